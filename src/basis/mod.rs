@@ -1,0 +1,1 @@
+//! Shapes, bases, node orders and quadrature.

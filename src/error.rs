@@ -1,0 +1,185 @@
+//! Errors and warnings, each with the place in a file where it has one.
+
+use std::fmt;
+use std::path::Path;
+use std::sync::Arc;
+
+/// The result of every call that can fail.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// What sort of thing went wrong. The C API turns this into its error codes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A session, field, reader or writer that does not exist.
+    UnknownHandle,
+    /// An object that does not exist.
+    UnknownObject,
+    /// An object of the wrong kind, or in the wrong state.
+    InvalidObject,
+    /// A model that contradicts itself, such as an array of the wrong size.
+    Inconsistent,
+    /// Something that may not be changed or reached.
+    AccessViolation,
+    /// A name that is taken.
+    NameCollision,
+    /// A session whose document did not load.
+    NoRegion,
+    /// An object that the region neither declares nor imports.
+    NonLocal,
+    /// A definition that would depend on itself.
+    Cycle,
+    /// An index out of range.
+    InvalidIndex,
+    /// A bad argument, by its position in the C call, which counts from 1.
+    Argument(u8),
+    /// Input that cannot be read or makes no sense.
+    Read,
+    /// Data that ends before all its values are given.
+    UnexpectedEnd,
+    /// A data source's `location` that cannot be used.
+    InvalidLocation,
+    /// Output that cannot be written.
+    Write,
+    /// A value that the model does not define.
+    Undefined,
+    /// Input that goes past a [`Limit`](crate::Limit), or past the memory that there is.
+    Limit,
+    /// Something that this format, or this build, cannot do.
+    Unsupported,
+    /// A fault in this library.
+    Internal,
+}
+
+/// A message and its place. Warnings and the findings of a check are these.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Diagnostic {
+    message: String,
+    file: Option<Arc<str>>,
+    line: Option<u64>,
+}
+
+impl Diagnostic {
+    pub(crate) fn new(message: impl Into<String>) -> Self {
+        Self { message: message.into(), file: None, line: None }
+    }
+
+    /// Sets the place, unless a more exact one is known already. Line 0 stands for none.
+    pub(crate) fn at(mut self, file: impl Into<Arc<str>>, line: u64) -> Self {
+        if self.file.is_none() {
+            self.file = Some(file.into());
+            self.line = self.line.or((line > 0).then_some(line));
+        }
+        self
+    }
+
+    /// The message without its place.
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+
+    /// The file that the message is about.
+    pub fn file(&self) -> Option<&str> {
+        self.file.as_deref()
+    }
+
+    /// The line in that file, counted from 1.
+    pub fn line(&self) -> Option<u64> {
+        self.line
+    }
+}
+
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (&self.file, self.line) {
+            (Some(file), Some(line)) => write!(f, "{file}:{line}: ")?,
+            (Some(file), None) => write!(f, "{file}: ")?,
+            (None, Some(line)) => write!(f, "line {line}: ")?,
+            (None, None) => {}
+        }
+        f.write_str(&self.message)
+    }
+}
+
+/// A failure: its kind, and a message that names the file, the place and the cause.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Error(Box<(ErrorKind, Diagnostic)>);
+
+impl Error {
+    /// An error with no place. A host's external evaluator reports its failures with this.
+    #[cold]
+    pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
+        Self(Box::new((kind, Diagnostic::new(message))))
+    }
+
+    /// A failed file operation. `action` completes "cannot …".
+    pub(crate) fn io(kind: ErrorKind, path: &Path, action: &str, cause: impl fmt::Display) -> Self {
+        Self::new(kind, format!("cannot {action}: {cause}")).in_file(path)
+    }
+
+    /// What sort of thing went wrong.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.0
+    }
+
+    /// The message and its place.
+    pub fn diagnostic(&self) -> &Diagnostic {
+        &self.0.1
+    }
+
+    pub(crate) fn with_kind(mut self, kind: ErrorKind) -> Self {
+        self.0.0 = kind;
+        self
+    }
+
+    /// Sets the place, unless a more exact one is known already. Line 0 stands for none.
+    pub(crate) fn at(self, file: impl Into<Arc<str>>, line: u64) -> Self {
+        let (kind, diagnostic) = *self.0;
+        Self(Box::new((kind, diagnostic.at(file, line))))
+    }
+
+    pub(crate) fn in_file(self, path: &Path) -> Self {
+        self.at(path.display().to_string(), 0)
+    }
+
+    /// Says what was being done: the message becomes "`context`: message".
+    pub(crate) fn context(mut self, context: impl fmt::Display) -> Self {
+        self.0.1.message = format!("{context}: {}", self.0.1.message);
+        self
+    }
+
+    /// Folds this error, place included, into the message of one that can get a place of its own.
+    pub(crate) fn cause_of(self, context: impl fmt::Display) -> Self {
+        Self::new(self.kind(), format!("{context}: {self}"))
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.1.fmt(f)
+    }
+}
+
+impl std::error::Error for Error {}
+
+impl From<Error> for Diagnostic {
+    fn from(error: Error) -> Self {
+        error.0.1
+    }
+}
+
+/// Makes an [`Error`]: `error!(Read, "expected {what}")`, `error!(Argument(2), "…")`.
+macro_rules! error {
+    ($kind:ident $(($position:expr))?, $($message:tt)+) => {
+        $crate::error::Error::new($crate::error::ErrorKind::$kind $(($position))?, format!($($message)+))
+    };
+}
+
+/// Returns an [`Error`], written as for [`error!`].
+macro_rules! bail {
+    ($($error:tt)+) => {
+        return Err($crate::error::error!($($error)+))
+    };
+}
+
+pub(crate) use {bail, error};

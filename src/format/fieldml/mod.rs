@@ -1,0 +1,1 @@
+//! FieldML documents.

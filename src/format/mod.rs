@@ -1,0 +1,9 @@
+//! One reader and one writer for each file format. They share the XML helpers, and never call each
+//! other.
+
+pub(crate) mod ex;
+pub(crate) mod fieldml;
+pub(crate) mod mpfo;
+pub(crate) mod vtu;
+pub(crate) mod xdmf;
+pub(crate) mod xml;

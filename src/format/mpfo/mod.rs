@@ -1,0 +1,1 @@
+//! The MPFO math primitives as XML.

@@ -1,0 +1,99 @@
+//! The entities that a DOCTYPE declares. No DTD or external entity is ever loaded.
+
+use std::borrow::Cow;
+use std::rc::Rc;
+
+use quick_xml::escape::resolve_xml_entity;
+use quick_xml::events::BytesRef;
+use rustc_hash::FxHashMap;
+
+use crate::error::{Result, bail, error};
+use crate::limits::Limit;
+
+#[derive(Default)]
+pub(super) struct Entities {
+    /// None for an external entity.
+    declared: FxHashMap<String, Option<Rc<str>>>,
+    expanded: usize,
+}
+
+/// What `&name;` stands for.
+pub(super) enum Replacement {
+    Character(char),
+    /// Text that may hold markup and further references.
+    Markup(Rc<str>),
+}
+
+impl Entities {
+    pub fn declare(&mut self, mut doctype: &str) {
+        while let Some((_, rest)) = doctype.split_once('<') {
+            doctype = rest;
+            if rest.starts_with("!--") {
+                doctype = rest.split_once("-->").map_or("", |(_, after)| after);
+            }
+            let Some((name, rest)) = rest
+                .strip_prefix("!ENTITY")
+                .and_then(|rest| rest.trim_start().split_once(char::is_whitespace))
+            else {
+                continue;
+            };
+            let rest = rest.trim_start();
+            let quoted = ['"', '\''].iter().find_map(|&q| rest.strip_prefix(q)?.split_once(q));
+            self.declared.entry(name.into()).or_insert(quoted.map(|(value, _)| value.into()));
+            doctype = quoted.map_or(rest, |(_, after)| after);
+        }
+    }
+
+    /// Resolves a reference met `depth` entities deep, and counts it against the limits.
+    pub fn resolve(&mut self, name: &str, depth: usize) -> Result<Replacement> {
+        let numbered = BytesRef::new(name)
+            .resolve_char_ref()
+            .map_err(|cause| error!(Read, "bad character reference &{name};: {cause}"))?;
+        if let Some(character) = numbered.or_else(|| resolve_xml_entity(name)?.chars().next()) {
+            if !super::write::is_legal(character) {
+                bail!(Read, "&{name}; is a character that XML does not allow");
+            }
+            return Ok(Replacement::Character(character));
+        }
+        match self.declared.get(name) {
+            None => bail!(Read, "the entity &{name}; is not declared"),
+            Some(None) => bail!(Read, "the entity &{name}; is external, and those are not loaded"),
+            Some(Some(text)) => {
+                // An empty entity still costs time, so each use counts for some bytes.
+                self.expanded += text.len() + 16;
+                Limit::IncludeDepth.check(depth + 1, &format!("the nesting of entity &{name};"))?;
+                Limit::Expansion.check(self.expanded, "the text that entities expand to")?;
+                Ok(Replacement::Markup(text.clone()))
+            }
+        }
+    }
+
+    /// An attribute's value, with references resolved and literal white space made blanks.
+    pub fn attribute_value<'a>(&mut self, raw: &'a str, depth: usize) -> Result<Cow<'a, str>> {
+        if !raw.bytes().any(|byte| matches!(byte, b'&' | b'<' | ..b' ')) {
+            return Ok(raw.into());
+        }
+        let mut value = String::new();
+        let mut characters = raw.chars();
+        while let Some(character) = characters.next() {
+            match character {
+                '\t' | '\n' => value.push(' '),
+                '<' | ..' ' => bail!(Read, "an attribute's value may not hold {character:?}"),
+                '&' => {
+                    let Some((name, rest)) = characters.as_str().split_once(';') else {
+                        bail!(Read, "an attribute's value has an \"&\" that begins no reference");
+                    };
+                    match self.resolve(name, depth)? {
+                        Replacement::Character(character) => value.push(character),
+                        Replacement::Markup(text) => {
+                            value += &self.attribute_value(&text, depth + 1)?
+                        }
+                    }
+                    characters = rest.chars();
+                }
+                _ => value.push(character),
+            }
+        }
+        Ok(value.into())
+    }
+}

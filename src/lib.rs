@@ -1,0 +1,16 @@
+//! Store, exchange and evaluate finite element fields.
+
+mod array;
+mod basis;
+mod capi;
+mod error;
+mod eval;
+mod field;
+mod format;
+mod io;
+mod limits;
+mod math;
+mod model;
+
+pub use error::{Diagnostic, Error, ErrorKind, Result};
+pub use limits::Limit;
