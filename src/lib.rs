@@ -12,5 +12,6 @@ mod limits;
 mod math;
 mod model;
 
+pub use basis::Shape;
 pub use error::{Diagnostic, Error, ErrorKind, Result};
 pub use limits::Limit;

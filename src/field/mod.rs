@@ -1,1 +1,14 @@
 //! Meshes and fields as plain data.
+
+mod compiled;
+mod coordinates;
+mod dataset;
+mod layout;
+
+pub(crate) use compiled::{Block, CompiledField, Domain, Gather, Indexes, Part, Slot};
+pub(crate) use coordinates::CoordinateSystem;
+pub(crate) use dataset::{
+    Dataset, Faces, FieldData, FieldKind, Group, Label, Mesh, MeshField, NodeBlock, NodeSet, Notes,
+    Piece, Region, Role, Series, ValueType, note,
+};
+pub(crate) use layout::{Layout, Map, Template, Term};
