@@ -28,7 +28,7 @@ pub(crate) enum Values {
 /// 2^63, the first real past the 64-bit integers.
 const PAST_LONG: f64 = -(i64::MIN as f64);
 
-fn whole(value: f64) -> Option<i64> {
+pub(super) fn whole(value: f64) -> Option<i64> {
     (value.fract() == 0.0 && (-PAST_LONG..PAST_LONG).contains(&value)).then_some(value as i64)
 }
 

@@ -1,7 +1,19 @@
 //! Arrays of numbers: in memory, as text and in HDF5.
 
+mod cell;
 mod data;
+mod draft;
+pub(crate) mod hdf5;
 mod members;
+mod reader;
+mod text;
+mod window;
+mod writer;
 
+pub use cell::Cell;
 pub(crate) use data::{Data, NumberKind, Values};
 pub(crate) use members::Members;
+pub(crate) use reader::{ArrayReader, Store};
+pub(crate) use text::{parse_text, write_text};
+pub(crate) use window::Window;
+pub(crate) use writer::{ArrayWriter, Destination, Stored};

@@ -1,0 +1,83 @@
+//! Stand-ins for a build without HDF5. Neither type has any value.
+
+use std::path::Path;
+
+use crate::array::cell::Number;
+use crate::array::{NumberKind, Stored, Values};
+use crate::error::{Error, Result, error};
+use crate::io::folder::Folder;
+
+fn refuse<T>(path: &Path) -> Result<T> {
+    Err(error!(Unsupported, "this build of the library has no HDF5").in_file(path))
+}
+
+pub(crate) enum Dataset {}
+
+impl Dataset {
+    pub fn open(path: &Path, _: &str, _: &Folder) -> Result<Self> {
+        refuse(path)
+    }
+
+    pub fn shape(&self) -> &[usize] {
+        match *self {}
+    }
+
+    pub fn kind(&self) -> NumberKind {
+        match *self {}
+    }
+
+    pub fn width(&self) -> usize {
+        match *self {}
+    }
+
+    pub fn place(&self, _: Error) -> Error {
+        match *self {}
+    }
+
+    pub fn read(&self, _: &[usize], _: Option<&[usize]>, _: &[usize]) -> Result<Values> {
+        match *self {}
+    }
+
+    pub(super) fn read_into<T: Number>(
+        &self,
+        _: &[usize],
+        _: &[usize],
+        _: &mut [T],
+    ) -> Result<bool> {
+        match *self {}
+    }
+
+    pub(super) fn write(&self, _: &[usize], _: &[usize], _: Stored, _: &[u8]) -> Result<()> {
+        match *self {}
+    }
+}
+
+pub(crate) enum Output {}
+
+impl Output {
+    pub fn create(path: &Path) -> Result<Self> {
+        refuse(path)
+    }
+
+    pub fn extend(path: &Path) -> Result<Self> {
+        refuse(path)
+    }
+
+    pub(super) fn open(_: &Path, shown: &Path, _: bool) -> Result<Self> {
+        refuse(shown)
+    }
+
+    pub(super) fn dataset(
+        &self,
+        _: &str,
+        _: Stored,
+        _: &[usize],
+        _: Option<u8>,
+    ) -> Result<Dataset> {
+        match *self {}
+    }
+
+    pub fn close(self) -> Result<()> {
+        match self {}
+    }
+}

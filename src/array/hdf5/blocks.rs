@@ -1,0 +1,220 @@
+//! Gathers small blocks into large transfers. An HDF5 call costs as much as copying thousands of
+//! values, and simulation codes often move one row at a time.
+
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use super::{Dataset, Output, bytes_of};
+use crate::array::cell::{Number, copy_exactly};
+use crate::array::draft::Draft;
+use crate::array::window::{Frame, Window, expect_buffer};
+use crate::array::{Stored, Values};
+use crate::error::{Result, bail, error};
+
+/// The values that are read ahead: few after a jump, and more while reading goes on in order.
+const AHEAD: (usize, usize) = (1 << 9, 1 << 15);
+/// The bytes that a writer gathers.
+const GATHERED: usize = 1 << 18;
+
+/// Counts the writers that have closed. Rows that were read ahead before then may be out of date.
+static CLOSED_WRITERS: AtomicU64 = AtomicU64::new(0);
+
+pub(in crate::array) struct BlockReader {
+    dataset: Dataset,
+    /// Whole rows of the window, from `first_row` on, as an array of their own.
+    held: Values,
+    held_frame: Frame,
+    first_row: usize,
+    held_since: u64,
+    /// The rows that can be read, and the values in each.
+    rows: usize,
+    row_len: usize,
+}
+
+impl BlockReader {
+    pub fn new(dataset: Dataset, frame: &Frame) -> Self {
+        let axes = frame.shape.iter().zip(&frame.origin).zip(&frame.extents);
+        let mut shape: Vec<_> =
+            axes.map(|((all, &from), &size)| size.min(all.saturating_sub(from))).collect();
+        let (rows, row_len) = (std::mem::take(&mut shape[0]), shape[1..].iter().product());
+        let held_frame = Frame { origin: vec![0; shape.len()], extents: Vec::new(), shape };
+        let held = Vec::<i32>::new().into();
+        Self { dataset, held, held_frame, first_row: 0, held_since: 0, rows, row_len }
+    }
+
+    pub fn dataset(&self) -> &Dataset {
+        &self.dataset
+    }
+
+    /// Reads a block that lies within `frame`.
+    #[inline]
+    pub fn read<T: Number>(
+        &mut self,
+        frame: &Frame,
+        offsets: &[usize],
+        sizes: &[usize],
+        out: &mut [T],
+    ) -> Result<()> {
+        let is_held = offsets[0] >= self.first_row
+            && offsets[0] + sizes[0] <= self.first_row + self.held_frame.shape[0]
+            && self.held_since == CLOSED_WRITERS.load(Ordering::Acquire);
+        if !is_held && !self.read_ahead(frame, offsets[0], sizes[0]) {
+            return self.read_directly(frame, offsets, sizes, out);
+        }
+        let before = self.first_row * self.row_len;
+        let copy = |start: usize, out: &mut [T]| {
+            copy_exactly(&self.held, start - before, out, |index| before + index)
+        };
+        self.held_frame.runs(offsets, sizes).fill(out, copy).map_err(|e| self.dataset.place(e))
+    }
+
+    /// Returns false if the rows are too many to hold, or could not be read. The fault may lie in
+    /// values that nobody asked for, so it is left to a direct read to report.
+    fn read_ahead(&mut self, frame: &Frame, row: usize, rows: usize) -> bool {
+        if rows * self.row_len > AHEAD.1 / 4 {
+            return false;
+        }
+        let held_rows = self.held_frame.shape[0];
+        let is_near = row.abs_diff(self.first_row) <= 2 * held_rows;
+        let len = if is_near { (2 * self.held.len()).clamp(AHEAD.0, AHEAD.1) } else { AHEAD.0 };
+        let wanted = rows.max(len / self.row_len);
+        let is_backward = is_near && row < self.first_row;
+        let first = if is_backward { (row + rows).saturating_sub(wanted) } else { row };
+        let (mut start, mut count) = (frame.origin.clone(), self.held_frame.shape.clone());
+        start[0] += first;
+        count[0] = wanted.min(self.rows - first);
+        let since = CLOSED_WRITERS.load(Ordering::Acquire);
+        let Ok(values) = self.dataset.read(&start, None, &count) else { return false };
+        (self.held, self.held_frame.shape) = (values, count);
+        (self.first_row, self.held_since) = (first, since);
+        true
+    }
+
+    fn read_directly<T: Number>(
+        &self,
+        frame: &Frame,
+        offsets: &[usize],
+        sizes: &[usize],
+        out: &mut [T],
+    ) -> Result<()> {
+        let (mut start, mut count) = (frame.start(offsets), sizes.to_vec());
+        if self.dataset.read_into(&start, sizes, out)? {
+            return Ok(());
+        }
+        // Each value has to be checked, which is done a band of rows at a time.
+        let row_len = out.len() / sizes[0];
+        let band = (8 * AHEAD.1).div_ceil(row_len) * row_len;
+        for (number, out) in out.chunks_mut(band).enumerate() {
+            count[0] = out.len() / row_len;
+            let values = self.dataset.read(&start, None, &count)?;
+            copy_exactly(&values, 0, out, |index| number * band + index).map_err(|error| {
+                self.dataset.place(error.context(format!("block at {offsets:?}")))
+            })?;
+            start[0] += count[0];
+        }
+        Ok(())
+    }
+}
+
+pub(in crate::array) struct BlockWriter {
+    dataset: Dataset,
+    output: Output,
+    draft: Option<Arc<Draft>>,
+    stored: Stored,
+    frame: Frame,
+    /// One block that has yet to be written. It grows by rows.
+    offsets: Vec<usize>,
+    sizes: Vec<usize>,
+    bytes: Vec<u8>,
+}
+
+impl BlockWriter {
+    pub fn open(
+        path: &Path,
+        window: &Window,
+        stored: Stored,
+        extents: &[usize],
+        append: bool,
+    ) -> Result<Self> {
+        let frame = Self::frame(window, extents)?;
+        let joined = if append { Draft::find(path) } else { None };
+        let keep = append && (joined.is_some() || path.metadata().is_ok_and(|file| file.len() > 0));
+        let draft = if keep { joined } else { Some(Draft::begin(path)?) };
+        let actual = draft.as_ref().and_then(|draft| draft.path()).unwrap_or_else(|| path.into());
+        let output = Output::open(&actual, path, keep)?;
+        let dataset = output.dataset(&window.location, stored, &frame.shape, None)?;
+        // A dataset that was there already can be larger, and all of it can be written.
+        let frame = if dataset.shape() == frame.shape {
+            frame
+        } else {
+            let shape = dataset.shape().to_vec();
+            Frame::new(shape, &Window { sizes: vec![0; extents.len()], ..window.clone() })?
+        };
+        let (offsets, sizes) = (vec![0; extents.len()], vec![0; extents.len()]);
+        Ok(Self { dataset, output, draft, stored, frame, offsets, sizes, bytes: Vec::new() })
+    }
+
+    /// Blocks go where a reader of the same source will look for them, so a window that has
+    /// offsets needs a dataset that is larger than `extents`.
+    fn frame(window: &Window, extents: &[usize]) -> Result<Frame> {
+        let rank = window.rank()?;
+        if extents.len() != rank {
+            bail!(InvalidIndex, "the source has rank {rank}, but {} sizes came", extents.len());
+        }
+        let window = Window { sizes: extents.to_vec(), ..window.clone() };
+        let mut shape = extents.to_vec();
+        if window.offsets.iter().any(|&offset| offset > 0) {
+            shape.iter_mut().zip(window.declared_shape()).for_each(|(a, b)| *a = b.max(*a));
+        }
+        Frame::new(shape, &window)
+    }
+
+    #[inline]
+    pub fn write<T: Number>(
+        &mut self,
+        offsets: &[usize],
+        sizes: &[usize],
+        values: &[T],
+    ) -> Result<()> {
+        if T::STORED != self.stored {
+            let cause = error!(Unsupported, "it was not opened for values such as {}", T::NAME);
+            return Err(self.dataset.place(cause));
+        }
+        expect_buffer(values.len(), self.frame.count(offsets, sizes)?)?;
+        let bytes = bytes_of(values);
+        let continues = offsets[0] == self.offsets[0] + self.sizes[0]
+            && (1..sizes.len()).all(|i| offsets[i] == self.offsets[i] && sizes[i] == self.sizes[i]);
+        if !continues || self.bytes.len() + bytes.len() > GATHERED {
+            self.flush()?;
+            if bytes.len() > GATHERED {
+                return self.dataset.write(&self.frame.start(offsets), sizes, self.stored, bytes);
+            }
+            self.offsets.copy_from_slice(offsets);
+            self.sizes[1..].copy_from_slice(&sizes[1..]);
+        }
+        self.sizes[0] += sizes[0];
+        self.bytes.extend_from_slice(bytes);
+        Ok(())
+    }
+
+    fn flush(&mut self) -> Result<()> {
+        if !self.bytes.is_empty() {
+            let start = self.frame.start(&self.offsets);
+            self.dataset.write(&start, &self.sizes, self.stored, &self.bytes)?;
+            self.bytes.clear();
+            self.sizes[0] = 0;
+        }
+        Ok(())
+    }
+
+    /// Of several writers on one new file, the first to close puts it in place.
+    pub fn close(mut self) -> Result<()> {
+        self.flush()?;
+        // The dataset stays open, so that a failure to write what it holds shows in the flush.
+        self.output.close()?;
+        drop(self.dataset);
+        CLOSED_WRITERS.fetch_add(1, Ordering::Release);
+        self.draft.map_or(Ok(()), |draft| draft.commit())
+    }
+}

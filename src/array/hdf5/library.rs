@@ -1,0 +1,189 @@
+//! Calls the HDF5 library in a process that may use it too.
+
+use std::cell::Cell;
+use std::ffi::{CStr, CString, c_char, c_uint, c_void};
+use std::ops::Deref;
+use std::path::Path;
+use std::ptr::null_mut;
+use std::sync::{Mutex, PoisonError};
+
+use hdf5_sys::h5::{H5open, herr_t};
+use hdf5_sys::h5e::{self, H5E_DEFAULT, H5E_auto2_t, H5E_error2_t};
+use hdf5_sys::h5i::{H5Idec_ref, hid_t};
+use hdf5_sys::h5t;
+
+use crate::array::Stored;
+use crate::error::{Error, ErrorKind, Result, error};
+
+thread_local! {
+    static IS_QUIET: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Runs HDF5 calls, one thread at a time and with nothing printed. Every call goes through here,
+/// the closing of handles included: outside, the `hdf5` crate would silence the host for good.
+pub(super) fn quietly<T>(calls: impl FnOnce() -> T) -> T {
+    static TURN: Mutex<()> = Mutex::new(());
+    if IS_QUIET.get() {
+        return calls();
+    }
+    let _turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
+    let _handler = HostHandler::set_aside();
+    hdf5::sync::sync(calls)
+}
+
+type GetOldHandler = unsafe extern "C" fn(*mut *mut c_void, *mut *mut c_void) -> herr_t;
+type SetOldHandler = unsafe extern "C" fn(*mut c_void, *mut c_void) -> herr_t;
+
+/// The host's error handler, which is put back when this is dropped.
+enum HostHandler {
+    Current(H5E_auto2_t, *mut c_void),
+    /// Set through HDF5's 1.6 interface, and reachable only through that.
+    Old(SetOldHandler, *mut c_void, *mut c_void),
+}
+
+impl HostHandler {
+    fn set_aside() -> Self {
+        let _lock = hdf5_sys::LOCK.lock();
+        let (mut is_current, mut function, mut data) = (1, None, null_mut());
+        IS_QUIET.set(true);
+        // SAFETY: the library is locked, and each output is a local of the type that it expects.
+        unsafe {
+            H5open();
+            h5e::H5Eauto_is_v2(H5E_DEFAULT, &mut is_current);
+            let old = if is_current == 0 { Self::old() } else { None };
+            let handler = old.unwrap_or_else(|| {
+                h5e::H5Eget_auto2(H5E_DEFAULT, &mut function, &mut data);
+                Self::Current(function, data)
+            });
+            h5e::H5Eset_auto2(H5E_DEFAULT, None, null_mut());
+            handler
+        }
+    }
+
+    /// The old calls are looked up at run time, because HDF5 can be built without them.
+    #[cfg(unix)]
+    fn old() -> Option<Self> {
+        let (mut function, mut data) = (null_mut(), null_mut());
+        // SAFETY: these are the signatures of the two functions, and a null symbol becomes None.
+        unsafe {
+            let find = |name: &CStr| libc::dlsym(libc::RTLD_DEFAULT, name.as_ptr());
+            let get: Option<GetOldHandler> = std::mem::transmute(find(c"H5Eget_auto1"));
+            let set: Option<SetOldHandler> = std::mem::transmute(find(c"H5Eset_auto1"));
+            (get?(&mut function, &mut data) >= 0).then_some(Self::Old(set?, function, data))
+        }
+    }
+
+    #[cfg(not(unix))]
+    fn old() -> Option<Self> {
+        None
+    }
+}
+
+impl Drop for HostHandler {
+    fn drop(&mut self) {
+        let _lock = hdf5_sys::LOCK.lock();
+        IS_QUIET.set(false);
+        // SAFETY: the library is locked, and gets back the values that it gave.
+        unsafe {
+            match *self {
+                Self::Current(function, data) => h5e::H5Eset_auto2(H5E_DEFAULT, function, data),
+                Self::Old(set, function, data) => set(function, data),
+            };
+        }
+    }
+}
+
+/// An identifier of any kind, which is closed when dropped.
+pub(super) struct Id(hid_t);
+
+impl Id {
+    /// Owns the result of a call that makes an identifier.
+    pub fn new(id: hid_t) -> Result<Self> {
+        check(id).map(Self)
+    }
+
+    /// Closes the identifier, which for a file is when the last of it is written.
+    pub fn close(self) -> Result<()> {
+        let id = std::mem::ManuallyDrop::new(self).0;
+        // SAFETY: the identifier is ours, and is not used again.
+        quietly(|| check(unsafe { H5Idec_ref(id) }).map(drop))
+    }
+}
+
+impl Deref for Id {
+    type Target = hid_t;
+
+    fn deref(&self) -> &hid_t {
+        &self.0
+    }
+}
+
+impl Drop for Id {
+    fn drop(&mut self) {
+        // SAFETY: the identifier is ours, and is not used again.
+        quietly(|| unsafe { H5Idec_ref(self.0) });
+    }
+}
+
+/// Turns the negative result of the latest call into its innermost cause.
+pub(super) fn check<T: Default + PartialOrd>(result: T) -> Result<T> {
+    unsafe extern "C" fn keep(_: c_uint, entry: *const H5E_error2_t, cause: *mut c_void) -> herr_t {
+        // SAFETY: HDF5 passes a valid entry, and `cause` is the string below.
+        let (text, cause) = unsafe { ((*entry).desc, &mut *cause.cast::<String>()) };
+        if cause.is_empty() && !text.is_null() {
+            // SAFETY: a description is a C string.
+            *cause = unsafe { CStr::from_ptr(text) }.to_string_lossy().into_owned();
+        }
+        // The search for a filter's plugin buries the name of the filter that is missing.
+        if cause.contains("plugin") || cause.starts_with("can't open directory") {
+            cause.clear();
+        }
+        0
+    }
+    if result >= T::default() {
+        return Ok(result);
+    }
+    let mut cause = String::new();
+    // SAFETY: `keep` gets the string that it expects, which outlives the walk.
+    unsafe {
+        h5e::H5Ewalk2(H5E_DEFAULT, h5e::H5E_WALK_UPWARD, Some(keep), (&raw mut cause).cast())
+    };
+    // A failed system call comes with a dump of HDF5's state, of which one part helps.
+    let system = cause.split_once("error message = '").and_then(|(_, rest)| rest.split_once('\''));
+    Err(match (system, cause.split([',', ':']).next()) {
+        (Some((message, _)), Some(action)) => error!(Read, "{action}: {message}"),
+        _ if cause.is_empty() => error!(Read, "HDF5 gave no cause"),
+        _ => Error::new(ErrorKind::Read, cause),
+    })
+}
+
+pub(super) fn c_text(text: &[u8]) -> Result<CString> {
+    CString::new(text).map_err(|_| error!(Read, "the name has a NUL character"))
+}
+
+pub(super) fn c_path(path: &Path) -> Result<CString> {
+    c_text(path.as_os_str().as_encoded_bytes())
+}
+
+/// The text from a call that fills a buffer and returns the full length.
+pub(super) fn fetch_text(fetch: impl Fn(*mut c_char, usize) -> isize) -> Result<Vec<u8>> {
+    let len = check(fetch(null_mut(), 0))? as usize;
+    let mut text = vec![0u8; len + 1];
+    check(fetch(text.as_mut_ptr().cast(), text.len()))?;
+    text.truncate(len);
+    Ok(text)
+}
+
+pub(super) fn dimensions(sizes: &[usize]) -> Vec<u64> {
+    sizes.iter().map(|&size| size as u64).collect()
+}
+
+/// HDF5's type for an element in memory, and its size.
+pub(super) fn native(stored: Stored) -> (hid_t, usize) {
+    match stored {
+        Stored::Int => (*h5t::H5T_NATIVE_INT32, 4),
+        Stored::Long => (*h5t::H5T_NATIVE_INT64, 8),
+        Stored::Real => (*h5t::H5T_NATIVE_DOUBLE, 8),
+        Stored::Boolean => (*h5t::H5T_NATIVE_INT8, 1),
+    }
+}

@@ -1,0 +1,66 @@
+//! Arrays in HDF5 files.
+//!
+//! [`Dataset`] and [`Output`] are all that touches the HDF5 library. A build without it has
+//! stand-ins that cannot be opened.
+
+#[cfg(not(feature = "hdf5"))]
+mod absent;
+mod blocks;
+#[cfg(feature = "hdf5")]
+mod dataset;
+#[cfg(feature = "hdf5")]
+mod library;
+#[cfg(feature = "hdf5")]
+mod links;
+#[cfg(feature = "hdf5")]
+mod output;
+#[cfg(all(test, feature = "hdf5"))]
+mod tests;
+
+#[cfg(not(feature = "hdf5"))]
+pub(crate) use absent::{Dataset, Output};
+pub(super) use blocks::{BlockReader, BlockWriter};
+#[cfg(feature = "hdf5")]
+pub(crate) use {dataset::Dataset, output::Output};
+
+use super::Values;
+use super::cell::Number;
+use crate::error::Result;
+
+impl Dataset {
+    /// The whole dataset, as numbers of its own [`kind`](Self::kind).
+    pub fn read_all(&self) -> Result<Values> {
+        self.read(&vec![0; self.shape().len()], None, self.shape())
+    }
+}
+
+impl Output {
+    /// Writes a whole dataset, and the groups that its name needs. `deflate` is a gzip level
+    /// from 1 to 9. A dataset that exists is overwritten, if it has this shape and can hold the
+    /// values.
+    pub fn write(
+        &self,
+        name: &str,
+        shape: &[usize],
+        values: &Values,
+        deflate: Option<u8>,
+    ) -> Result<()> {
+        super::window::expect_buffer(values.len(), crate::limits::product(shape.iter().copied())?)?;
+        let dataset = self.dataset(name, values.kind().into(), shape, deflate)?;
+        if dataset.shape() != shape {
+            let cause = crate::error::error!(Write, "it exists, as {:?}", dataset.shape());
+            return Err(dataset.place(cause));
+        }
+        let bytes = match values {
+            Values::Int(values) => bytes_of(values),
+            Values::Long(values) => bytes_of(values),
+            Values::Real(values) => bytes_of(values),
+        };
+        dataset.write(&vec![0; shape.len()], shape, values.kind().into(), bytes)
+    }
+}
+
+fn bytes_of<T: Number>(values: &[T]) -> &[u8] {
+    // SAFETY: every `Number` is a primitive without padding.
+    unsafe { std::slice::from_raw_parts(values.as_ptr().cast(), size_of_val(values)) }
+}

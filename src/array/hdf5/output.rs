@@ -1,0 +1,129 @@
+//! An HDF5 file that is being written.
+
+use std::path::{Path, PathBuf};
+use std::ptr::null;
+
+use hdf5_sys::h5p::H5P_DEFAULT;
+use hdf5_sys::{h5d, h5f, h5p, h5s};
+
+use super::Dataset;
+use super::library::{Id, c_path, c_text, check, dimensions, native, quietly};
+use crate::array::Stored;
+use crate::error::{Error, ErrorKind, Result, bail};
+use crate::io::replace::write_error;
+use crate::limits;
+
+/// The values in a compressed chunk: they fit in the cache that readers have by default.
+const CHUNK_VALUES: usize = 1 << 16;
+
+/// A file that datasets are added to, in place. It is complete once `close` succeeds.
+pub(crate) struct Output {
+    file: Id,
+    /// What messages call the file.
+    path: PathBuf,
+}
+
+impl Output {
+    /// Starts an empty file, in place of any that is at `path`.
+    pub fn create(path: &Path) -> Result<Self> {
+        Self::open(path, path, false)
+    }
+
+    /// Opens a file to add to, or starts one. HDF5 refuses while a [`Dataset`] is reading from it.
+    pub fn extend(path: &Path) -> Result<Self> {
+        Self::open(path, path, path.metadata().is_ok_and(|file| file.len() > 0))
+    }
+
+    pub(super) fn open(path: &Path, shown: &Path, keep: bool) -> Result<Self> {
+        let open = || {
+            let name = c_path(path)?;
+            // SAFETY: the name is a live C string.
+            Id::new(unsafe {
+                if keep {
+                    h5f::H5Fopen(name.as_ptr(), h5f::H5F_ACC_RDWR, H5P_DEFAULT)
+                } else {
+                    h5f::H5Fcreate(name.as_ptr(), h5f::H5F_ACC_TRUNC, H5P_DEFAULT, H5P_DEFAULT)
+                }
+            })
+        };
+        let file = quietly(open).map_err(|cause| write_error(shown, cause))?;
+        Ok(Self { file, path: shown.into() })
+    }
+
+    /// Creates a dataset, or opens one that has at least this shape and can hold the type.
+    pub(super) fn dataset(
+        &self,
+        name: &str,
+        stored: Stored,
+        shape: &[usize],
+        deflate: Option<u8>,
+    ) -> Result<Dataset> {
+        let open = || {
+            let c_name = c_text(name.as_bytes())?;
+            // SAFETY: the file is open, and the name is a live C string.
+            let old = Id::new(unsafe { h5d::H5Dopen2(*self.file, c_name.as_ptr(), H5P_DEFAULT) });
+            let id = old.or_else(|_| self.create_dataset(&c_name, stored, shape, deflate))?;
+            let dataset = Dataset::new(id, &self.path, name)?;
+            let found = dataset.shape();
+            if found.len() != shape.len() || found.iter().zip(shape).any(|(old, new)| old < new) {
+                bail!(Write, "it exists with a shape of {found:?}, which cannot hold {shape:?}");
+            }
+            if !dataset.holds(stored) {
+                bail!(Write, "it exists with an element type that cannot hold the values");
+            }
+            Ok(dataset)
+        };
+        quietly(open).map_err(|error: Error| {
+            let error = error.context(format!("cannot write dataset {name:?}"));
+            error.with_kind(ErrorKind::Write).in_file(&self.path)
+        })
+    }
+
+    fn create_dataset(
+        &self,
+        name: &std::ffi::CStr,
+        stored: Stored,
+        shape: &[usize],
+        deflate: Option<u8>,
+    ) -> Result<Id> {
+        let len = limits::product(shape.iter().copied())?;
+        let (rank, sizes) = (shape.len() as i32, dimensions(shape));
+        // SAFETY: the identifiers are open, and both lists of sizes have the rank that is declared.
+        unsafe {
+            let space = Id::new(h5s::H5Screate_simple(rank, sizes.as_ptr(), null()))?;
+            let link = Id::new(h5p::H5Pcreate(*h5p::H5P_CLS_LINK_CREATE))?;
+            check(h5p::H5Pset_create_intermediate_group(*link, 1))?;
+            let layout = Id::new(h5p::H5Pcreate(*h5p::H5P_CLS_DATASET_CREATE))?;
+            // Without times, the same model gives the same file.
+            check(h5p::H5Pset_obj_track_times(*layout, 0))?;
+            if let Some(level) = deflate.filter(|_| len > 0 && rank > 0) {
+                check(h5p::H5Pset_chunk(*layout, rank, dimensions(&chunk(shape)).as_ptr()))?;
+                check(h5p::H5Pset_shuffle(*layout))?;
+                check(h5p::H5Pset_deflate(*layout, level.into()))?;
+            }
+            let (name, element) = (name.as_ptr(), native(stored).0);
+            Id::new(h5d::H5Dcreate2(*self.file, name, element, *space, *link, *layout, H5P_DEFAULT))
+        }
+    }
+
+    /// Writes out what HDF5 still holds, and releases the file.
+    pub fn close(self) -> Result<()> {
+        let Self { file, path } = self;
+        quietly(|| {
+            // SAFETY: the file is open.
+            check(unsafe { h5f::H5Fflush(*file, h5f::H5F_scope_t::H5F_SCOPE_LOCAL) })?;
+            file.close()
+        })
+        .map_err(|cause| write_error(&path, cause))
+    }
+}
+
+/// Whole rows, as far as they fit.
+fn chunk(shape: &[usize]) -> Vec<usize> {
+    let (mut chunk, mut room) = (shape.to_vec(), CHUNK_VALUES);
+    for size in chunk.iter_mut().rev() {
+        *size = room.min(*size);
+        room /= *size;
+    }
+    chunk
+}

@@ -1,0 +1,1 @@
+//! Tests of HDF5 arrays.

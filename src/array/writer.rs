@@ -1,0 +1,140 @@
+//! Writes blocks of an array, as text or to HDF5.
+
+use std::path::PathBuf;
+
+use super::cell::Cell;
+use super::hdf5::BlockWriter;
+use super::text::LineWriter;
+use super::window::{Window, expect_buffer};
+use crate::error::{Error, ErrorKind, Result, bail};
+use crate::limits;
+
+/// Where an array is written.
+#[derive(Clone, Debug)]
+pub(crate) enum Destination {
+    Inline,
+    TextFile(PathBuf),
+    Hdf5(PathBuf),
+}
+
+/// The element type of an array that is written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Stored {
+    Int,
+    Long,
+    Real,
+    Boolean,
+}
+
+enum Sink {
+    /// Text takes the next whole rows, of any element type.
+    Text {
+        line: LineWriter,
+        rows: usize,
+        row_sizes: Vec<usize>,
+    },
+    Hdf5(Box<BlockWriter>),
+}
+
+/// Writes one array. A file that is replaced, and any text, changes only on `close`, so a writer
+/// that fails or is dropped leaves them as they were.
+pub(crate) struct ArrayWriter {
+    sink: Sink,
+    /// Values were lost, so the output must not be kept.
+    failure: Option<Error>,
+}
+
+impl ArrayWriter {
+    /// Text becomes one line, whose rows have the window's `sizes`; `stored` and `extents`
+    /// describe an HDF5 dataset. Appending inline text is left to the caller.
+    pub fn open(
+        destination: Destination,
+        window: &Window,
+        stored: Stored,
+        extents: &[usize],
+        append: bool,
+    ) -> Result<Self> {
+        window.rank()?;
+        let text = |line| Sink::Text { line, rows: 0, row_sizes: window.sizes[1..].to_vec() };
+        let sink = match destination {
+            Destination::Inline => text(LineWriter::inline()),
+            Destination::TextFile(path) => text(LineWriter::file(&path, append)?),
+            Destination::Hdf5(path) => {
+                Sink::Hdf5(Box::new(BlockWriter::open(&path, window, stored, extents, append)?))
+            }
+        };
+        Ok(Self { sink, failure: None })
+    }
+
+    /// Writes a block, row-major, from a buffer of exactly its size.
+    #[inline]
+    pub fn write<T: Cell>(
+        &mut self,
+        offsets: &[usize],
+        sizes: &[usize],
+        values: &[T],
+    ) -> Result<()> {
+        if let Some(failure) = &self.failure {
+            return Err(failure.clone());
+        }
+        let result = match &mut self.sink {
+            Sink::Text { line, rows, row_sizes } => {
+                expect_next_rows(offsets, sizes, *rows, row_sizes)?;
+                expect_buffer(values.len(), limits::product(sizes.iter().copied())?)?;
+                *rows += sizes[0];
+                line.write(values)
+            }
+            Sink::Hdf5(writer) => writer.write(offsets, sizes, values),
+        };
+        result.inspect_err(|error| {
+            if error.kind() == ErrorKind::Write {
+                self.failure = Some(error.clone());
+            }
+        })
+    }
+
+    /// Writes booleans, of which all but 0 are true.
+    pub fn write_flags(
+        &mut self,
+        offsets: &[usize],
+        sizes: &[usize],
+        values: &[i32],
+    ) -> Result<()> {
+        let mut flags = limits::reserve(values.len())?;
+        flags.extend(values.iter().map(|&value| value != 0));
+        self.write(offsets, sizes, &flags)
+    }
+
+    /// Finishes the output. An inline writer returns its line.
+    pub fn close(self) -> Result<Option<Vec<u8>>> {
+        match (self.failure, self.sink) {
+            (Some(failure), _) => Err(failure),
+            (None, Sink::Text { line, .. }) => line.close(),
+            (None, Sink::Hdf5(writer)) => writer.close().map(|()| None),
+        }
+    }
+}
+
+#[inline]
+fn expect_next_rows(
+    offsets: &[usize],
+    sizes: &[usize],
+    rows: usize,
+    row_sizes: &[usize],
+) -> Result<()> {
+    let is_next = offsets.len() == row_sizes.len() + 1
+        && sizes.len() == offsets.len()
+        && offsets[0] == rows
+        && (1..sizes.len()).all(|axis| offsets[axis] == 0 && sizes[axis] == row_sizes[axis - 1]);
+    if is_next {
+        return Ok(());
+    }
+    if row_sizes.contains(&0) {
+        bail!(Unsupported, "text of rank 2 or more is written in rows, so its source needs sizes");
+    }
+    bail!(
+        Unsupported,
+        "text is written in whole rows, in order: expected rows of {row_sizes:?} from row {rows}, \
+         found a block of {sizes:?} at {offsets:?}"
+    )
+}
