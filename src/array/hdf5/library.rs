@@ -85,6 +85,8 @@ impl Drop for HostHandler {
         IS_QUIET.set(false);
         // SAFETY: the library is locked, and gets back the values that it gave.
         unsafe {
+            // Errors that are left on a thread's stack make HDF5 print a complaint at exit.
+            h5e::H5Eclear2(H5E_DEFAULT);
             match *self {
                 Self::Current(function, data) => h5e::H5Eset_auto2(H5E_DEFAULT, function, data),
                 Self::Old(set, function, data) => set(function, data),
@@ -123,6 +125,25 @@ impl Drop for Id {
         // SAFETY: the identifier is ours, and is not used again.
         quietly(|| unsafe { H5Idec_ref(self.0) });
     }
+}
+
+/// Owns the result of a call that opens a file. HDF5 lets programs that the host starts inherit
+/// the descriptor, and with it the file's lock, so that is turned off.
+pub(super) fn file_id(id: hid_t) -> Result<Id> {
+    let file = Id::new(id)?;
+    #[cfg(unix)]
+    // SAFETY: the file is open, and the handle of the `sec2` driver is a pointer to a descriptor.
+    unsafe {
+        use hdf5_sys::{h5f, h5p};
+        let access = Id::new(h5f::H5Fget_access_plist(*file))?;
+        let mut handle = null_mut();
+        if h5p::H5Pget_driver(*access) == *hdf5::globals::H5FD_SEC2
+            && h5f::H5Fget_vfd_handle(*file, *access, &mut handle) >= 0
+        {
+            libc::fcntl(*handle.cast(), libc::F_SETFD, libc::FD_CLOEXEC);
+        }
+    }
+    Ok(file)
 }
 
 /// Turns the negative result of the latest call into its innermost cause.

@@ -11,7 +11,7 @@ use hdf5_sys::h5p::H5P_DEFAULT;
 use hdf5_sys::{h5d, h5f, h5p};
 use rustc_hash::FxHashSet;
 
-use super::library::{Id, c_path, c_text, check, fetch_text};
+use super::library::{Id, c_path, c_text, check, fetch_text, file_id};
 use crate::error::{Error, Result, bail};
 use crate::io::folder::Folder;
 use crate::limits::Limit;
@@ -68,7 +68,7 @@ impl Search<'_> {
         // SAFETY: the strings and identifiers are live, and the fence outlives the only call that
         // follows links.
         let dataset = unsafe {
-            let file = Id::new(h5f::H5Fopen(c_path.as_ptr(), h5f::H5F_ACC_RDONLY, H5P_DEFAULT))?;
+            let file = file_id(h5f::H5Fopen(c_path.as_ptr(), h5f::H5F_ACC_RDONLY, H5P_DEFAULT))?;
             let access = Id::new(h5p::H5Pcreate(*h5p::H5P_CLS_DATASET_ACCESS))?;
             if let Some(bytes) = cache {
                 check(h5p::H5Pset_chunk_cache(*access, 4099, bytes, 0.75))?;

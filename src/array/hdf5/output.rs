@@ -7,7 +7,7 @@ use hdf5_sys::h5p::H5P_DEFAULT;
 use hdf5_sys::{h5d, h5f, h5p, h5s};
 
 use super::Dataset;
-use super::library::{Id, c_path, c_text, check, dimensions, native, quietly};
+use super::library::{Id, c_path, c_text, check, dimensions, file_id, native, quietly};
 use crate::array::Stored;
 use crate::error::{Error, ErrorKind, Result, bail};
 use crate::io::replace::write_error;
@@ -38,7 +38,7 @@ impl Output {
         let open = || {
             let name = c_path(path)?;
             // SAFETY: the name is a live C string.
-            Id::new(unsafe {
+            file_id(unsafe {
                 if keep {
                     h5f::H5Fopen(name.as_ptr(), h5f::H5F_ACC_RDWR, H5P_DEFAULT)
                 } else {

@@ -3,6 +3,8 @@
 mod comma;
 mod input;
 mod stream;
+#[cfg(test)]
+mod tests;
 mod write;
 
 pub(super) use input::Input;
