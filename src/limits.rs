@@ -26,12 +26,14 @@ pub enum Limit {
     DecompressedBytes,
     /// How many values an array may have when no stored data backs its size.
     UnbackedValues,
+    /// How many documents one model may import.
+    Documents,
 }
 
-const DEFAULTS: [u64; 5] = [256, 32, 1 << 24, 1 << 32, 1 << 28];
+const DEFAULTS: [u64; 6] = [256, 32, 1 << 24, 1 << 32, 1 << 28, 4096];
 
-static VALUES: [AtomicU64; 5] = {
-    let mut values = [const { AtomicU64::new(0) }; 5];
+static VALUES: [AtomicU64; DEFAULTS.len()] = {
+    let mut values = [const { AtomicU64::new(0) }; DEFAULTS.len()];
     let mut i = 0;
     while i < values.len() {
         values[i] = AtomicU64::new(DEFAULTS[i]);
@@ -67,6 +69,7 @@ impl Limit {
             Self::Expansion => "expansion",
             Self::DecompressedBytes => "decompressed bytes",
             Self::UnbackedValues => "unbacked values",
+            Self::Documents => "documents",
         }
     }
 }

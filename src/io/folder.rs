@@ -47,6 +47,12 @@ impl Folder {
         Self { path: document.parent().unwrap_or(Path::new("")).into(), fence: self.fence.clone() }
     }
 
+    /// The folder of the file to which a document is saved. A fence stays where it was.
+    pub fn moved_to(&self, document: &Path) -> Self {
+        let moved = Self::of(document);
+        Self { fence: self.fence.clone().or(moved.fence), path: moved.path }
+    }
+
     pub fn path(&self) -> &Path {
         &self.path
     }

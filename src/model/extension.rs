@@ -1,0 +1,77 @@
+//! The extension library, which names in valid FieldML 0.5 what the standard library cannot, and
+//! the annotations that it makes possible. `docs/extension-library.md` is its definition.
+//!
+//! Stored documents depend on these names and on this encoding. Both may only grow.
+
+use percent_encoding::{AsciiSet, CONTROLS, percent_decode_str, utf8_percent_encode};
+
+use super::library::Library;
+use super::{Model, ObjectId};
+use crate::error::Result;
+
+pub(crate) const TEXT: &str = "ext.text";
+pub(crate) const INTEGER: &str = "ext.integer";
+pub(crate) const TIME: &str = "ext.time.argument";
+pub(crate) const LEFT: &str = "ext.left.argument";
+pub(crate) const RIGHT: &str = "ext.right.argument";
+pub(crate) const SUM: &str = "ext.sum";
+pub(crate) const PRODUCT: &str = "ext.product";
+pub(crate) const POINT: &str = "ext.shape.point";
+pub(crate) const PYRAMID: &str = "ext.shape.pyramid";
+const ANNOTATION: &str = "ext.annotation";
+const PROPERTIES: &str = "ext.properties.argument";
+
+pub(super) fn build(model: &mut Model) -> Result<()> {
+    let real = model.use_library(Library::Standard, "real.1d")?;
+    let boolean = model.use_library(Library::Standard, "boolean")?;
+    let chart = model.use_library(Library::Standard, "chart.3d.argument")?;
+    let text = model.create_continuous_type(TEXT)?;
+    model.create_continuous_type(INTEGER)?;
+    model.create_continuous_type(ANNOTATION)?;
+    model.create_argument(PROPERTIES, text)?;
+    model.create_argument(TIME, real)?;
+    let operands = [model.create_argument(LEFT, real)?, model.create_argument(RIGHT, real)?];
+    model.declare_external(SUM, real, &operands)?;
+    model.declare_external(PRODUCT, real, &operands)?;
+    model.declare_external(POINT, boolean, &[])?;
+    model.declare_external(PYRAMID, boolean, &[chart])?;
+    Ok(())
+}
+
+/// Keys and values, in order. A key may repeat.
+pub(crate) type Properties = Vec<(String, String)>;
+
+const ESCAPED: &AsciiSet = &CONTROLS.add(b'%').add(b';').add(b'=');
+
+/// Makes any text fit for a constant's literal.
+pub(crate) fn escape(text: &str) -> String {
+    utf8_percent_encode(text, ESCAPED).to_string()
+}
+
+pub(crate) fn unescape(literal: &str) -> String {
+    percent_decode_str(literal).decode_utf8_lossy().into_owned()
+}
+
+impl Model {
+    /// Attaches properties to an evaluator. They follow those that it has already.
+    pub(crate) fn annotate(&mut self, subject: ObjectId, properties: &[(String, String)]) -> Result<()> {
+        let [text, annotation, argument] = [TEXT, ANNOTATION, PROPERTIES].map(|name| self.use_library(Library::Extension, name));
+        let pairs: Vec<_> = properties.iter().map(|(key, value)| format!("{}={}", escape(key), escape(value))).collect();
+        let name = self.free_name(&format!("{}.about", self.local_name(subject).unwrap_or_default()));
+        let reference = self.create_reference(&name, subject, annotation?)?;
+        let literal = self.create_constant(&self.free_name(&format!("{name}.properties")), &pairs.join(";"), text?)?;
+        self.set_bind(reference, argument?, literal)
+    }
+
+    /// The subject and the properties, if the object is an annotation.
+    pub(crate) fn as_annotation(&self, id: ObjectId) -> Option<(ObjectId, Properties)> {
+        let evaluator = self[id].as_evaluator()?;
+        if self.name_in(Library::Extension, evaluator.value_type) != Some(ANNOTATION) {
+            return None;
+        }
+        let is_properties = |argument| self.name_in(Library::Extension, argument) == Some(PROPERTIES);
+        let (_, &literal) = evaluator.binds.iter().find(|(argument, _)| is_properties(**argument))?;
+        let pairs = self.constant_literal(literal).ok()?.split(';').filter_map(|pair| pair.split_once('='));
+        Some((self.reference_source(id).ok()?, pairs.map(|(key, value)| (unescape(key), unescape(value))).collect()))
+    }
+}

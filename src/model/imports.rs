@@ -1,0 +1,122 @@
+//! Other documents, and the names that are taken from them.
+
+use std::path::PathBuf;
+
+use super::library::Library;
+use super::{Model, ObjectId, Scope};
+use crate::error::{Result, bail, error};
+use crate::limits::Limit;
+
+/// What an href leads to. All spellings of one document have one key.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum SourceKey {
+    Library(Library),
+    /// The file's real path.
+    File(PathBuf),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct ImportSource {
+    /// As given.
+    pub href: String,
+    /// The region name that was asked for.
+    pub region: String,
+    pub key: SourceKey,
+    pub entries: Vec<Imported>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Imported {
+    pub local_name: String,
+    pub remote_name: String,
+    pub object: ObjectId,
+}
+
+impl Model {
+    /// Makes a document an import source, and returns its index, which counts from 1. Unless the
+    /// model has the document already, `load` builds it in `scope`. If that fails, the model is
+    /// left as it was.
+    pub(crate) fn add_import_source(
+        &mut self,
+        href: &str,
+        region: &str,
+        key: SourceKey,
+        scope: Scope,
+        load: impl FnOnce(&mut Self) -> Result<()>,
+    ) -> Result<usize> {
+        let request = Some((key.clone(), region.to_owned()));
+        let index = match self.finished.iter().position(|&scope| self.scopes[scope].key == request) {
+            Some(position) => position + 1,
+            None => self.load_scope(href, Scope { key: request, ..scope }, load)?,
+        };
+        let source = ImportSource { href: href.into(), region: region.into(), key, entries: Vec::new() };
+        self.scope_mut().imports.entry(index).or_insert(source);
+        Ok(index)
+    }
+
+    fn load_scope(&mut self, href: &str, scope: Scope, load: impl FnOnce(&mut Self) -> Result<()>) -> Result<usize> {
+        let document = |scope: &Scope| scope.key.as_ref().map(|(key, _)| key.clone());
+        let loading: Vec<_> = (0..self.scopes.len()).filter(|scope| !self.finished.contains(scope)).collect();
+        if loading.iter().any(|&outer| document(&self.scopes[outer]) == document(&scope)) {
+            bail!(Cycle, "{href:?} imports itself, directly or through other documents");
+        }
+        Limit::IncludeDepth.check(loading.len(), "the nesting of imports")?;
+        Limit::Documents.check(self.scopes.len(), "the number of imported documents")?;
+
+        let (objects, scopes, finished) = (self.objects.len(), self.scopes.len(), self.finished.len());
+        self.scopes.push(scope);
+        let importer = std::mem::replace(&mut self.current, scopes);
+        let loaded = load(self);
+        self.finish_scope();
+        self.current = importer;
+        if loaded.is_err() {
+            self.objects.truncate(objects);
+            self.scopes.truncate(scopes);
+            self.finished.truncate(finished);
+            self.declared.retain(|_, id| id.index() < objects);
+            self.by_kind.iter_mut().for_each(|ids| ids.retain(|id| id.index() < objects));
+        }
+        loaded.map(|()| self.finished.len())
+    }
+
+    /// The highest source index in use here, or 0.
+    pub(crate) fn import_source_count(&self) -> usize {
+        self.scope().imports.last_key_value().map_or(0, |(&index, _)| index)
+    }
+
+    pub(crate) fn import_source(&self, index: i32) -> Result<&ImportSource> {
+        let source = usize::try_from(index).ok().and_then(|index| self.scope().imports.get(&index));
+        source.ok_or_else(|| error!(Argument(2), "there is no import source {index}"))
+    }
+
+    /// The `entry`-th name imported from a source, counted from 1.
+    pub(crate) fn imported(&self, source: i32, entry: i32) -> Result<&Imported> {
+        let entries = self.import_source(source).map_or(&[][..], |source| &source.entries);
+        let found = usize::try_from(entry).ok().and_then(|entry| entries.get(entry.checked_sub(1)?));
+        found.ok_or_else(|| error!(Argument(3), "import source {source} has no import {entry}"))
+    }
+
+    /// The object that an import source knows by this name.
+    pub(crate) fn find_remote(&self, source: usize, name: &str) -> Option<ObjectId> {
+        self.scopes[*self.finished.get(source.checked_sub(1)?)?].names.get(name).copied()
+    }
+
+    pub(crate) fn add_import(&mut self, source: i32, local_name: &str, remote_name: &str) -> Result<ObjectId> {
+        let href = &self.import_source(source)?.href;
+        let index = source as usize;
+        let Some(object) = self.find_remote(index, remote_name) else {
+            bail!(Argument(4), "{href:?} has no object named {remote_name:?}");
+        };
+        if self.find(local_name).is_some() {
+            bail!(Argument(3), "the name {local_name:?} is already in use");
+        }
+        let scope = self.scope_mut();
+        scope.names.insert(local_name.into(), object);
+        if scope.import_names.get(&object).is_none_or(|&(earlier, _)| index < earlier) {
+            scope.import_names.insert(object, (index, local_name.into()));
+        }
+        let entry = Imported { local_name: local_name.into(), remote_name: remote_name.into(), object };
+        scope.imports.entry(index).and_modify(|source| source.entries.push(entry));
+        Ok(object)
+    }
+}

@@ -1,0 +1,269 @@
+//! Data resources and data sources, and the way from them to their arrays.
+
+use std::path::PathBuf;
+use std::sync::OnceLock;
+
+use bytes::Bytes;
+
+use super::{Body, Content, Inline, Kind, Model, ObjectId, Resource, Source};
+use crate::array::{self, ArrayReader, ArrayWriter, Data, Destination, Store, Stored, Window};
+use crate::error::{ErrorKind, Result, bail};
+use crate::io::folder::Folder;
+use crate::limits::Limit;
+
+pub(crate) const PLAIN_TEXT: &str = "PLAIN_TEXT";
+pub(crate) const HDF5: &str = "HDF5";
+
+/// One of the three lists of numbers that shape a data source.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Extent {
+    RawSizes,
+    Offsets,
+    Sizes,
+}
+
+impl Source {
+    pub fn rank(&self) -> usize {
+        self.window.raw_sizes.len()
+    }
+
+    pub fn extent(&self, which: Extent) -> &[usize] {
+        match which {
+            Extent::RawSizes => &self.window.raw_sizes,
+            Extent::Offsets => &self.window.offsets,
+            Extent::Sizes => &self.window.sizes,
+        }
+    }
+}
+
+impl Inline {
+    pub fn text(&self) -> Result<Bytes> {
+        match self {
+            Self::Text { bytes, .. } => Ok(bytes.clone()),
+            Self::Binary { data, per_line, text } => {
+                if let Some(text) = text.get() {
+                    return Ok(text.clone());
+                }
+                let mut all = Vec::new();
+                array::write_text(&data.load()?, *per_line, &mut |chunk| {
+                    all.extend_from_slice(chunk);
+                    Ok(())
+                })?;
+                Ok(text.get_or_init(|| all.into()).clone())
+            }
+        }
+    }
+}
+
+impl Model {
+    fn create_resource(&mut self, name: &str, content: Content) -> Result<ObjectId> {
+        self.add(name, Body::Resource(Resource { content, sources: Vec::new() }))
+    }
+
+    pub(crate) fn create_href_resource(&mut self, name: &str, format: &str, href: &str, origin: Option<Folder>) -> Result<ObjectId> {
+        self.create_resource(name, Content::Href { href: href.into(), format: format.into(), origin })
+    }
+
+    /// `line` is where the text begins in the document, or 0.
+    pub(crate) fn create_inline_resource(&mut self, name: &str, bytes: Bytes, line: u64) -> Result<ObjectId> {
+        self.create_resource(name, Content::Inline(Inline::Text { bytes, line }))
+    }
+
+    /// Adds an inline resource that stays binary, and returns its one source.
+    pub(crate) fn create_array(&mut self, name: &str, data: Data, extents: &[usize]) -> Result<ObjectId> {
+        if crate::limits::product(extents.iter().copied())? != data.len() {
+            bail!(Inconsistent, "{name:?} has {} values, which do not fill {extents:?}", data.len());
+        }
+        let per_line = extents.iter().skip(1).product();
+        let content = Content::Inline(Inline::Binary { data, per_line, text: OnceLock::new() });
+        let resource = self.create_resource(&self.free_name(&format!("{name}.resource")), content)?;
+        let source = self.create_source(name, resource, "1", extents.len() as i32)?;
+        self.set_extent(source, Extent::RawSizes, extents)?;
+        self.set_extent(source, Extent::Sizes, extents)?;
+        Ok(source)
+    }
+
+    pub(crate) fn resource(&self, id: ObjectId) -> Result<&Resource> {
+        match &self.object(id)?.body {
+            Body::Resource(resource) => Ok(resource),
+            _ => Err(self.wrong_kind(id, "a data resource")),
+        }
+    }
+
+    pub(crate) fn resource_href(&self, id: ObjectId) -> Result<&str> {
+        match &self.resource(id)?.content {
+            Content::Href { href, .. } => Ok(href),
+            Content::Inline(_) => bail!(InvalidObject, "{} is inline, so it has no href", self.label(id)),
+        }
+    }
+
+    pub(crate) fn resource_format(&self, id: ObjectId) -> Result<&str> {
+        match &self.resource(id)?.content {
+            Content::Href { format, .. } => Ok(format),
+            Content::Inline(_) => Ok(PLAIN_TEXT),
+        }
+    }
+
+    pub(crate) fn inline(&self, id: ObjectId) -> Result<&Inline> {
+        match &self.resource(id)?.content {
+            Content::Inline(inline) => Ok(inline),
+            Content::Href { .. } => bail!(InvalidObject, "{} is a file, so it has no inline text", self.label(id)),
+        }
+    }
+
+    pub(crate) fn set_inline_text(&mut self, id: ObjectId, text: &[u8], append: bool) -> Result<()> {
+        self.require_local(&[id])?;
+        self.store_inline_text(id, text.to_vec(), append)
+    }
+
+    /// Unlike `set_inline_text`, this reaches the resource behind an imported source.
+    pub(crate) fn store_inline_text(&mut self, id: ObjectId, mut text: Vec<u8>, append: bool) -> Result<()> {
+        let inline = self.inline(id)?;
+        let before = if append { inline.text()? } else { Bytes::new() };
+        let Body::Resource(resource) = &mut self.objects[id.index()].body else { return Ok(()) };
+        // With the model's own reference gone, the old text is extended where it lies.
+        resource.content = Content::Inline(Inline::Text { bytes: Bytes::new(), line: 0 });
+        if !before.is_empty() {
+            let more = std::mem::replace(&mut text, before.into());
+            text.extend(more);
+        }
+        resource.content = Content::Inline(Inline::Text { bytes: text.into(), line: 0 });
+        Ok(())
+    }
+
+    pub(crate) fn create_source(&mut self, name: &str, resource: ObjectId, location: &str, rank: i32) -> Result<ObjectId> {
+        self.require_local(&[resource])?;
+        self.resource(resource)?;
+        if rank < 1 {
+            bail!(Argument(5), "an array cannot have rank {rank}");
+        }
+        Limit::Nesting.check(rank as usize, "an array's rank").map_err(|error| error.with_kind(ErrorKind::Argument(5)))?;
+        let unset = vec![0; rank as usize];
+        let window = Window { location: location.into(), raw_sizes: unset.clone(), offsets: unset.clone(), sizes: unset };
+        let id = self.add(name, Body::Source(Source { resource, window }))?;
+        if let Body::Resource(resource) = &mut self.objects[resource.index()].body {
+            resource.sources.push(id);
+        }
+        Ok(id)
+    }
+
+    pub(crate) fn source(&self, id: ObjectId) -> Result<&Source> {
+        match &self.object(id)?.body {
+            Body::Source(source) => Ok(source),
+            _ => Err(self.wrong_kind(id, "a data source")),
+        }
+    }
+
+    pub(super) fn require_source(&self, id: ObjectId, rank: Option<usize>, position: u8) -> Result<()> {
+        let found = self.source(id).map_err(|error| error.with_kind(ErrorKind::Argument(position)))?.rank();
+        match rank {
+            Some(rank) if rank != found => {
+                bail!(Argument(position), "{} has rank {found}, but rank {rank} is needed", self.label(id))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// `values` has one entry for each of the source's dimensions.
+    pub(crate) fn set_extent<N: Copy + TryInto<usize> + TryInto<i32> + std::fmt::Debug>(
+        &mut self,
+        id: ObjectId,
+        which: Extent,
+        values: &[N],
+    ) -> Result<()> {
+        let rank = self.source(id)?.rank();
+        let least = usize::from(which == Extent::RawSizes);
+        let valid = |&value: &N| {
+            TryInto::<i32>::try_into(value).ok()?;
+            TryInto::<usize>::try_into(value).ok().filter(|&value| value >= least)
+        };
+        let Some(valid) = values.iter().map(valid).collect::<Option<Vec<_>>>().filter(|valid| valid.len() == rank) else {
+            bail!(Argument(3), "expected {rank} numbers from {least} to 2^31 - 1, found {values:?}");
+        };
+        if let Body::Source(Source { window, .. }) = &mut self.objects[id.index()].body {
+            match which {
+                Extent::RawSizes => window.raw_sizes = valid,
+                Extent::Offsets => window.offsets = valid,
+                Extent::Sizes => window.sizes = valid,
+            }
+        }
+        Ok(())
+    }
+
+    /// The file of an href resource, and the folder that it was found from. That is the region
+    /// root, unless saving has moved the root away from the file.
+    pub(crate) fn resource_file(&self, id: ObjectId) -> Result<(PathBuf, &Folder)> {
+        let href = self.resource_href(id)?;
+        let root = &self.scope_of(id).folder;
+        let path = root.locate(href)?;
+        if let (Content::Href { origin: Some(origin), .. }, false) = (&self.resource(id)?.content, path.exists()) {
+            return Ok((origin.locate(href)?, origin));
+        }
+        Ok((path, root))
+    }
+
+    fn is_hdf5(&self, resource: ObjectId) -> Result<bool> {
+        match self.resource_format(resource)? {
+            PLAIN_TEXT => Ok(false),
+            HDF5 => Ok(true),
+            "PHDF5" => bail!(Unsupported, "the format PHDF5 needs a build with MPI"),
+            other => bail!(Unsupported, "unknown format {other:?}: expected {PLAIN_TEXT} or {HDF5}"),
+        }
+    }
+
+    /// Where a source's numbers are kept.
+    pub(crate) fn store(&self, source: ObjectId) -> Result<Store> {
+        let resource = self.source(source)?.resource;
+        Ok(match &self.resource(resource)?.content {
+            Content::Inline(Inline::Binary { data, .. }) => Store::Memory(data.clone()),
+            Content::Inline(Inline::Text { bytes, line }) => {
+                let document = self.scope_of(resource).file.clone().filter(|_| *line > 0);
+                let file = document.unwrap_or_else(|| self.label(resource).into());
+                Store::Text { bytes: bytes.clone(), file, first_line: *line }
+            }
+            Content::Href { .. } => {
+                let is_hdf5 = self.is_hdf5(resource)?;
+                let (path, folder) = self.resource_file(resource)?;
+                folder.admit(&path)?;
+                if is_hdf5 { Store::Hdf5 { path, folder: folder.clone() } } else { Store::TextFile(path) }
+            }
+        })
+    }
+
+    /// Starts reading an array. `text`, if given, takes the place of a text resource's own.
+    pub(crate) fn open_reader(&self, source: ObjectId, text: Option<&[u8]>) -> Result<ArrayReader> {
+        let Source { resource, window } = self.local_source(source)?;
+        let store = match text {
+            Some(text) if !self.is_hdf5(*resource)? => {
+                Store::Text { bytes: Bytes::copy_from_slice(text), file: "the buffer".into(), first_line: 1 }
+            }
+            _ => self.store(source)?,
+        };
+        ArrayReader::open(store, window.clone())
+    }
+
+    /// Starts writing an array of `element_type`. Inline text must be stored when the writer closes.
+    pub(crate) fn open_writer(&self, source: ObjectId, element_type: ObjectId, extents: &[usize], append: bool) -> Result<ArrayWriter> {
+        let Source { resource, window } = self.local_source(source)?;
+        self.require_local(&[element_type])?;
+        let stored = match self.object(element_type)?.kind() {
+            Kind::Ensemble => Stored::Int,
+            Kind::Boolean => Stored::Boolean,
+            _ if self.components(element_type) == Ok(None) => Stored::Real,
+            _ => return Err(self.wrong_kind(element_type, "an ensemble, boolean or scalar continuous type")),
+        };
+        let destination = match self.resource_href(*resource) {
+            Err(_) => Destination::Inline,
+            Ok(href) => {
+                let path = self.scope_of(*resource).folder.locate(href)?;
+                if self.is_hdf5(*resource)? { Destination::Hdf5(path) } else { Destination::TextFile(path) }
+            }
+        };
+        ArrayWriter::open(destination, window, stored, extents, append)
+    }
+
+    fn local_source(&self, id: ObjectId) -> Result<&Source> {
+        self.require_local(&[id])?;
+        self.source(id)
+    }
+}
