@@ -1,6 +1,6 @@
 //! Finds the files that a document names, and keeps reads inside its folder when asked to.
 
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use percent_encoding::percent_decode_str;
@@ -107,6 +107,14 @@ pub(crate) fn without_file_scheme(name: &str) -> &str {
         .iter()
         .find_map(|scheme| name.strip_prefix(scheme))
         .unwrap_or(name)
+}
+
+/// An href that leads from `folder` to `file`, whose real path is given.
+pub(crate) fn relative_href(folder: &Path, file: &Path) -> String {
+    let folder = folder.canonicalize().unwrap_or_else(|_| folder.into());
+    let shared = folder.components().zip(file.components()).take_while(|(a, b)| a == b).count();
+    let up = folder.components().skip(shared).map(|_| Component::ParentDir);
+    up.chain(file.components().skip(shared)).collect::<PathBuf>().to_string_lossy().into_owned()
 }
 
 fn is_remote(href: &str) -> bool {

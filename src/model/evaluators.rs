@@ -147,11 +147,12 @@ impl Model {
     }
 
     /// A reference has its source's type, or any continuous type with at most one component.
-    pub(crate) fn create_reference(&mut self, name: &str, source: ObjectId, value_type: ObjectId) -> Result<ObjectId> {
-        self.require_local(&[source])?;
-        let source_type = self.value_type(source).map_err(|error| error.with_kind(ErrorKind::Argument(4)));
-        self.require_local(&[value_type])?;
-        if source_type? != value_type && self.component_count(value_type) != Ok(1) {
+    /// Without a `value_type` it takes its source's.
+    pub(crate) fn create_reference(&mut self, name: &str, source: ObjectId, value_type: Option<ObjectId>) -> Result<ObjectId> {
+        self.require_local(&[source, value_type.unwrap_or(ObjectId::NONE)])?;
+        let source_type = self.value_type(source).map_err(|error| error.with_kind(ErrorKind::Argument(4)))?;
+        let value_type = value_type.unwrap_or(source_type);
+        if source_type != value_type && self.component_count(value_type) != Ok(1) {
             let (source, value_type) = (self.label(source), self.label(value_type));
             bail!(Argument(4), "a reference to {source} needs that evaluator's type or a scalar type, not {value_type}");
         }

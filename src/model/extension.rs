@@ -58,7 +58,7 @@ impl Model {
         let [text, annotation, argument] = [TEXT, ANNOTATION, PROPERTIES].map(|name| self.use_library(Library::Extension, name));
         let pairs: Vec<_> = properties.iter().map(|(key, value)| format!("{}={}", escape(key), escape(value))).collect();
         let name = self.free_name(&format!("{}.about", self.local_name(subject).unwrap_or_default()));
-        let reference = self.create_reference(&name, subject, annotation?)?;
+        let reference = self.create_reference(&name, subject, Some(annotation?))?;
         let literal = self.create_constant(&self.free_name(&format!("{name}.properties")), &pairs.join(";"), text?)?;
         self.set_bind(reference, argument?, literal)
     }

@@ -5,7 +5,8 @@ use std::sync::OnceLock;
 
 use bytes::Bytes;
 
-use super::{Body, Content, Inline, Kind, Model, ObjectId, Resource, Source};
+use super::library::Library;
+use super::{Body, Content, Inline, Kind, Model, ObjectId, Resource, Source, extension};
 use crate::array::{self, ArrayReader, ArrayWriter, Data, Destination, Store, Stored, Window};
 use crate::error::{ErrorKind, Result, bail};
 use crate::io::folder::Folder;
@@ -246,12 +247,9 @@ impl Model {
     pub(crate) fn open_writer(&self, source: ObjectId, element_type: ObjectId, extents: &[usize], append: bool) -> Result<ArrayWriter> {
         let Source { resource, window } = self.local_source(source)?;
         self.require_local(&[element_type])?;
-        let stored = match self.object(element_type)?.kind() {
-            Kind::Ensemble => Stored::Int,
-            Kind::Boolean => Stored::Boolean,
-            _ if self.components(element_type) == Ok(None) => Stored::Real,
-            _ => return Err(self.wrong_kind(element_type, "an ensemble, boolean or scalar continuous type")),
-        };
+        if !matches!(self.object(element_type)?.body, Body::Ensemble(_) | Body::Boolean | Body::Continuous { components: None }) {
+            return Err(self.wrong_kind(element_type, "an ensemble, boolean or scalar continuous type"));
+        }
         let destination = match self.resource_href(*resource) {
             Err(_) => Destination::Inline,
             Ok(href) => {
@@ -259,7 +257,23 @@ impl Model {
                 if self.is_hdf5(*resource)? { Destination::Hdf5(path) } else { Destination::TextFile(path) }
             }
         };
-        ArrayWriter::open(destination, window, stored, extents, append)
+        ArrayWriter::open(destination, window, self.stored_type(element_type), extents, append)
+    }
+
+    /// How an array holds values of a type.
+    pub(crate) fn stored_type(&self, value_type: ObjectId) -> Stored {
+        match self[value_type].kind() {
+            Kind::Ensemble => Stored::Int,
+            Kind::Boolean => Stored::Boolean,
+            _ if self.name_in(Library::Extension, value_type) == Some(extension::INTEGER) => Stored::Long,
+            _ => Stored::Real,
+        }
+    }
+
+    /// Every file that the model was read from, or that holds its arrays.
+    pub(crate) fn files(&self) -> Vec<PathBuf> {
+        let resources = self.objects_of(Kind::Resource).iter();
+        resources.filter_map(|&id| Some(self.resource_file(id).ok()?.0)).chain(self.inputs.iter().cloned()).collect()
     }
 
     fn local_source(&self, id: ObjectId) -> Result<&Source> {

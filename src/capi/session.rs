@@ -1,0 +1,114 @@
+//! What a session handle stands for: a model, its last error and its message log.
+
+use std::io::Write;
+use std::sync::{Arc, Mutex};
+
+use super::boundary::{Answer, answer, error_code, guard};
+use super::classic::{FML_ERR_NO_ERROR, FML_INVALID_HANDLE, FmlErrorNumber, FmlSessionHandle};
+use super::handles::{Handles, lock};
+use crate::error::{Error, ErrorKind, Result, bail};
+use crate::model::Model;
+
+pub(super) static SESSIONS: Handles<Mutex<Session>> = Handles::new("session");
+
+pub(super) struct Session {
+    /// Open fields share the model as it was when they were opened. It is empty without a region.
+    model: Arc<Model>,
+    has_region: bool,
+    pub last_code: FmlErrorNumber,
+    pub last_failure: Option<Error>,
+    /// Failures to load or save.
+    pub log: Vec<String>,
+    pub debug: bool,
+}
+
+impl Session {
+    /// Starts a session, which is live even if its model could not be made.
+    pub fn start(make: impl FnOnce() -> Result<Model>) -> FmlSessionHandle {
+        let made = guard(make);
+        let mut session = Self {
+            model: Arc::new(Model::new("")),
+            has_region: made.is_ok(),
+            last_code: FML_ERR_NO_ERROR,
+            last_failure: None,
+            log: Vec::new(),
+            debug: false,
+        };
+        match made {
+            Ok(model) => session.model = Arc::new(model),
+            Err(error) if matches!(error.kind(), ErrorKind::Argument(_)) => session.record(error),
+            Err(error) => {
+                session.log.push(error.to_string());
+                session.record(error);
+            }
+        }
+        SESSIONS.insert(Mutex::new(session)).unwrap_or(FML_INVALID_HANDLE)
+    }
+
+    fn record(&mut self, error: Error) {
+        if self.debug {
+            // A closed standard error is no reason to fail.
+            let _ = writeln!(std::io::stderr(), "fieldml: {error}");
+        }
+        self.last_code = error_code(&error);
+        self.last_failure = Some(error);
+    }
+
+    pub fn model(&self) -> &Model {
+        &self.model
+    }
+
+    pub fn region(&self) -> Result<&Arc<Model>> {
+        if !self.has_region {
+            bail!(NoRegion, "the session has no region, because its creation failed");
+        }
+        Ok(&self.model)
+    }
+
+    pub fn model_mut(&mut self) -> &mut Model {
+        Arc::make_mut(&mut self.model)
+    }
+
+    pub fn region_mut(&mut self) -> Result<&mut Model> {
+        self.region()?;
+        Ok(self.model_mut())
+    }
+
+    /// Adds a failure to the message log, and gives it the kind that the call must report.
+    pub fn logged<T>(&mut self, result: Result<T>, kind: ErrorKind) -> Result<T> {
+        result.map_err(|error| {
+            self.log.push(error.to_string());
+            error.with_kind(kind)
+        })
+    }
+}
+
+/// Runs a call on a session. The session's last error is then that of this call.
+pub(super) fn with_session<T: Answer>(handle: FmlSessionHandle, body: impl FnOnce(&mut Session) -> Result<T>) -> T::C {
+    let result = guard(|| SESSIONS.get(handle)).and_then(|session| {
+        let mut session = lock(&session);
+        (session.last_code, session.last_failure) = (FML_ERR_NO_ERROR, None);
+        guard(|| body(&mut session)?.success()).inspect_err(|error| session.record(error.clone()))
+    });
+    result.unwrap_or_else(|error| T::failure(&error))
+}
+
+/// Looks at a session, and leaves its last error as it is.
+pub(super) fn peek<T: Answer>(handle: FmlSessionHandle, body: impl FnOnce(&Session) -> Result<T>) -> T::C {
+    answer(|| body(&lock(&*SESSIONS.get(handle)?)))
+}
+
+/// Asks about a session's objects, of which there are none if it has no region.
+pub(super) fn query<T: Answer>(handle: FmlSessionHandle, body: impl FnOnce(&Model) -> Result<T>) -> T::C {
+    with_session(handle, |session| body(session.model()))
+}
+
+/// Asks about a session's region.
+pub(super) fn query_region<T: Answer>(handle: FmlSessionHandle, body: impl FnOnce(&Model) -> Result<T>) -> T::C {
+    with_session(handle, |session| body(session.region()?))
+}
+
+/// Changes a session's region.
+pub(super) fn edit<T: Answer>(handle: FmlSessionHandle, body: impl FnOnce(&mut Model) -> Result<T>) -> T::C {
+    with_session(handle, |session| body(session.region_mut()?))
+}

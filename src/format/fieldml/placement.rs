@@ -1,0 +1,202 @@
+//! Moves a document's arrays to where they are wanted when it is saved.
+
+use std::fs::File;
+use std::io::Write;
+use std::path::PathBuf;
+
+use rustc_hash::FxHashMap;
+
+use crate::array::{self, ArrayReader, ArrayWriter, Destination, NumberKind, Stored, Values, Window};
+use crate::error::{ErrorKind, Result};
+use crate::io::replace::{SideFiles, write_error};
+use crate::model::{Content, HDF5, Inline, Kind, Model, ObjectId, PLAIN_TEXT};
+
+/// Where a saved model's arrays go.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Arrays {
+    /// Wherever suits the format. For FieldML, small arrays go inline and large ones into text
+    /// files, which every FieldML reader can open.
+    #[default]
+    Automatic,
+    /// Into the document itself.
+    Inline,
+    /// Into text files beside the document.
+    Text,
+    /// Into an HDF5 file beside the document.
+    Hdf5,
+}
+
+/// With more values than this, a resource is large.
+const SMALL: usize = 100_000;
+/// A text file takes further resources until it has this many bytes. A reader finds an array by
+/// counting lines, so this bounds what it must skip.
+const SHARED_FILE_BYTES: u64 = 1 << 20;
+
+/// A resource's new file, and the windows of its sources there.
+pub(super) struct SideFile {
+    pub href: String,
+    pub format: &'static str,
+    pub windows: Vec<Window>,
+}
+
+pub(super) enum Placement {
+    /// The resource is written as it is.
+    Unchanged,
+    /// Its arrays are written inline, by [`Mover::write_text`].
+    Inline,
+    File(SideFile),
+}
+
+struct TextFile {
+    file: File,
+    path: PathBuf,
+    href: String,
+    next_line: u64,
+}
+
+pub(super) struct Mover<'m> {
+    model: &'m Model,
+    /// None to leave every resource as it is.
+    arrays: Option<Arrays>,
+    stored: FxHashMap<ObjectId, Stored>,
+    pub side_files: SideFiles,
+    text_file: Option<TextFile>,
+    hdf5_file: Option<(PathBuf, String)>,
+}
+
+impl<'m> Mover<'m> {
+    pub fn new(model: &'m Model, arrays: Option<Arrays>, side_files: SideFiles) -> Self {
+        let stored = if arrays.is_some() { stored_types(model) } else { FxHashMap::default() };
+        Self { model, arrays, stored, side_files, text_file: None, hdf5_file: None }
+    }
+
+    /// Decides where a resource goes, and writes it if that is a side file.
+    pub fn place(&mut self, id: ObjectId) -> Result<Placement> {
+        let resource = self.model.resource(id)?;
+        let arrays = match (self.arrays, &resource.content) {
+            (None, _) => return Ok(Placement::Unchanged),
+            (_, Content::Inline(_)) if resource.sources.is_empty() => Arrays::Inline,
+            (Some(Arrays::Automatic), Content::Inline(Inline::Text { bytes, .. })) if bytes.len() <= SMALL => Arrays::Inline,
+            (Some(Arrays::Automatic), _) if self.value_count(id)? <= SMALL => Arrays::Inline,
+            (Some(arrays), _) => arrays,
+        };
+        Ok(match (arrays, &resource.content) {
+            (Arrays::Inline, Content::Inline(_)) => Placement::Unchanged,
+            (Arrays::Inline, _) => Placement::Inline,
+            (Arrays::Hdf5, _) => Placement::File(self.write_hdf5(id)?),
+            (Arrays::Text | Arrays::Automatic, _) => Placement::File(self.write_text_file(id)?),
+        })
+    }
+
+    fn open(&self, source: ObjectId) -> Result<ArrayReader> {
+        ArrayReader::open(self.model.store(source)?, self.model.source(source)?.window.clone())
+    }
+
+    fn value_count(&self, resource: ObjectId) -> Result<usize> {
+        self.model.resource(resource)?.sources.iter().try_fold(0usize, |count, &source| {
+            Ok(count.saturating_add(crate::limits::product(self.open(source)?.extents().iter().copied())?))
+        })
+    }
+
+    /// A source's values, and a window that shows all of them from `location`.
+    fn load(&self, source: ObjectId, location: String) -> Result<(Values, Window)> {
+        let mut reader = self.open(source)?;
+        let values = match self.stored.get(&source) {
+            Some(Stored::Int | Stored::Boolean) => reader.read_all(NumberKind::Int),
+            Some(Stored::Long) => reader.read_all(NumberKind::Long),
+            Some(Stored::Real) => reader.read_all(NumberKind::Real),
+            // Nothing says what an unused array holds. Reals keep the sign of zero, but not every
+            // large integer.
+            None => match (reader.read_all(NumberKind::Long), reader.read_all(NumberKind::Real)) {
+                (Ok(longs), Ok(reals)) if reals.reals()?.iter().all(|v| v.to_bits() != (-0f64).to_bits()) => Ok(longs),
+                (Ok(longs), Err(error)) if error.kind() != ErrorKind::Limit => Ok(longs),
+                (_, reals) => reals,
+            },
+        };
+        let values = values.map_err(|error| error.context(self.model.label(source)))?;
+        let extents = reader.extents().to_vec();
+        Ok((values, Window { location, offsets: vec![0; extents.len()], raw_sizes: extents.clone(), sizes: extents }))
+    }
+
+    /// Writes a resource's arrays one after another, from `line` on, and returns their windows.
+    pub fn write_text(&self, resource: ObjectId, line: &mut u64, sink: &mut dyn FnMut(&[u8]) -> Result<()>) -> Result<Vec<Window>> {
+        let mut windows = Vec::new();
+        for &source in &self.model.resource(resource)?.sources {
+            let (values, window) = self.load(source, line.to_string())?;
+            array::write_text(&values, window.sizes.iter().skip(1).product(), &mut |chunk| {
+                *line += memchr::memchr_iter(b'\n', chunk).count() as u64;
+                sink(chunk)
+            })?;
+            windows.push(window);
+        }
+        Ok(windows)
+    }
+
+    fn write_text_file(&mut self, resource: ObjectId) -> Result<SideFile> {
+        let has_room = |text: &TextFile| text.file.metadata().is_ok_and(|file| file.len() < SHARED_FILE_BYTES);
+        let mut text = match self.text_file.take().filter(has_room) {
+            Some(text) => text,
+            None => {
+                let (path, href) = self.side_files.create("txt")?;
+                let file = File::create(&path).map_err(|cause| write_error(&path, cause))?;
+                TextFile { file, path, href, next_line: 1 }
+            }
+        };
+        let TextFile { file, path, next_line, .. } = &mut text;
+        let windows = self.write_text(resource, next_line, &mut |chunk| file.write_all(chunk).map_err(|cause| write_error(path, cause)))?;
+        let href = self.text_file.insert(text).href.clone();
+        Ok(SideFile { href, format: PLAIN_TEXT, windows })
+    }
+
+    fn write_hdf5(&mut self, resource: ObjectId) -> Result<SideFile> {
+        let mut append = self.hdf5_file.is_some();
+        let (path, href) = match self.hdf5_file.clone() {
+            Some(file) => file,
+            None => self.hdf5_file.insert(self.side_files.create("h5")?).clone(),
+        };
+        let mut windows = Vec::new();
+        for &source in &self.model.resource(resource)?.sources {
+            // The handle keeps apart names that differ only in what HDF5 does not allow.
+            let name = self.model[source].name.replace(|c: char| !c.is_ascii_alphanumeric() && !"._-".contains(c), "_");
+            let (values, window) = self.load(source, format!("/{name}.{}", source.0))?;
+            let stored = match (&values, self.stored.get(&source)) {
+                (_, Some(&stored)) => stored,
+                (Values::Real(_), None) => Stored::Real,
+                (_, None) => Stored::Long,
+            };
+            let (offsets, sizes) = (&window.offsets, &window.sizes);
+            let mut writer = ArrayWriter::open(Destination::Hdf5(path.clone()), &window, stored, sizes, append)?;
+            match &values {
+                Values::Int(flags) if stored == Stored::Boolean => writer.write_flags(offsets, sizes, flags)?,
+                Values::Int(values) => writer.write(offsets, sizes, values)?,
+                Values::Long(values) => writer.write(offsets, sizes, values)?,
+                Values::Real(values) => writer.write(offsets, sizes, values)?,
+            }
+            writer.close()?;
+            append = true;
+            windows.push(window);
+        }
+        Ok(SideFile { href, format: HDF5, windows })
+    }
+}
+
+/// What each source holds, going by the objects that use it.
+fn stored_types(model: &Model) -> FxHashMap<ObjectId, Stored> {
+    let mut stored = FxHashMap::default();
+    for &id in model.objects_of(Kind::Parameter) {
+        let (Ok(parameters), Ok(value_type)) = (model.parameters(id), model.value_type(id)) else { continue };
+        if let Some(values) = parameters.values {
+            // If anything needs integers, that is what the array holds.
+            let entry = stored.entry(values).or_insert(Stored::Real);
+            if *entry == Stored::Real {
+                *entry = model.stored_type(value_type);
+            }
+        }
+        let integers = parameters.dense.iter().filter_map(|&(_, order)| order).chain(parameters.keys);
+        stored.extend(integers.map(|source| (source, Stored::Int)));
+    }
+    let members = model.objects_of(Kind::Ensemble).iter().filter_map(|&id| model.data_source(id).ok()?);
+    stored.extend(members.map(|source| (source, Stored::Int)));
+    stored
+}

@@ -1,0 +1,53 @@
+//! Loads a document, and the documents that it imports.
+
+use std::path::Path;
+
+use super::build::Builder;
+use super::{grammar, order, spellings, version_0_4};
+use crate::error::{Error, ErrorKind, Result};
+use crate::format::xml::{self, Element};
+use crate::io::folder::Folder;
+use crate::io::text::Text;
+use crate::model::library::Library;
+use crate::model::{Model, Scope, SourceKey};
+
+pub(crate) fn is_fieldml(root: &Element<'_>) -> bool {
+    root.local_name().eq_ignore_ascii_case("Fieldml")
+}
+
+/// Builds a parsed document in the model's current scope.
+pub(crate) fn read(model: &mut Model, text: &Text, mut root: Element<'_>) -> Result<()> {
+    let mut warn = |warning: crate::Diagnostic| model.warn(warning.at(text.name.clone(), 0));
+    text.warning.clone().into_iter().for_each(&mut warn);
+    spellings::normalise(&mut root, &text.name, &mut warn);
+    version_0_4::upgrade(&mut root, &text.name)?;
+    grammar::check(&root, &text.name, &mut warn)?;
+
+    let region = &root.children[0];
+    let scope = model.scope_mut();
+    scope.name = region.attribute("name").unwrap_or_default().into();
+    scope.metadata_ids = [&root, region].map(|element| element.attribute("id").map(String::from));
+    order::build_all(&mut Builder { model, text }, region)
+}
+
+/// Loads the document that `href` names, unless the model has it, and returns its source index.
+pub(crate) fn add_import_source(model: &mut Model, href: &str, region: &str) -> Result<usize> {
+    if let Some(library) = Library::named_by(href) {
+        return model.add_library_source(library, href, region);
+    }
+    let folder = &model.scope().folder;
+    // The reference looks only in the working directory, so some documents depend on that.
+    let beside = folder.locate(href)?;
+    let elsewhere = Folder::at(Path::new("")).locate(href)?;
+    let path = if !beside.exists() && elsewhere.exists() { elsewhere } else { beside };
+    folder.admit(&path)?;
+    let real = path.canonicalize().map_err(|cause| Error::io(ErrorKind::Read, &path, "read the file", cause))?;
+    let absolute = std::path::absolute(&path).unwrap_or_else(|_| real.clone());
+    let mut scope = Scope::of_file(&path);
+    scope.folder = folder.of_included(&absolute);
+    model.add_import_source(href, region, SourceKey::File(real.clone()), scope, |model| {
+        model.inputs.push(real);
+        let text = Text::read(&path)?;
+        read(model, &text, xml::parse(&text)?)
+    })
+}
