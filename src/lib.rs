@@ -14,4 +14,7 @@ mod model;
 
 pub use basis::Shape;
 pub use error::{Diagnostic, Error, ErrorKind, Result};
+pub use format::fieldml::Arrays;
+pub use io::folder::confine_reads;
 pub use limits::Limit;
+pub use model::{Model, ObjectId};

@@ -31,7 +31,10 @@ pub(super) fn guard<T>(body: impl FnOnce() -> Result<T>) -> Result<T> {
     let outcome = panic::catch_unwind(AssertUnwindSafe(body));
     IS_GUARDED.set(was_guarded);
     let result = outcome.unwrap_or_else(|panic| {
-        let words = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+        let words = panic
+            .downcast_ref::<String>()
+            .map(String::as_str)
+            .or(panic.downcast_ref::<&str>().copied());
         Err(error!(Internal, "a fault in the fieldml library: {}", words.unwrap_or("unknown")))
     });
     if let Err(error) = &result {
@@ -82,8 +85,8 @@ pub(super) fn answer<T: Answer>(body: impl FnOnce() -> Result<T>) -> T::C {
     guard(|| body()?.success()).unwrap_or_else(|error| T::failure(&error))
 }
 
-/// The number of bytes that a `Copy…` function wrote, where failure is 0 and not -1.
-pub(super) struct Copied(pub c_int);
+/// An integer for which failure is 0 and not -1, such as what most `Copy…` functions return.
+pub(super) struct OrZero(pub c_int);
 
 macro_rules! answers {
     ($($rust:ty => $c:ty, |$value:pat_param| $success:expr, |$error:pat_param| $failure:expr;)+) => {$(
@@ -111,7 +114,7 @@ answers! {
     ObjectId => FmlObjectHandle, |id| id.0, |_| FML_INVALID_HANDLE;
     Option<ObjectId> => FmlObjectHandle, |id| id.map_or(FML_INVALID_HANDLE, |id| id.0), |_| FML_INVALID_HANDLE;
     *mut c_char => *mut c_char, |string| string, |_| std::ptr::null_mut();
-    Copied => c_int, |Copied(count)| count, |_| 0;
+    OrZero => c_int, |OrZero(count)| count, |_| 0;
     FieldmlHandleType => Self, |value| value, |_| Self::FHT_UNKNOWN;
     FieldmlEnsembleMembersType => Self, |value| value, |_| Self::FML_ENSEMBLE_MEMBER_UNKNOWN;
     FieldmlDataDescriptionType => Self, |value| value, |_| Self::FML_DATA_DESCRIPTION_UNKNOWN;

@@ -12,4 +12,5 @@ mod ext;
 mod handles;
 mod io;
 mod pointers;
+mod prelude;
 mod session;

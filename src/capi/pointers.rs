@@ -23,7 +23,8 @@ pub(super) unsafe fn bytes<'a>(string: *const c_char, position: u8) -> Result<&'
 pub(super) unsafe fn text<'a>(string: *const c_char, position: u8) -> Result<&'a str> {
     // SAFETY: the caller gives what `bytes` needs.
     let bytes = unsafe { bytes(string, position) }?;
-    std::str::from_utf8(bytes).map_err(|_| error!(Argument(position), "argument {position} is not UTF-8"))
+    std::str::from_utf8(bytes)
+        .map_err(|_| error!(Argument(position), "argument {position} is not UTF-8"))
 }
 
 /// A file name, which need not be UTF-8, or a `file:` URL.
@@ -38,8 +39,13 @@ pub(super) unsafe fn path<'a>(string: *const c_char, position: u8) -> Result<&'a
 }
 
 /// A count from C, which may not be negative.
-pub(super) fn count(count: impl TryInto<usize> + Copy + std::fmt::Display, position: u8) -> Result<usize> {
-    count.try_into().map_err(|_| error!(Argument(position), "argument {position} is {count}, and cannot be negative"))
+pub(super) fn count(
+    count: impl TryInto<usize> + Copy + std::fmt::Display,
+    position: u8,
+) -> Result<usize> {
+    count.try_into().map_err(|_| {
+        error!(Argument(position), "argument {position} is {count}, and cannot be negative")
+    })
 }
 
 fn check_array<T>(array: *const T, len: usize, position: u8) -> Result<()> {
@@ -60,7 +66,11 @@ pub(super) unsafe fn slice<'a, T>(array: *const T, len: usize, position: u8) -> 
 }
 
 /// An array of no values may be NULL.
-pub(super) unsafe fn slice_mut<'a, T>(array: *mut T, len: usize, position: u8) -> Result<&'a mut [T]> {
+pub(super) unsafe fn slice_mut<'a, T>(
+    array: *mut T,
+    len: usize,
+    position: u8,
+) -> Result<&'a mut [T]> {
     if len == 0 {
         return Ok(&mut []);
     }
@@ -71,7 +81,12 @@ pub(super) unsafe fn slice_mut<'a, T>(array: *mut T, len: usize, position: u8) -
 }
 
 /// Copies as much of `text` as fits, with a NUL after it, and returns the number of bytes copied.
-pub(super) unsafe fn copy_out(text: impl AsRef<[u8]>, buffer: *mut c_char, capacity: c_int, position: u8) -> Result<c_int> {
+pub(super) unsafe fn copy_out(
+    text: impl AsRef<[u8]>,
+    buffer: *mut c_char,
+    capacity: c_int,
+    position: u8,
+) -> Result<c_int> {
     if capacity <= 1 {
         return Ok(0);
     }

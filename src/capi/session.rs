@@ -84,7 +84,10 @@ impl Session {
 }
 
 /// Runs a call on a session. The session's last error is then that of this call.
-pub(super) fn with_session<T: Answer>(handle: FmlSessionHandle, body: impl FnOnce(&mut Session) -> Result<T>) -> T::C {
+pub(super) fn with_session<T: Answer>(
+    handle: FmlSessionHandle,
+    body: impl FnOnce(&mut Session) -> Result<T>,
+) -> T::C {
     let result = guard(|| SESSIONS.get(handle)).and_then(|session| {
         let mut session = lock(&session);
         (session.last_code, session.last_failure) = (FML_ERR_NO_ERROR, None);
@@ -94,21 +97,33 @@ pub(super) fn with_session<T: Answer>(handle: FmlSessionHandle, body: impl FnOnc
 }
 
 /// Looks at a session, and leaves its last error as it is.
-pub(super) fn peek<T: Answer>(handle: FmlSessionHandle, body: impl FnOnce(&Session) -> Result<T>) -> T::C {
+pub(super) fn peek<T: Answer>(
+    handle: FmlSessionHandle,
+    body: impl FnOnce(&Session) -> Result<T>,
+) -> T::C {
     answer(|| body(&lock(&*SESSIONS.get(handle)?)))
 }
 
 /// Asks about a session's objects, of which there are none if it has no region.
-pub(super) fn query<T: Answer>(handle: FmlSessionHandle, body: impl FnOnce(&Model) -> Result<T>) -> T::C {
+pub(super) fn query<T: Answer>(
+    handle: FmlSessionHandle,
+    body: impl FnOnce(&Model) -> Result<T>,
+) -> T::C {
     with_session(handle, |session| body(session.model()))
 }
 
 /// Asks about a session's region.
-pub(super) fn query_region<T: Answer>(handle: FmlSessionHandle, body: impl FnOnce(&Model) -> Result<T>) -> T::C {
+pub(super) fn query_region<T: Answer>(
+    handle: FmlSessionHandle,
+    body: impl FnOnce(&Model) -> Result<T>,
+) -> T::C {
     with_session(handle, |session| body(session.region()?))
 }
 
 /// Changes a session's region.
-pub(super) fn edit<T: Answer>(handle: FmlSessionHandle, body: impl FnOnce(&mut Model) -> Result<T>) -> T::C {
+pub(super) fn edit<T: Answer>(
+    handle: FmlSessionHandle,
+    body: impl FnOnce(&mut Model) -> Result<T>,
+) -> T::C {
     with_session(handle, |session| body(session.region_mut()?))
 }

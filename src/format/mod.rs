@@ -4,6 +4,8 @@
 pub(crate) mod ex;
 pub(crate) mod fieldml;
 pub(crate) mod mpfo;
+mod open;
+mod save;
 pub(crate) mod vtu;
 pub(crate) mod xdmf;
 pub(crate) mod xml;

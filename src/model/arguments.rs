@@ -46,7 +46,9 @@ impl Model {
                 _ if is_done(state, id) => {}
                 Some(evaluator) if !is_ready => {
                     pending.push((id, true));
-                    pending.extend(evaluator.delegates().into_iter().map(|delegate| (delegate, false)));
+                    pending.extend(
+                        evaluator.delegates().into_iter().map(|delegate| (delegate, false)),
+                    );
                 }
                 _ => visit(state, id),
             }
@@ -65,17 +67,28 @@ impl Model {
             return Ok(if bound { Vec::new() } else { declared.clone() });
         }
         let mut cache = self.argument_sets.0.lock().unwrap_or_else(PoisonError::into_inner);
-        self.walk_up(id, &mut *cache, |cache, id| cache.contains_key(&id), |cache, id| {
-            let sets = self.combine(id, cache);
-            cache.insert(id, sets);
-        });
+        self.walk_up(
+            id,
+            &mut *cache,
+            |cache, id| cache.contains_key(&id),
+            |cache, id| {
+                let sets = self.combine(id, cache);
+                cache.insert(id, sets);
+            },
+        );
         let Sets { used, free } = &*cache[&id];
-        Ok(if bound { used.difference(free).copied().collect() } else { free.iter().copied().collect() })
+        Ok(if bound {
+            used.difference(free).copied().collect()
+        } else {
+            free.iter().copied().collect()
+        })
     }
 
     fn combine(&self, id: ObjectId, known: &FxHashMap<ObjectId, Arc<Sets>>) -> Arc<Sets> {
         let Some(evaluator) = self[id].as_evaluator() else { return Arc::default() };
-        if let (Definition::Reference(source), true) = (&evaluator.definition, evaluator.binds.is_empty()) {
+        if let (Definition::Reference(source), true) =
+            (&evaluator.definition, evaluator.binds.is_empty())
+        {
             return known[source].clone();
         }
         let mut used: BTreeSet<_> = evaluator.declared_arguments().iter().copied().collect();
@@ -89,7 +102,8 @@ impl Model {
         }
         for (argument, source) in &evaluator.binds {
             if used.contains(argument) {
-                let declared = self[*argument].as_evaluator().map_or(&[][..], |a| a.declared_arguments());
+                let declared =
+                    self[*argument].as_evaluator().map_or(&[][..], |a| a.declared_arguments());
                 used.extend(&known[source].used);
                 free.extend(known[source].free.iter().filter(|free| !declared.contains(free)));
             }

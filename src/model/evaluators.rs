@@ -13,7 +13,9 @@ fn body(value_type: ObjectId, definition: Definition) -> Body {
 
 impl Model {
     pub(crate) fn evaluator(&self, id: ObjectId) -> Result<&Evaluator> {
-        self.get(id).and_then(|object| object.as_evaluator()).ok_or_else(|| self.wrong_kind(id, "an evaluator"))
+        self.get(id)
+            .and_then(|object| object.as_evaluator())
+            .ok_or_else(|| self.wrong_kind(id, "an evaluator"))
     }
 
     /// Every change to an evaluator goes through here.
@@ -40,26 +42,38 @@ impl Model {
             return Ok(());
         }
         let expected: Vec<_> = kinds.iter().map(|kind| kind.description()).collect();
-        Err(self.wrong_kind(value_type, &expected.join(" or ")).with_kind(ErrorKind::Argument(position)))
+        Err(self
+            .wrong_kind(value_type, &expected.join(" or "))
+            .with_kind(ErrorKind::Argument(position)))
     }
 
     /// Refuses anything but an evaluator whose value type is of this kind.
     pub(super) fn require_yield(&self, id: ObjectId, kind: Kind, position: u8) -> Result<()> {
-        let value_type = self.value_type(id).map_err(|error| error.with_kind(ErrorKind::Argument(position)))?;
+        let value_type =
+            self.value_type(id).map_err(|error| error.with_kind(ErrorKind::Argument(position)))?;
         if self[value_type].kind() != kind {
             let (name, found) = (self.label(id), self.label(value_type));
-            bail!(Argument(position), "{name} yields {found}, but {} is needed", kind.description());
+            bail!(
+                Argument(position),
+                "{name} yields {found}, but {} is needed",
+                kind.description()
+            );
         }
         Ok(())
     }
 
     /// Refuses a `delegate` whose value cannot stand for that of `target`.
     fn require_compatible(&self, target: ObjectId, delegate: ObjectId) -> Result<()> {
-        let value_type = |id| self.value_type(id).map_err(|error| error.with_kind(ErrorKind::Argument(3)));
+        let value_type =
+            |id| self.value_type(id).map_err(|error| error.with_kind(ErrorKind::Argument(3)));
         let (expected, found) = (value_type(target)?, value_type(delegate)?);
         if !self.are_compatible(expected, found) {
-            let [target, delegate, expected, found] = [target, delegate, expected, found].map(|id| self.label(id));
-            bail!(Argument(3), "{delegate} yields {found}, which is not compatible with {expected}, the type of {target}");
+            let [target, delegate, expected, found] =
+                [target, delegate, expected, found].map(|id| self.label(id));
+            bail!(
+                Argument(3),
+                "{delegate} yields {found}, which is not compatible with {expected}, the type of {target}"
+            );
         }
         Ok(())
     }
@@ -71,7 +85,10 @@ impl Model {
         while let Some(id) = pending.pop() {
             if id == user {
                 let (user, delegate) = (self.label(user), self.label(delegate));
-                bail!(Cycle, "{user} cannot use {delegate}, because it would then depend on itself");
+                bail!(
+                    Cycle,
+                    "{user} cannot use {delegate}, because it would then depend on itself"
+                );
             }
             if self[user].is_delegate && seen.insert(id) {
                 pending.extend(self.evaluator(id)?.delegates());
@@ -81,7 +98,12 @@ impl Model {
         Ok(())
     }
 
-    fn create(&mut self, name: &str, value_type: ObjectId, definition: Definition) -> Result<ObjectId> {
+    fn create(
+        &mut self,
+        name: &str,
+        value_type: ObjectId,
+        definition: Definition,
+    ) -> Result<ObjectId> {
         self.require_value_type(value_type, &VALUE_KINDS, 3)?;
         self.add(name, body(value_type, definition))
     }
@@ -108,12 +130,21 @@ impl Model {
     }
 
     /// The names and types of the chart and element arguments that come with a mesh argument.
-    pub(crate) fn implicit_arguments(&self, name: &str, mesh: ObjectId) -> Result<[(String, ObjectId); 2]> {
+    pub(crate) fn implicit_arguments(
+        &self,
+        name: &str,
+        mesh: ObjectId,
+    ) -> Result<[(String, ObjectId); 2]> {
         let parts = self.mesh(mesh)?;
         let (Some(chart), Some(elements)) = (parts.chart, parts.elements) else {
-            bail!(Argument(3), "the mesh {} lacks its element type or its chart type", self.label(mesh));
+            bail!(
+                Argument(3),
+                "the mesh {} lacks its element type or its chart type",
+                self.label(mesh)
+            );
         };
-        let suffix = |part| self.local_name(part)?.strip_prefix(self.local_name(mesh)?)?.strip_prefix('.');
+        let suffix =
+            |part| self.local_name(part)?.strip_prefix(self.local_name(mesh)?)?.strip_prefix('.');
         Ok([(chart, "chart"), (elements, "elements")]
             .map(|(part, usual)| (format!("{name}.{}", suffix(part).unwrap_or(usual)), part)))
     }
@@ -128,33 +159,59 @@ impl Model {
         self.create(name, value_type, Definition::External(Vec::new()))
     }
 
-    pub(crate) fn create_parameters(&mut self, name: &str, value_type: ObjectId) -> Result<ObjectId> {
+    pub(crate) fn create_parameters(
+        &mut self,
+        name: &str,
+        value_type: ObjectId,
+    ) -> Result<ObjectId> {
         self.create(name, value_type, Definition::Parameter(Parameters::default()))
     }
 
-    pub(crate) fn create_piecewise(&mut self, name: &str, value_type: ObjectId) -> Result<ObjectId> {
+    pub(crate) fn create_piecewise(
+        &mut self,
+        name: &str,
+        value_type: ObjectId,
+    ) -> Result<ObjectId> {
         self.create(name, value_type, Definition::Piecewise(Choice::default()))
     }
 
-    pub(crate) fn create_aggregate(&mut self, name: &str, value_type: ObjectId) -> Result<ObjectId> {
+    pub(crate) fn create_aggregate(
+        &mut self,
+        name: &str,
+        value_type: ObjectId,
+    ) -> Result<ObjectId> {
         self.require_value_type(value_type, &[Kind::Continuous], 3)?;
         self.add(name, body(value_type, Definition::Aggregate(Choice::default())))
     }
 
-    pub(crate) fn create_constant(&mut self, name: &str, literal: &str, value_type: ObjectId) -> Result<ObjectId> {
+    pub(crate) fn create_constant(
+        &mut self,
+        name: &str,
+        literal: &str,
+        value_type: ObjectId,
+    ) -> Result<ObjectId> {
         self.require_value_type(value_type, &VALUE_KINDS, 4)?;
         self.add(name, body(value_type, Definition::Constant(literal.into())))
     }
 
     /// A reference has its source's type, or any continuous type with at most one component.
     /// Without a `value_type` it takes its source's.
-    pub(crate) fn create_reference(&mut self, name: &str, source: ObjectId, value_type: Option<ObjectId>) -> Result<ObjectId> {
+    pub(crate) fn create_reference(
+        &mut self,
+        name: &str,
+        source: ObjectId,
+        value_type: Option<ObjectId>,
+    ) -> Result<ObjectId> {
         self.require_local(&[source, value_type.unwrap_or(ObjectId::NONE)])?;
-        let source_type = self.value_type(source).map_err(|error| error.with_kind(ErrorKind::Argument(4)))?;
+        let source_type =
+            self.value_type(source).map_err(|error| error.with_kind(ErrorKind::Argument(4)))?;
         let value_type = value_type.unwrap_or(source_type);
         if source_type != value_type && self.component_count(value_type) != Ok(1) {
             let (source, value_type) = (self.label(source), self.label(value_type));
-            bail!(Argument(4), "a reference to {source} needs that evaluator's type or a scalar type, not {value_type}");
+            bail!(
+                Argument(4),
+                "a reference to {source} needs that evaluator's type or a scalar type, not {value_type}"
+            );
         }
         let id = self.add(name, body(value_type, Definition::Reference(source)))?;
         self.link(id, source)?;
@@ -178,7 +235,9 @@ impl Model {
     fn require_argument(&self, id: ObjectId) -> Result<()> {
         match self.definition(id) {
             Some(Definition::Argument(_)) => Ok(()),
-            _ => Err(self.wrong_kind(id, "an argument evaluator").with_kind(ErrorKind::Argument(3))),
+            _ => {
+                Err(self.wrong_kind(id, "an argument evaluator").with_kind(ErrorKind::Argument(3)))
+            }
         }
     }
 
@@ -208,7 +267,12 @@ impl Model {
         }
     }
 
-    pub(crate) fn set_bind(&mut self, id: ObjectId, argument: ObjectId, source: ObjectId) -> Result<()> {
+    pub(crate) fn set_bind(
+        &mut self,
+        id: ObjectId,
+        argument: ObjectId,
+        source: ObjectId,
+    ) -> Result<()> {
         self.require_local(&[id, argument, source])?;
         self.require_compatible(argument, source)?;
         self.binder(id)?;

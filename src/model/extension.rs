@@ -54,12 +54,25 @@ pub(crate) fn unescape(literal: &str) -> String {
 
 impl Model {
     /// Attaches properties to an evaluator. They follow those that it has already.
-    pub(crate) fn annotate(&mut self, subject: ObjectId, properties: &[(String, String)]) -> Result<()> {
-        let [text, annotation, argument] = [TEXT, ANNOTATION, PROPERTIES].map(|name| self.use_library(Library::Extension, name));
-        let pairs: Vec<_> = properties.iter().map(|(key, value)| format!("{}={}", escape(key), escape(value))).collect();
-        let name = self.free_name(&format!("{}.about", self.local_name(subject).unwrap_or_default()));
+    pub(crate) fn annotate(
+        &mut self,
+        subject: ObjectId,
+        properties: &[(String, String)],
+    ) -> Result<()> {
+        let [text, annotation, argument] =
+            [TEXT, ANNOTATION, PROPERTIES].map(|name| self.use_library(Library::Extension, name));
+        let pairs: Vec<_> = properties
+            .iter()
+            .map(|(key, value)| format!("{}={}", escape(key), escape(value)))
+            .collect();
+        let name =
+            self.free_name(&format!("{}.about", self.local_name(subject).unwrap_or_default()));
         let reference = self.create_reference(&name, subject, Some(annotation?))?;
-        let literal = self.create_constant(&self.free_name(&format!("{name}.properties")), &pairs.join(";"), text?)?;
+        let literal = self.create_constant(
+            &self.free_name(&format!("{name}.properties")),
+            &pairs.join(";"),
+            text?,
+        )?;
         self.set_bind(reference, argument?, literal)
     }
 
@@ -69,9 +82,15 @@ impl Model {
         if self.name_in(Library::Extension, evaluator.value_type) != Some(ANNOTATION) {
             return None;
         }
-        let is_properties = |argument| self.name_in(Library::Extension, argument) == Some(PROPERTIES);
-        let (_, &literal) = evaluator.binds.iter().find(|(argument, _)| is_properties(**argument))?;
-        let pairs = self.constant_literal(literal).ok()?.split(';').filter_map(|pair| pair.split_once('='));
-        Some((self.reference_source(id).ok()?, pairs.map(|(key, value)| (unescape(key), unescape(value))).collect()))
+        let is_properties =
+            |argument| self.name_in(Library::Extension, argument) == Some(PROPERTIES);
+        let (_, &literal) =
+            evaluator.binds.iter().find(|(argument, _)| is_properties(**argument))?;
+        let pairs =
+            self.constant_literal(literal).ok()?.split(';').filter_map(|pair| pair.split_once('='));
+        Some((
+            self.reference_source(id).ok()?,
+            pairs.map(|(key, value)| (unescape(key), unescape(value))).collect(),
+        ))
     }
 }

@@ -45,25 +45,34 @@ impl Model {
         load: impl FnOnce(&mut Self) -> Result<()>,
     ) -> Result<usize> {
         let request = Some((key.clone(), region.to_owned()));
-        let index = match self.finished.iter().position(|&scope| self.scopes[scope].key == request) {
+        let index = match self.finished.iter().position(|&scope| self.scopes[scope].key == request)
+        {
             Some(position) => position + 1,
             None => self.load_scope(href, Scope { key: request, ..scope }, load)?,
         };
-        let source = ImportSource { href: href.into(), region: region.into(), key, entries: Vec::new() };
+        let source =
+            ImportSource { href: href.into(), region: region.into(), key, entries: Vec::new() };
         self.scope_mut().imports.entry(index).or_insert(source);
         Ok(index)
     }
 
-    fn load_scope(&mut self, href: &str, scope: Scope, load: impl FnOnce(&mut Self) -> Result<()>) -> Result<usize> {
+    fn load_scope(
+        &mut self,
+        href: &str,
+        scope: Scope,
+        load: impl FnOnce(&mut Self) -> Result<()>,
+    ) -> Result<usize> {
         let document = |scope: &Scope| scope.key.as_ref().map(|(key, _)| key.clone());
-        let loading: Vec<_> = (0..self.scopes.len()).filter(|scope| !self.finished.contains(scope)).collect();
+        let loading: Vec<_> =
+            (0..self.scopes.len()).filter(|scope| !self.finished.contains(scope)).collect();
         if loading.iter().any(|&outer| document(&self.scopes[outer]) == document(&scope)) {
             bail!(Cycle, "{href:?} imports itself, directly or through other documents");
         }
         Limit::IncludeDepth.check(loading.len(), "the nesting of imports")?;
         Limit::Documents.check(self.scopes.len(), "the number of imported documents")?;
 
-        let (objects, scopes, finished) = (self.objects.len(), self.scopes.len(), self.finished.len());
+        let (objects, scopes, finished) =
+            (self.objects.len(), self.scopes.len(), self.finished.len());
         self.scopes.push(scope);
         let importer = std::mem::replace(&mut self.current, scopes);
         let loaded = load(self);
@@ -92,7 +101,8 @@ impl Model {
     /// The `entry`-th name imported from a source, counted from 1.
     pub(crate) fn imported(&self, source: i32, entry: i32) -> Result<&Imported> {
         let entries = self.import_source(source).map_or(&[][..], |source| &source.entries);
-        let found = usize::try_from(entry).ok().and_then(|entry| entries.get(entry.checked_sub(1)?));
+        let found =
+            usize::try_from(entry).ok().and_then(|entry| entries.get(entry.checked_sub(1)?));
         found.ok_or_else(|| error!(Argument(3), "import source {source} has no import {entry}"))
     }
 
@@ -101,7 +111,12 @@ impl Model {
         self.scopes[*self.finished.get(source.checked_sub(1)?)?].names.get(name).copied()
     }
 
-    pub(crate) fn add_import(&mut self, source: i32, local_name: &str, remote_name: &str) -> Result<ObjectId> {
+    pub(crate) fn add_import(
+        &mut self,
+        source: i32,
+        local_name: &str,
+        remote_name: &str,
+    ) -> Result<ObjectId> {
         let href = &self.import_source(source)?.href;
         let index = source as usize;
         let Some(object) = self.find_remote(index, remote_name) else {
@@ -115,7 +130,8 @@ impl Model {
         if scope.import_names.get(&object).is_none_or(|&(earlier, _)| index < earlier) {
             scope.import_names.insert(object, (index, local_name.into()));
         }
-        let entry = Imported { local_name: local_name.into(), remote_name: remote_name.into(), object };
+        let entry =
+            Imported { local_name: local_name.into(), remote_name: remote_name.into(), object };
         scope.imports.entry(index).and_modify(|source| source.entries.push(entry));
         Ok(object)
     }

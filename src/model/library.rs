@@ -30,7 +30,9 @@ impl Library {
     pub fn named_by(href: &str) -> Option<Self> {
         let file = href.trim().rsplit(['/', '\\']).next()?.to_ascii_lowercase();
         match file.as_str() {
-            "fieldml_library_0.5.xml" | "fieldml_library_0.4.xml" | "fieldml_library.xml" => Some(Self::Standard),
+            "fieldml_library_0.5.xml" | "fieldml_library_0.4.xml" | "fieldml_library.xml" => {
+                Some(Self::Standard)
+            }
             _ => file.eq_ignore_ascii_case(Self::Extension.href()).then_some(Self::Extension),
         }
     }
@@ -53,9 +55,16 @@ impl Library {
 
 impl Model {
     /// Makes a built-in library an import source, and returns its index.
-    pub(crate) fn add_library_source(&mut self, library: Library, href: &str, region: &str) -> Result<usize> {
+    pub(crate) fn add_library_source(
+        &mut self,
+        library: Library,
+        href: &str,
+        region: &str,
+    ) -> Result<usize> {
         let key = SourceKey::Library(library);
-        self.add_import_source(href, region, key, Scope::named(region), |model| library.build(model))
+        self.add_import_source(href, region, key, Scope::named(region), |model| {
+            library.build(model)
+        })
     }
 
     /// An object of a built-in library, which is imported now unless it has a local name already.
@@ -73,7 +82,8 @@ impl Model {
 
     /// The name of an object in `library`, if that is where it comes from.
     pub(crate) fn name_in(&self, library: Library, id: ObjectId) -> Option<&str> {
-        let is_member = matches!(self.scope_of(id).key, Some((SourceKey::Library(own), _)) if own == library);
+        let is_member =
+            matches!(self.scope_of(id).key, Some((SourceKey::Library(own), _)) if own == library);
         is_member.then_some(&self[id].name)
     }
 }
@@ -142,7 +152,12 @@ fn continuous(model: &mut Model, name: &str, count: Option<i32>, first: First) -
 
 impl Model {
     /// Adds an external evaluator with these arguments.
-    pub(crate) fn declare_external(&mut self, name: &str, value_type: ObjectId, arguments: &[ObjectId]) -> Result<ObjectId> {
+    pub(crate) fn declare_external(
+        &mut self,
+        name: &str,
+        value_type: ObjectId,
+        arguments: &[ObjectId],
+    ) -> Result<ObjectId> {
         let id = self.create_external(name, value_type)?;
         arguments.iter().try_for_each(|&argument| self.add_argument(id, argument))?;
         Ok(id)
@@ -152,23 +167,32 @@ impl Model {
 fn build_standard(model: &mut Model) -> Result<()> {
     let boolean = model.create_boolean_type("boolean")?;
     argument_of(model, boolean)?;
-    for (family, first) in
-        [("real", First::ComponentArgument), ("chart", First::ComponentArgument), ("coordinates.rc", First::Argument)]
-    {
+    for (family, first) in [
+        ("real", First::ComponentArgument),
+        ("chart", First::ComponentArgument),
+        ("coordinates.rc", First::Argument),
+    ] {
         for count in 1..=3 {
             let components = (count > 1 || family == "chart").then_some(count);
             continuous(model, &format!("{family}.{count}d"), components, first)?;
         }
     }
-    let named = |model: &Model, name: &str| model.find(name).ok_or_else(|| error!(Internal, "the library lacks {name}"));
+    let named = |model: &Model, name: &str| {
+        model.find(name).ok_or_else(|| error!(Internal, "the library lacks {name}"))
+    };
     let real = named(model, "real.1d")?;
     for (dimension, basis, nodes, count) in INTERPOLATORS {
         if let Some(nodes) = nodes {
-            let ensemble = model.create_ensemble_type(&format!("localNodes.{dimension}d.{nodes}"))?;
+            let ensemble =
+                model.create_ensemble_type(&format!("localNodes.{dimension}d.{nodes}"))?;
             model.set_members_range(ensemble, 1, count, 1)?;
             argument_of(model, ensemble)?;
         }
-        let first = if dimension == 1 && nodes.is_some() { First::ComponentArgument } else { First::Argument };
+        let first = if dimension == 1 && nodes.is_some() {
+            First::ComponentArgument
+        } else {
+            First::Argument
+        };
         let parameters_name = format!("parameters.{dimension}d.unit.{basis}");
         let parameters = continuous(model, &parameters_name, Some(count), first)?;
         let chart = named(model, &format!("chart.{dimension}d.argument"))?;
@@ -176,9 +200,16 @@ fn build_standard(model: &mut Model) -> Result<()> {
         if nodes.is_some() {
             model.declare_external(&name, real, &[chart, parameters])?;
         } else {
-            let scaling = model.create_argument(&format!("{parameters_name}Scaling.argument"), model.value_type(parameters)?)?;
+            let scaling = model.create_argument(
+                &format!("{parameters_name}Scaling.argument"),
+                model.value_type(parameters)?,
+            )?;
             model.declare_external(&name, real, &[chart, parameters])?;
-            model.declare_external(&format!("{name}Scaled"), real, &[chart, parameters, scaling])?;
+            model.declare_external(
+                &format!("{name}Scaled"),
+                real,
+                &[chart, parameters, scaling],
+            )?;
         }
     }
     for (dimension, shape) in SHAPES {

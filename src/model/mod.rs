@@ -19,12 +19,12 @@ use std::path::PathBuf;
 
 use rustc_hash::FxHashMap;
 
+pub(crate) use imports::{Imported, SourceKey};
 pub use object::ObjectId;
 pub(crate) use object::{
     Body, Choice, Content, Definition, Description, Ensemble, Evaluator, Inline, Kind, MemberForm,
     MeshType, Object, Parameters, Resource, Source,
 };
-pub(crate) use imports::{Imported, SourceKey};
 pub(crate) use resources::{Extent, HDF5, PLAIN_TEXT};
 pub(crate) use scope::Scope;
 pub(crate) use types::component_name;
@@ -113,7 +113,10 @@ impl Model {
 
     /// Gives an error the file and line at which `id` is declared.
     pub(crate) fn place(&self, id: ObjectId, error: Error) -> Error {
-        match self.get(id).and_then(|object| Some((self.scopes[object.scope].file.clone()?, object))) {
+        match self
+            .get(id)
+            .and_then(|object| Some((self.scopes[object.scope].file.clone()?, object)))
+        {
             Some((file, object)) => error.at(file, object.line),
             None => error,
         }
@@ -133,7 +136,9 @@ impl Model {
     /// whichever check comes next.
     fn require_local(&self, ids: &[ObjectId]) -> Result<()> {
         match ids.iter().find(|&&id| id != ObjectId::NONE && self.local_name(id).is_none()) {
-            Some(&id) => bail!(NonLocal, "{} is neither declared nor imported here", self.label(id)),
+            Some(&id) => {
+                bail!(NonLocal, "{} is neither declared nor imported here", self.label(id))
+            }
             None => Ok(()),
         }
     }
@@ -172,6 +177,7 @@ impl Model {
     }
 }
 
+#[doc(hidden)]
 impl std::ops::Index<ObjectId> for Model {
     type Output = Object;
 

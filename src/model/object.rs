@@ -73,26 +73,27 @@ impl Kind {
     }
 }
 
+/// Opaque outside the crate. It is `pub` only so that a model can be indexed.
 #[derive(Clone, Debug)]
-pub(crate) struct Object {
+pub struct Object {
     /// The name in the document that declares it.
-    pub name: String,
-    pub scope: usize,
+    pub(crate) name: String,
+    pub(crate) scope: usize,
     /// The line of that document, or 0.
-    pub line: u64,
+    pub(crate) line: u64,
     /// The `id` attribute, which is a target for metadata.
-    pub metadata_id: Option<String>,
+    pub(crate) metadata_id: Option<String>,
     /// The client's own integer. It is never saved.
-    pub client_value: i32,
+    pub(crate) client_value: i32,
     /// The mesh of a mesh's part, or the mesh argument of an implicit argument.
-    pub owner: Option<ObjectId>,
+    pub(crate) owner: Option<ObjectId>,
     /// Whether this has ever been another evaluator's delegate. If not, it is in no cycle.
-    pub is_delegate: bool,
-    pub body: Body,
+    pub(crate) is_delegate: bool,
+    pub(crate) body: Body,
 }
 
 impl Object {
-    pub fn new(name: &str, scope: usize, body: Body) -> Self {
+    pub(crate) fn new(name: &str, scope: usize, body: Body) -> Self {
         Self {
             name: name.into(),
             scope,
@@ -105,7 +106,7 @@ impl Object {
         }
     }
 
-    pub fn kind(&self) -> Kind {
+    pub(crate) fn kind(&self) -> Kind {
         match &self.body {
             Body::Boolean => Kind::Boolean,
             Body::Ensemble(_) => Kind::Ensemble,
@@ -125,7 +126,7 @@ impl Object {
         }
     }
 
-    pub fn as_evaluator(&self) -> Option<&Evaluator> {
+    pub(crate) fn as_evaluator(&self) -> Option<&Evaluator> {
         match &self.body {
             Body::Evaluator(evaluator) => Some(evaluator),
             _ => None,
@@ -154,7 +155,8 @@ pub(crate) enum MemberForm {
 }
 
 impl MemberForm {
-    pub const ALL: [Self; 4] = [Self::Range, Self::ListData, Self::RangeData, Self::StrideRangeData];
+    pub const ALL: [Self; 4] =
+        [Self::Range, Self::ListData, Self::RangeData, Self::StrideRangeData];
 }
 
 #[derive(Clone, Debug)]
@@ -216,11 +218,19 @@ impl Evaluator {
     /// The evaluators that give this one its value, apart from the sources of its binds.
     pub fn operands(&self) -> Vec<ObjectId> {
         match &self.definition {
-            Definition::Argument(_) | Definition::External(_) | Definition::Constant(_) => Vec::new(),
+            Definition::Argument(_) | Definition::External(_) | Definition::Constant(_) => {
+                Vec::new()
+            }
             Definition::Reference(source) => vec![*source],
             Definition::Parameter(parameters) => parameters.indexes().collect(),
             Definition::Piecewise(choice) | Definition::Aggregate(choice) => {
-                let mut operands: Vec<_> = choice.default.iter().chain(choice.entries.values()).chain(&choice.index).copied().collect();
+                let mut operands: Vec<_> = choice
+                    .default
+                    .iter()
+                    .chain(choice.entries.values())
+                    .chain(&choice.index)
+                    .copied()
+                    .collect();
                 operands.dedup();
                 operands
             }

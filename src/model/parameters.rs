@@ -7,7 +7,9 @@ use crate::error::{Result, bail, error};
 /// Turns a position counted from 1 into an index below `len`.
 fn index_below(position: i32, len: usize) -> Result<usize> {
     let index = usize::try_from(position).ok().and_then(|position| position.checked_sub(1));
-    index.filter(|&index| index < len).ok_or_else(|| error!(InvalidIndex, "there is no index {position}, only {len}"))
+    index
+        .filter(|&index| index < len)
+        .ok_or_else(|| error!(InvalidIndex, "there is no index {position}, only {len}"))
 }
 
 impl Model {
@@ -24,7 +26,11 @@ impl Model {
         match parameters.description {
             None => bail!(InvalidObject, "{} has no data description yet", self.label(id)),
             Some(Description::Dense) if keyed => {
-                bail!(InvalidObject, "{} is dense, so it has no keys or sparse indexes", self.label(id))
+                bail!(
+                    InvalidObject,
+                    "{} is dense, so it has no keys or sparse indexes",
+                    self.label(id)
+                )
             }
             Some(_) => Ok(parameters),
         }
@@ -38,7 +44,11 @@ impl Model {
         }
     }
 
-    pub(crate) fn set_description(&mut self, id: ObjectId, description: Option<Description>) -> Result<()> {
+    pub(crate) fn set_description(
+        &mut self,
+        id: ObjectId,
+        description: Option<Description>,
+    ) -> Result<()> {
         self.require_local(&[id])?;
         if self.parameters(id)?.description.is_some() {
             bail!(AccessViolation, "{} has a data description already", self.label(id));
@@ -82,7 +92,12 @@ impl Model {
         Ok(())
     }
 
-    pub(crate) fn add_dense_index(&mut self, id: ObjectId, index: ObjectId, order: Option<ObjectId>) -> Result<()> {
+    pub(crate) fn add_dense_index(
+        &mut self,
+        id: ObjectId,
+        index: ObjectId,
+        order: Option<ObjectId>,
+    ) -> Result<()> {
         self.object(id)?;
         self.require_local(&[id, index, order.unwrap_or(ObjectId::NONE)])?;
         self.require_yield(index, Kind::Ensemble, 3)?;
@@ -109,7 +124,12 @@ impl Model {
     }
 
     /// The sparse or dense index at a position counted from 1, with its order.
-    pub(crate) fn parameter_index(&self, id: ObjectId, position: i32, sparse: bool) -> Result<(ObjectId, Option<ObjectId>)> {
+    pub(crate) fn parameter_index(
+        &self,
+        id: ObjectId,
+        position: i32,
+        sparse: bool,
+    ) -> Result<(ObjectId, Option<ObjectId>)> {
         let index = index_below(position, self.parameter_index_count(id, sparse)?)?;
         let parameters = self.parameters(id)?;
         Ok(if sparse { (parameters.sparse[index], None) } else { parameters.dense[index] })
@@ -118,8 +138,12 @@ impl Model {
     /// The index evaluators of a piecewise, aggregate or parameter evaluator.
     pub(crate) fn index_evaluators(&self, id: ObjectId) -> Result<Vec<Option<ObjectId>>> {
         match self.definition(id) {
-            Some(Definition::Piecewise(choice) | Definition::Aggregate(choice)) => Ok(vec![choice.index]),
-            Some(Definition::Parameter(_)) => Ok(self.described(id, false)?.indexes().map(Some).collect()),
+            Some(Definition::Piecewise(choice) | Definition::Aggregate(choice)) => {
+                Ok(vec![choice.index])
+            }
+            Some(Definition::Parameter(_)) => {
+                Ok(self.described(id, false)?.indexes().map(Some).collect())
+            }
             _ => Err(self.wrong_kind(id, "a piecewise, aggregate or parameter evaluator")),
         }
     }
@@ -136,7 +160,12 @@ impl Model {
     }
 
     /// Replacing a dense index drops its order.
-    pub(crate) fn set_index_evaluator(&mut self, id: ObjectId, position: i32, index: ObjectId) -> Result<()> {
+    pub(crate) fn set_index_evaluator(
+        &mut self,
+        id: ObjectId,
+        position: i32,
+        index: ObjectId,
+    ) -> Result<()> {
         self.require_local(&[id, index])?;
         self.require_yield(index, Kind::Ensemble, 4)?;
         if self.get(id).is_some() {
@@ -148,7 +177,9 @@ impl Model {
         }
         let slot = index_below(position, count)?;
         match &mut self.evaluator_mut(id)?.definition {
-            Definition::Piecewise(choice) | Definition::Aggregate(choice) => choice.index = Some(index),
+            Definition::Piecewise(choice) | Definition::Aggregate(choice) => {
+                choice.index = Some(index)
+            }
             Definition::Parameter(parameters) => match slot.checked_sub(parameters.sparse.len()) {
                 Some(slot) => parameters.dense[slot] = (index, None),
                 None => parameters.sparse[slot] = index,

@@ -61,23 +61,47 @@ impl Model {
         self.add(name, Body::Resource(Resource { content, sources: Vec::new() }))
     }
 
-    pub(crate) fn create_href_resource(&mut self, name: &str, format: &str, href: &str, origin: Option<Folder>) -> Result<ObjectId> {
-        self.create_resource(name, Content::Href { href: href.into(), format: format.into(), origin })
+    pub(crate) fn create_href_resource(
+        &mut self,
+        name: &str,
+        format: &str,
+        href: &str,
+        origin: Option<Folder>,
+    ) -> Result<ObjectId> {
+        self.create_resource(
+            name,
+            Content::Href { href: href.into(), format: format.into(), origin },
+        )
     }
 
     /// `line` is where the text begins in the document, or 0.
-    pub(crate) fn create_inline_resource(&mut self, name: &str, bytes: Bytes, line: u64) -> Result<ObjectId> {
+    pub(crate) fn create_inline_resource(
+        &mut self,
+        name: &str,
+        bytes: Bytes,
+        line: u64,
+    ) -> Result<ObjectId> {
         self.create_resource(name, Content::Inline(Inline::Text { bytes, line }))
     }
 
     /// Adds an inline resource that stays binary, and returns its one source.
-    pub(crate) fn create_array(&mut self, name: &str, data: Data, extents: &[usize]) -> Result<ObjectId> {
+    pub(crate) fn create_array(
+        &mut self,
+        name: &str,
+        data: Data,
+        extents: &[usize],
+    ) -> Result<ObjectId> {
         if crate::limits::product(extents.iter().copied())? != data.len() {
-            bail!(Inconsistent, "{name:?} has {} values, which do not fill {extents:?}", data.len());
+            bail!(
+                Inconsistent,
+                "{name:?} has {} values, which do not fill {extents:?}",
+                data.len()
+            );
         }
         let per_line = extents.iter().skip(1).product();
         let content = Content::Inline(Inline::Binary { data, per_line, text: OnceLock::new() });
-        let resource = self.create_resource(&self.free_name(&format!("{name}.resource")), content)?;
+        let resource =
+            self.create_resource(&self.free_name(&format!("{name}.resource")), content)?;
         let source = self.create_source(name, resource, "1", extents.len() as i32)?;
         self.set_extent(source, Extent::RawSizes, extents)?;
         self.set_extent(source, Extent::Sizes, extents)?;
@@ -94,7 +118,9 @@ impl Model {
     pub(crate) fn resource_href(&self, id: ObjectId) -> Result<&str> {
         match &self.resource(id)?.content {
             Content::Href { href, .. } => Ok(href),
-            Content::Inline(_) => bail!(InvalidObject, "{} is inline, so it has no href", self.label(id)),
+            Content::Inline(_) => {
+                bail!(InvalidObject, "{} is inline, so it has no href", self.label(id))
+            }
         }
     }
 
@@ -108,17 +134,36 @@ impl Model {
     pub(crate) fn inline(&self, id: ObjectId) -> Result<&Inline> {
         match &self.resource(id)?.content {
             Content::Inline(inline) => Ok(inline),
-            Content::Href { .. } => bail!(InvalidObject, "{} is a file, so it has no inline text", self.label(id)),
+            Content::Href { .. } => {
+                bail!(InvalidObject, "{} is a file, so it has no inline text", self.label(id))
+            }
         }
     }
 
-    pub(crate) fn set_inline_text(&mut self, id: ObjectId, text: &[u8], append: bool) -> Result<()> {
+    pub(crate) fn set_inline_text(
+        &mut self,
+        id: ObjectId,
+        text: &[u8],
+        append: bool,
+    ) -> Result<()> {
         self.require_local(&[id])?;
         self.store_inline_text(id, text.to_vec(), append)
     }
 
-    /// Unlike `set_inline_text`, this reaches the resource behind an imported source.
-    pub(crate) fn store_inline_text(&mut self, id: ObjectId, mut text: Vec<u8>, append: bool) -> Result<()> {
+    /// Stores what a writer produced. An appended array starts on a line of its own.
+    pub(crate) fn store_written_text(
+        &mut self,
+        id: ObjectId,
+        mut text: Vec<u8>,
+        append: bool,
+    ) -> Result<()> {
+        if append && self.inline(id)?.text()?.last().is_some_and(|&last| last != b'\n') {
+            text.insert(0, b'\n');
+        }
+        self.store_inline_text(id, text, append)
+    }
+
+    fn store_inline_text(&mut self, id: ObjectId, mut text: Vec<u8>, append: bool) -> Result<()> {
         let inline = self.inline(id)?;
         let before = if append { inline.text()? } else { Bytes::new() };
         let Body::Resource(resource) = &mut self.objects[id.index()].body else { return Ok(()) };
@@ -132,15 +177,28 @@ impl Model {
         Ok(())
     }
 
-    pub(crate) fn create_source(&mut self, name: &str, resource: ObjectId, location: &str, rank: i32) -> Result<ObjectId> {
+    pub(crate) fn create_source(
+        &mut self,
+        name: &str,
+        resource: ObjectId,
+        location: &str,
+        rank: i32,
+    ) -> Result<ObjectId> {
         self.require_local(&[resource])?;
         self.resource(resource)?;
         if rank < 1 {
             bail!(Argument(5), "an array cannot have rank {rank}");
         }
-        Limit::Nesting.check(rank as usize, "an array's rank").map_err(|error| error.with_kind(ErrorKind::Argument(5)))?;
+        Limit::Nesting
+            .check(rank as usize, "an array's rank")
+            .map_err(|error| error.with_kind(ErrorKind::Argument(5)))?;
         let unset = vec![0; rank as usize];
-        let window = Window { location: location.into(), raw_sizes: unset.clone(), offsets: unset.clone(), sizes: unset };
+        let window = Window {
+            location: location.into(),
+            raw_sizes: unset.clone(),
+            offsets: unset.clone(),
+            sizes: unset,
+        };
         let id = self.add(name, Body::Source(Source { resource, window }))?;
         if let Body::Resource(resource) = &mut self.objects[resource.index()].body {
             resource.sources.push(id);
@@ -155,11 +213,21 @@ impl Model {
         }
     }
 
-    pub(super) fn require_source(&self, id: ObjectId, rank: Option<usize>, position: u8) -> Result<()> {
-        let found = self.source(id).map_err(|error| error.with_kind(ErrorKind::Argument(position)))?.rank();
+    pub(super) fn require_source(
+        &self,
+        id: ObjectId,
+        rank: Option<usize>,
+        position: u8,
+    ) -> Result<()> {
+        let found =
+            self.source(id).map_err(|error| error.with_kind(ErrorKind::Argument(position)))?.rank();
         match rank {
             Some(rank) if rank != found => {
-                bail!(Argument(position), "{} has rank {found}, but rank {rank} is needed", self.label(id))
+                bail!(
+                    Argument(position),
+                    "{} has rank {found}, but rank {rank} is needed",
+                    self.label(id)
+                )
             }
             _ => Ok(()),
         }
@@ -178,8 +246,16 @@ impl Model {
             TryInto::<i32>::try_into(value).ok()?;
             TryInto::<usize>::try_into(value).ok().filter(|&value| value >= least)
         };
-        let Some(valid) = values.iter().map(valid).collect::<Option<Vec<_>>>().filter(|valid| valid.len() == rank) else {
-            bail!(Argument(3), "expected {rank} numbers from {least} to 2^31 - 1, found {values:?}");
+        let Some(valid) = values
+            .iter()
+            .map(valid)
+            .collect::<Option<Vec<_>>>()
+            .filter(|valid| valid.len() == rank)
+        else {
+            bail!(
+                Argument(3),
+                "expected {rank} numbers from {least} to 2^31 - 1, found {values:?}"
+            );
         };
         if let Body::Source(Source { window, .. }) = &mut self.objects[id.index()].body {
             match which {
@@ -197,18 +273,22 @@ impl Model {
         let href = self.resource_href(id)?;
         let root = &self.scope_of(id).folder;
         let path = root.locate(href)?;
-        if let (Content::Href { origin: Some(origin), .. }, false) = (&self.resource(id)?.content, path.exists()) {
+        if let (Content::Href { origin: Some(origin), .. }, false) =
+            (&self.resource(id)?.content, path.exists())
+        {
             return Ok((origin.locate(href)?, origin));
         }
         Ok((path, root))
     }
 
-    fn is_hdf5(&self, resource: ObjectId) -> Result<bool> {
+    pub(crate) fn is_hdf5(&self, resource: ObjectId) -> Result<bool> {
         match self.resource_format(resource)? {
             PLAIN_TEXT => Ok(false),
             HDF5 => Ok(true),
             "PHDF5" => bail!(Unsupported, "the format PHDF5 needs a build with MPI"),
-            other => bail!(Unsupported, "unknown format {other:?}: expected {PLAIN_TEXT} or {HDF5}"),
+            other => {
+                bail!(Unsupported, "unknown format {other:?}: expected {PLAIN_TEXT} or {HDF5}")
+            }
         }
     }
 
@@ -226,7 +306,11 @@ impl Model {
                 let is_hdf5 = self.is_hdf5(resource)?;
                 let (path, folder) = self.resource_file(resource)?;
                 folder.admit(&path)?;
-                if is_hdf5 { Store::Hdf5 { path, folder: folder.clone() } } else { Store::TextFile(path) }
+                if is_hdf5 {
+                    Store::Hdf5 { path, folder: folder.clone() }
+                } else {
+                    Store::TextFile(path)
+                }
             }
         })
     }
@@ -235,26 +319,43 @@ impl Model {
     pub(crate) fn open_reader(&self, source: ObjectId, text: Option<&[u8]>) -> Result<ArrayReader> {
         let Source { resource, window } = self.local_source(source)?;
         let store = match text {
-            Some(text) if !self.is_hdf5(*resource)? => {
-                Store::Text { bytes: Bytes::copy_from_slice(text), file: "the buffer".into(), first_line: 1 }
-            }
+            Some(text) if !self.is_hdf5(*resource)? => Store::Text {
+                bytes: Bytes::copy_from_slice(text),
+                file: "the buffer".into(),
+                first_line: 1,
+            },
             _ => self.store(source)?,
         };
         ArrayReader::open(store, window.clone())
     }
 
     /// Starts writing an array of `element_type`. Inline text must be stored when the writer closes.
-    pub(crate) fn open_writer(&self, source: ObjectId, element_type: ObjectId, extents: &[usize], append: bool) -> Result<ArrayWriter> {
+    pub(crate) fn open_writer(
+        &self,
+        source: ObjectId,
+        element_type: ObjectId,
+        extents: &[usize],
+        append: bool,
+    ) -> Result<ArrayWriter> {
         let Source { resource, window } = self.local_source(source)?;
         self.require_local(&[element_type])?;
-        if !matches!(self.object(element_type)?.body, Body::Ensemble(_) | Body::Boolean | Body::Continuous { components: None }) {
-            return Err(self.wrong_kind(element_type, "an ensemble, boolean or scalar continuous type"));
+        if !matches!(
+            self.object(element_type)?.body,
+            Body::Ensemble(_) | Body::Boolean | Body::Continuous { components: None }
+        ) {
+            return Err(
+                self.wrong_kind(element_type, "an ensemble, boolean or scalar continuous type")
+            );
         }
         let destination = match self.resource_href(*resource) {
             Err(_) => Destination::Inline,
             Ok(href) => {
                 let path = self.scope_of(*resource).folder.locate(href)?;
-                if self.is_hdf5(*resource)? { Destination::Hdf5(path) } else { Destination::TextFile(path) }
+                if self.is_hdf5(*resource)? {
+                    Destination::Hdf5(path)
+                } else {
+                    Destination::TextFile(path)
+                }
             }
         };
         ArrayWriter::open(destination, window, self.stored_type(element_type), extents, append)
@@ -265,7 +366,9 @@ impl Model {
         match self[value_type].kind() {
             Kind::Ensemble => Stored::Int,
             Kind::Boolean => Stored::Boolean,
-            _ if self.name_in(Library::Extension, value_type) == Some(extension::INTEGER) => Stored::Long,
+            _ if self.name_in(Library::Extension, value_type) == Some(extension::INTEGER) => {
+                Stored::Long
+            }
             _ => Stored::Real,
         }
     }
@@ -273,7 +376,10 @@ impl Model {
     /// Every file that the model was read from, or that holds its arrays.
     pub(crate) fn files(&self) -> Vec<PathBuf> {
         let resources = self.objects_of(Kind::Resource).iter();
-        resources.filter_map(|&id| Some(self.resource_file(id).ok()?.0)).chain(self.inputs.iter().cloned()).collect()
+        resources
+            .filter_map(|&id| Some(self.resource_file(id).ok()?.0))
+            .chain(self.inputs.iter().cloned())
+            .collect()
     }
 
     fn local_source(&self, id: ObjectId) -> Result<&Source> {

@@ -21,7 +21,12 @@ impl Model {
     }
 
     /// Gives a continuous type the components 1 to `count`, and returns their ensemble.
-    pub(crate) fn create_components(&mut self, of: ObjectId, name: &str, count: i32) -> Result<ObjectId> {
+    pub(crate) fn create_components(
+        &mut self,
+        of: ObjectId,
+        name: &str,
+        count: i32,
+    ) -> Result<ObjectId> {
         self.require_local(&[of])?;
         if self.components(of)?.is_some() {
             bail!(InvalidObject, "{} has components already", self.label(of));
@@ -74,7 +79,9 @@ impl Model {
     fn ensemble_id(&self, id: ObjectId) -> Result<ObjectId> {
         match self.object(id)?.body {
             Body::Mesh(MeshType { elements: Some(elements), .. }) => Ok(elements),
-            Body::Mesh(_) => bail!(UnknownObject, "the mesh {} has no element type yet", self.label(id)),
+            Body::Mesh(_) => {
+                bail!(UnknownObject, "the mesh {} has no element type yet", self.label(id))
+            }
             _ => Ok(id),
         }
     }
@@ -86,7 +93,13 @@ impl Model {
         }
     }
 
-    pub(crate) fn set_members_range(&mut self, id: ObjectId, min: i32, max: i32, stride: i32) -> Result<()> {
+    pub(crate) fn set_members_range(
+        &mut self,
+        id: ObjectId,
+        min: i32,
+        max: i32,
+        stride: i32,
+    ) -> Result<()> {
         self.require_local(&[id])?;
         self.object(id)?;
         if min < 0 || min > max {
@@ -99,7 +112,8 @@ impl Model {
             bail!(Argument(4), "an ensemble must have fewer than 2^31 members");
         };
         let ensemble = self.ensemble_mut(id)?;
-        *ensemble = Ensemble { form: Some(MemberForm::Range), min, max, stride, count, ..*ensemble };
+        *ensemble =
+            Ensemble { form: Some(MemberForm::Range), min, max, stride, count, ..*ensemble };
         Ok(())
     }
 
@@ -170,7 +184,8 @@ impl Model {
             (Body::Boolean, Body::Boolean) => true,
             (Body::Ensemble(_), Body::Ensemble(_)) => a == b,
             (Body::Continuous { components: of_a }, Body::Continuous { components: of_b }) => {
-                of_a.is_some() == of_b.is_some() && self.component_count(a) == self.component_count(b)
+                of_a.is_some() == of_b.is_some()
+                    && self.component_count(a) == self.component_count(b)
             }
             _ => false,
         }

@@ -8,9 +8,13 @@ use crate::io::number::parse_integer;
 use crate::io::text::Text;
 use crate::model::{Description, Extent, Kind, MemberForm, Model, ObjectId};
 
-pub(super) const MEMBER_TAGS: [&str; 4] = ["MemberRange", "MemberListData", "MemberRangeData", "MemberStrideRangeData"];
-pub(super) const EXTENT_TAGS: [(&str, Extent); 3] =
-    [("RawArraySize", Extent::RawSizes), ("ArrayDataOffset", Extent::Offsets), ("ArrayDataSize", Extent::Sizes)];
+pub(super) const MEMBER_TAGS: [&str; 4] =
+    ["MemberRange", "MemberListData", "MemberRangeData", "MemberStrideRangeData"];
+pub(super) const EXTENT_TAGS: [(&str, Extent); 3] = [
+    ("RawArraySize", Extent::RawSizes),
+    ("ArrayDataOffset", Extent::Offsets),
+    ("ArrayDataSize", Extent::Sizes),
+];
 
 /// An attribute that the grammar requires.
 fn text<'e>(element: &'e Element<'_>, name: &str) -> &'e str {
@@ -21,7 +25,12 @@ fn number(element: &Element<'_>, name: &str, least: i32) -> Result<i32> {
     let text = text(element, name);
     let value = parse_integer(text.trim().as_bytes()).and_then(|value| i32::try_from(value).ok());
     value.filter(|&value| value >= least).ok_or_else(|| {
-        error!(Read, "expected a whole number from {least} to {} for {name} in <{}>, found {text:?}", i32::MAX, element.name)
+        error!(
+            Read,
+            "expected a whole number from {least} to {} for {name} in <{}>, found {text:?}",
+            i32::MAX,
+            element.name
+        )
     })
 }
 
@@ -43,24 +52,40 @@ pub(super) struct Names<'d>(std::iter::Peekable<std::vec::IntoIter<&'d str>>);
 
 impl<'d> Names<'d> {
     pub fn before_handle(element: &'d Element<'_>) -> Self {
-        let names: Vec<_> = ["evaluator", "valueType"].iter().filter_map(|name| element.attribute(name)).collect();
+        let names: Vec<_> =
+            ["evaluator", "valueType"].iter().filter_map(|name| element.attribute(name)).collect();
         Self(names.into_iter().peekable())
     }
 
     pub fn after_handle(element: &'d Element<'_>) -> Self {
         let mut names = Vec::new();
-        let all = |list: &'d [Element<'_>], name: &'static str| list.iter().filter_map(move |entry| entry.attribute(name));
+        let all = |list: &'d [Element<'_>], name: &'static str| {
+            list.iter().filter_map(move |entry| entry.attribute(name))
+        };
         if matches!(element.local_name(), "ArgumentEvaluator" | "ExternalEvaluator") {
             names.extend(all(entries(element, "Arguments"), "name"));
         }
         if let Some(map) = map_of(element) {
-            names.extend(map.attribute("default").into_iter().chain(all(&map.children, "evaluator")));
+            names.extend(
+                map.attribute("default").into_iter().chain(all(&map.children, "evaluator")),
+            );
         }
-        let (binds, indexes): (Vec<_>, Vec<_>) = entries(element, "Bindings").iter().partition(|bind| bind.local_name() == "Bind");
-        names.extend(binds.iter().chain(&indexes).flat_map(|bind| ["argument", "source"].map(|name| bind.attribute(name))).flatten());
+        let (binds, indexes): (Vec<_>, Vec<_>) =
+            entries(element, "Bindings").iter().partition(|bind| bind.local_name() == "Bind");
+        names.extend(
+            binds
+                .iter()
+                .chain(&indexes)
+                .flat_map(|bind| ["argument", "source"].map(|name| bind.attribute(name)))
+                .flatten(),
+        );
         names.extend(all(entries(element, "IndexEvaluators"), "evaluator"));
         if let Some(data) = data_of(element) {
-            names.extend(["SparseIndexes", "DenseIndexes"].iter().flat_map(|list| all(entries(data, list), "evaluator")));
+            names.extend(
+                ["SparseIndexes", "DenseIndexes"]
+                    .iter()
+                    .flat_map(|list| all(entries(data, list), "evaluator")),
+            );
         }
         Self(names.into_iter().peekable())
     }
@@ -81,14 +106,23 @@ pub(super) struct Builder<'b> {
 
 impl Builder<'_> {
     /// Runs a step of building a top-level object, and names that object in its error.
-    pub fn within<T>(&mut self, object: &Element<'_>, step: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+    pub fn within<T>(
+        &mut self,
+        object: &Element<'_>,
+        step: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
         self.at(object, step).map_err(|error| in_object(object, error))
     }
 
     /// Runs a step, and gives its error the element's line.
-    fn at<T>(&mut self, element: &Element<'_>, step: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+    fn at<T>(
+        &mut self,
+        element: &Element<'_>,
+        step: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
         step(self).map_err(|error: Error| {
-            let kind = if error.kind() == ErrorKind::Limit { ErrorKind::Limit } else { ErrorKind::Read };
+            let kind =
+                if error.kind() == ErrorKind::Limit { ErrorKind::Limit } else { ErrorKind::Read };
             error.with_kind(kind).at(self.text.name.clone(), element.line)
         })
     }
@@ -98,7 +132,9 @@ impl Builder<'_> {
         elements: impl IntoIterator<Item = &'e Element<'e>>,
         mut step: impl FnMut(&mut Self, &Element<'_>) -> Result<()>,
     ) -> Result<()> {
-        elements.into_iter().try_for_each(|element| self.at(element, |builder| step(builder, element)))
+        elements
+            .into_iter()
+            .try_for_each(|element| self.at(element, |builder| step(builder, element)))
     }
 
     fn warn(&mut self, element: &Element<'_>, message: String) {
@@ -123,15 +159,26 @@ impl Builder<'_> {
     pub fn import(&mut self, import: &Element<'_>) -> Result<()> {
         let source = add_import_source(self.model, text(import, "href"), text(import, "region"))
             .map_err(|error| error.cause_of("cannot load it"))?;
-        self.each(import.children_named("ImportType").chain(import.children_named("ImportEvaluator")), |builder, entry| {
-            let mut remote = text(entry, "remoteName");
-            let unscaled = remote.strip_suffix("Scaling").filter(|name| name.ends_with("Hermite"));
-            if let (Some(unscaled), None) = (unscaled, builder.model.find_remote(source, remote)) {
-                builder.warn(entry, format!("there is no type {remote:?}; scale factors have the type {unscaled:?}"));
-                remote = unscaled;
-            }
-            builder.model.add_import(source as i32, text(entry, "localName"), remote).map(drop)
-        })
+        self.each(
+            import.children_named("ImportType").chain(import.children_named("ImportEvaluator")),
+            |builder, entry| {
+                let mut remote = text(entry, "remoteName");
+                let unscaled =
+                    remote.strip_suffix("Scaling").filter(|name| name.ends_with("Hermite"));
+                if let (Some(unscaled), None) =
+                    (unscaled, builder.model.find_remote(source, remote))
+                {
+                    builder.warn(
+                        entry,
+                        format!(
+                            "there is no type {remote:?}; scale factors have the type {unscaled:?}"
+                        ),
+                    );
+                    remote = unscaled;
+                }
+                builder.model.add_import(source as i32, text(entry, "localName"), remote).map(drop)
+            },
+        )
     }
 
     pub fn resource(&mut self, element: &Element<'_>) -> Result<()> {
@@ -139,20 +186,36 @@ impl Builder<'_> {
         let content = &entries(element, "DataResourceDescription")[0];
         let resource = if content.local_name() == "DataResourceHref" {
             let origin = Some(self.model.scope().folder.clone());
-            self.model.create_href_resource(name, text(content, "format"), text(content, "href"), origin)?
+            self.model.create_href_resource(
+                name,
+                text(content, "format"),
+                text(content, "href"),
+                origin,
+            )?
         } else {
-            self.model.create_inline_resource(name, self.text.share(&content.text), content.text_line)?
+            self.model.create_inline_resource(
+                name,
+                self.text.share(&content.text),
+                content.text_line,
+            )?
         };
         self.record(resource, element)?;
         self.each(element.children_named("ArrayDataSource"), |builder, element| {
             let (name, rank) = (text(element, "name"), number(element, "rank", 1)?);
-            let source = builder.model.create_source(name, resource, text(element, "location"), rank)?;
+            let source =
+                builder.model.create_source(name, resource, text(element, "location"), rank)?;
             builder.record(source, element)?;
             EXTENT_TAGS.iter().try_for_each(|&(tag, which)| {
                 builder.each(element.child(tag), |builder, list| {
-                    let words = list.text.split([' ', '\t', '\n', ',']).filter(|word| !word.is_empty());
-                    let numbers = words.map(|word| parse_integer(word.as_bytes()).ok_or_else(|| error!(Read, "expected a whole number, found {word:?}")));
-                    let set = numbers.collect::<Result<Vec<_>>>().and_then(|numbers| builder.model.set_extent(source, which, &numbers));
+                    let words =
+                        list.text.split([' ', '\t', '\n', ',']).filter(|word| !word.is_empty());
+                    let numbers = words.map(|word| {
+                        parse_integer(word.as_bytes())
+                            .ok_or_else(|| error!(Read, "expected a whole number, found {word:?}"))
+                    });
+                    let set = numbers
+                        .collect::<Result<Vec<_>>>()
+                        .and_then(|numbers| builder.model.set_extent(source, which, &numbers));
                     set.map_err(|error| error.context(format!("<{tag}> of {name:?}")))
                 })
             })
@@ -162,7 +225,8 @@ impl Builder<'_> {
     /// Gives a type or an evaluator its handle. A type is then complete.
     pub fn create(&mut self, element: &Element<'_>) -> Result<ObjectId> {
         let name = text(element, "name");
-        let value_type = element.attribute("valueType").map(|_| self.named(element, "valueType")).transpose()?;
+        let value_type =
+            element.attribute("valueType").map(|_| self.named(element, "valueType")).transpose()?;
         let required_type = value_type.unwrap_or(ObjectId::NONE);
         let id = match element.local_name() {
             "BooleanType" => self.model.create_boolean_type(name)?,
@@ -171,7 +235,9 @@ impl Builder<'_> {
             "MeshType" => self.model.create_mesh_type(name)?,
             "ArgumentEvaluator" => self.model.create_argument(name, required_type)?,
             "ExternalEvaluator" => self.model.create_external(name, required_type)?,
-            "ConstantEvaluator" => self.model.create_constant(name, text(element, "value"), required_type)?,
+            "ConstantEvaluator" => {
+                self.model.create_constant(name, text(element, "value"), required_type)?
+            }
             "PiecewiseEvaluator" => self.model.create_piecewise(name, required_type)?,
             "AggregateEvaluator" => self.model.create_aggregate(name, required_type)?,
             "ParameterEvaluator" => self.model.create_parameters(name, required_type)?,
@@ -196,42 +262,78 @@ impl Builder<'_> {
     fn describe(&mut self, id: ObjectId, element: &Element<'_>) -> Result<()> {
         self.record(id, element)?;
         self.each(element.child("Components"), |builder, components| {
-            let ensemble = builder.model.create_components(id, text(components, "name"), number(components, "count", 1)?)?;
+            let ensemble = builder.model.create_components(
+                id,
+                text(components, "name"),
+                number(components, "count", 1)?,
+            )?;
             builder.record(ensemble, components).map(drop)
         })?;
         self.each(entries(element, "Members"), |builder, members| {
-            let form = MEMBER_TAGS.iter().position(|&tag| tag == members.local_name()).map(|tag| MemberForm::ALL[tag]);
+            let form = MEMBER_TAGS
+                .iter()
+                .position(|&tag| tag == members.local_name())
+                .map(|tag| MemberForm::ALL[tag]);
             if form != Some(MemberForm::Range) {
-                return builder.model.set_members_data(id, form, number(members, "count", 1)?, builder.named(members, "data")?);
+                return builder.model.set_members_data(
+                    id,
+                    form,
+                    number(members, "count", 1)?,
+                    builder.named(members, "data")?,
+                );
             }
-            let stride = members.attribute("stride").map_or(Ok(1), |_| number(members, "stride", 1))?;
-            builder.model.set_members_range(id, number(members, "min", 0)?, number(members, "max", 0)?, stride)
+            let stride =
+                members.attribute("stride").map_or(Ok(1), |_| number(members, "stride", 1))?;
+            builder.model.set_members_range(
+                id,
+                number(members, "min", 0)?,
+                number(members, "max", 0)?,
+                stride,
+            )
         })
     }
 
     pub fn shapes(&mut self, mesh: ObjectId, shapes: &Element<'_>) -> Result<()> {
         if shapes.attribute("evaluator").is_none() {
-            self.warn(shapes, format!("the mesh {} names no shapes, so each element has that of its basis", self.model.label(mesh)));
+            self.warn(
+                shapes,
+                format!(
+                    "the mesh {} names no shapes, so each element has that of its basis",
+                    self.model.label(mesh)
+                ),
+            );
             return Ok(());
         }
-        self.at(shapes, |builder| builder.model.set_mesh_shapes(mesh, builder.named(shapes, "evaluator")?))
+        self.at(shapes, |builder| {
+            builder.model.set_mesh_shapes(mesh, builder.named(shapes, "evaluator")?)
+        })
     }
 
     /// Ties an evaluator to the objects that it names, all of which exist by now.
     pub fn complete(&mut self, id: ObjectId, element: &Element<'_>) -> Result<()> {
         if matches!(self.model[id].kind(), Kind::Argument | Kind::External) {
-            self.each(entries(element, "Arguments"), |builder, argument| builder.model.add_argument(id, builder.named(argument, "name")?))?;
+            self.each(entries(element, "Arguments"), |builder, argument| {
+                builder.model.add_argument(id, builder.named(argument, "name")?)
+            })?;
         }
         self.each(map_of(element), |builder, map| builder.map(id, map))?;
         self.each(entries(element, "Bindings"), |builder, bind| match bind.local_name() {
-            "Bind" => builder.model.set_bind(id, builder.named(bind, "argument")?, builder.named(bind, "source")?),
+            "Bind" => builder.model.set_bind(
+                id,
+                builder.named(bind, "argument")?,
+                builder.named(bind, "source")?,
+            ),
             _ => {
                 let index = builder.bound_index(bind)?;
                 builder.model.set_index_evaluator(id, number(bind, "indexNumber", 1)?, index)
             }
         })?;
         self.each(entries(element, "IndexEvaluators"), |builder, index| {
-            builder.model.set_index_evaluator(id, number(index, "indexNumber", 1)?, builder.named(index, "evaluator")?)
+            builder.model.set_index_evaluator(
+                id,
+                number(index, "indexNumber", 1)?,
+                builder.named(index, "evaluator")?,
+            )
         })?;
         self.each(data_of(element), |builder, data| builder.data(id, data))
     }
@@ -240,11 +342,19 @@ impl Builder<'_> {
         if map.attribute("default").is_some() {
             self.model.set_default(id, self.named(map, "default")?)?;
         }
-        let (key, least) = if map.local_name() == "EvaluatorMap" { ("value", 0) } else { ("component", 1) };
+        let (key, least) =
+            if map.local_name() == "EvaluatorMap" { ("value", 0) } else { ("component", 1) };
         self.each(&map.children, |builder, entry| {
             let (key, delegate) = (number(entry, key, least)?, builder.named(entry, "evaluator")?);
-            if builder.model.choice(id)?.entries.get(&key).is_some_and(|&before| before != delegate) {
-                builder.warn(entry, format!("{} has two entries for {key}, and the later one counts", builder.model.label(id)));
+            if builder.model.choice(id)?.entries.get(&key).is_some_and(|&before| before != delegate)
+            {
+                builder.warn(
+                    entry,
+                    format!(
+                        "{} has two entries for {key}, and the later one counts",
+                        builder.model.label(id)
+                    ),
+                );
             }
             builder.model.set_entry(id, key, delegate)
         })
@@ -258,11 +368,21 @@ impl Builder<'_> {
         }
         let name = self.model.label(named);
         let arguments = self.model.objects_of(Kind::Argument).iter().copied();
-        let candidates: Vec<_> = arguments.filter(|&id| self.model.value_type(id) == Ok(named) && self.model.local_name(id).is_some()).collect();
+        let candidates: Vec<_> = arguments
+            .filter(|&id| {
+                self.model.value_type(id) == Ok(named) && self.model.local_name(id).is_some()
+            })
+            .collect();
         let [argument] = candidates[..] else {
             bail!(Read, "expected an argument evaluator in <BindIndex>, found the ensemble {name}");
         };
-        self.warn(bind, format!("<BindIndex> names the ensemble {name}, which is read as its argument {}", self.model.label(argument)));
+        self.warn(
+            bind,
+            format!(
+                "<BindIndex> names the ensemble {name}, which is read as its argument {}",
+                self.model.label(argument)
+            ),
+        );
         Ok(argument)
     }
 
@@ -275,9 +395,12 @@ impl Builder<'_> {
             self.model.set_key_source(id, self.named(data, "keyData")?)?;
             self.model.set_data_source(id, self.named(data, "valueData")?)?;
         }
-        self.each(entries(data, "SparseIndexes"), |builder, index| builder.model.add_sparse_index(id, builder.named(index, "evaluator")?))?;
+        self.each(entries(data, "SparseIndexes"), |builder, index| {
+            builder.model.add_sparse_index(id, builder.named(index, "evaluator")?)
+        })?;
         self.each(entries(data, "DenseIndexes"), |builder, index| {
-            let order = index.attribute("order").map(|_| builder.named(index, "order")).transpose()?;
+            let order =
+                index.attribute("order").map(|_| builder.named(index, "order")).transpose()?;
             builder.model.add_dense_index(id, builder.named(index, "evaluator")?, order)
         })
     }

@@ -53,13 +53,21 @@ fn rule(parent: &str, name: &str) -> Rule {
         ),
         "Import" => (&["href", "region"], &[], &[("ImportType", Any), ("ImportEvaluator", Any)]),
         "ImportType" | "ImportEvaluator" => (&["localName", "remoteName"], &[], &[]),
-        "DataResource" => (&["name"], &[], &[("DataResourceDescription", One), ("ArrayDataSource", Any)]),
-        "DataResourceDescription" => (&[], &[], &[("DataResourceHref", Alternative), ("DataResourceString", Alternative)]),
+        "DataResource" => {
+            (&["name"], &[], &[("DataResourceDescription", One), ("ArrayDataSource", Any)])
+        }
+        "DataResourceDescription" => {
+            (&[], &[], &[("DataResourceHref", Alternative), ("DataResourceString", Alternative)])
+        }
         "DataResourceHref" => (&["href", "format"], &[], &[]),
         "ArrayDataSource" => (
             &["name", "location", "rank"],
             &[],
-            &[("RawArraySize", Optional), ("ArrayDataOffset", Optional), ("ArrayDataSize", Optional)],
+            &[
+                ("RawArraySize", Optional),
+                ("ArrayDataOffset", Optional),
+                ("ArrayDataSize", Optional),
+            ],
         ),
         "BooleanType" => (&["name"], ID, &[]),
         "EnsembleType" | "Elements" => (&["name"], ID, &[("Members", One)]),
@@ -74,25 +82,43 @@ fn rule(parent: &str, name: &str) -> Rule {
             ],
         ),
         "MemberRange" => (&["min", "max"], &["stride"], &[]),
-        "MemberListData" | "MemberRangeData" | "MemberStrideRangeData" => (&["count", "data"], &[], &[]),
+        "MemberListData" | "MemberRangeData" | "MemberStrideRangeData" => {
+            (&["count", "data"], &[], &[])
+        }
         "ContinuousType" | "Chart" => (&["name"], ID, &[("Components", Optional)]),
         "Components" => (&["name", "count"], &[], &[]),
         "MeshType" => (&["name"], ID, &[("Elements", One), ("Chart", One), ("Shapes", One)]),
         "Shapes" => (&[], &["evaluator"], &[]),
         "ArgumentEvaluator" | "ExternalEvaluator" => (TYPED, ID, &[ARGUMENTS]),
         "ConstantEvaluator" => (&["name", "value", "valueType"], ID, &[]),
-        "ReferenceEvaluator" => (&["name", "evaluator"], &["valueType", "id"], &[ARGUMENTS, BINDINGS]),
-        "PiecewiseEvaluator" => (TYPED, ID, &[ARGUMENTS, BINDINGS, ("IndexEvaluators", Optional), ("EvaluatorMap", One)]),
+        "ReferenceEvaluator" => {
+            (&["name", "evaluator"], &["valueType", "id"], &[ARGUMENTS, BINDINGS])
+        }
+        "PiecewiseEvaluator" => (
+            TYPED,
+            ID,
+            &[ARGUMENTS, BINDINGS, ("IndexEvaluators", Optional), ("EvaluatorMap", One)],
+        ),
         "AggregateEvaluator" => (TYPED, ID, &[ARGUMENTS, BINDINGS, ("ComponentEvaluators", One)]),
-        "ParameterEvaluator" => (TYPED, ID, &[ARGUMENTS, ("DenseArrayData", Alternative), ("DOKArrayData", Alternative)]),
+        "ParameterEvaluator" => (
+            TYPED,
+            ID,
+            &[ARGUMENTS, ("DenseArrayData", Alternative), ("DOKArrayData", Alternative)],
+        ),
         "Arguments" => (&[], &[], &[("Argument", Any)]),
         "Argument" => (&["name"], &[], &[]),
-        "Bindings" if parent == "AggregateEvaluator" => (&[], &[], &[("BindIndex", Any), ("Bind", Any)]),
+        "Bindings" if parent == "AggregateEvaluator" => {
+            (&[], &[], &[("BindIndex", Any), ("Bind", Any)])
+        }
         "Bindings" => (&[], &[], &[("Bind", Any)]),
         "Bind" => (&["argument", "source"], &[], &[]),
         "BindIndex" => (&["argument", "indexNumber"], &[], &[]),
-        "IndexEvaluators" | "DenseIndexes" | "SparseIndexes" => (&[], &[], &[("IndexEvaluator", Any)]),
-        "IndexEvaluator" if parent == "IndexEvaluators" => (&["evaluator", "indexNumber"], &[], &[]),
+        "IndexEvaluators" | "DenseIndexes" | "SparseIndexes" => {
+            (&[], &[], &[("IndexEvaluator", Any)])
+        }
+        "IndexEvaluator" if parent == "IndexEvaluators" => {
+            (&["evaluator", "indexNumber"], &[], &[])
+        }
         "IndexEvaluator" if parent == "DenseIndexes" => (&["evaluator"], &["order"], &[]),
         "IndexEvaluator" => (&["evaluator"], &[], &[]),
         "EvaluatorMap" => (&[], &["default"], &[("EvaluatorMapEntry", Any)]),
@@ -100,7 +126,9 @@ fn rule(parent: &str, name: &str) -> Rule {
         "ComponentEvaluators" => (&[], &["default"], &[("ComponentEvaluator", Any)]),
         "ComponentEvaluator" => (&["component", "evaluator"], &[], &[]),
         "DenseArrayData" => (&["data"], &[], &[("DenseIndexes", Optional)]),
-        "DOKArrayData" => (&["keyData", "valueData"], &[], &[("DenseIndexes", Optional), ("SparseIndexes", One)]),
+        "DOKArrayData" => {
+            (&["keyData", "valueData"], &[], &[("DenseIndexes", Optional), ("SparseIndexes", One)])
+        }
         // What is left holds text: inline data, and the lists of sizes.
         _ => return Rule { required: &[], optional: &[], children: &[], has_text: true },
     };
@@ -115,9 +143,14 @@ pub(super) fn in_object(object: &Element<'_>, error: Error) -> Error {
     }
 }
 
-pub(super) fn check(root: &Element<'_>, file: &Arc<str>, warn: &mut dyn FnMut(Diagnostic)) -> Result<()> {
+pub(super) fn check(
+    root: &Element<'_>,
+    file: &Arc<str>,
+    warn: &mut dyn FnMut(Diagnostic),
+) -> Result<()> {
     if root.local_name() != "Fieldml" {
-        return Err(error!(Read, "expected the root element <Fieldml>, found <{}>", root.name).at(file.clone(), root.line));
+        return Err(error!(Read, "expected the root element <Fieldml>, found <{}>", root.name)
+            .at(file.clone(), root.line));
     }
     Checker { file, warn }.element("", root)
 }
@@ -148,7 +181,10 @@ impl Checker<'_> {
         let known = || rule.required.iter().chain(rule.optional);
         for attribute in &element.attributes {
             let (name, local) = (&attribute.name, attribute.local_name());
-            if known().any(|&known| known == local) || attribute.declares_namespace() || local.ends_with("chemaLocation") {
+            if known().any(|&known| known == local)
+                || attribute.declares_namespace()
+                || local.ends_with("chemaLocation")
+            {
                 continue;
             }
             if name == local {
@@ -156,7 +192,8 @@ impl Checker<'_> {
                 let expected = if known.is_empty() { "none".into() } else { known.join(", ") };
                 bail!(Read, "<{tag}> has the unknown attribute {name}; expected {expected}");
             }
-            let message = format!("the attribute {name} of <{tag}> is not FieldML, and is not kept");
+            let message =
+                format!("the attribute {name} of <{tag}> is not FieldML, and is not kept");
             (self.warn)(Diagnostic::new(message).at(self.file.clone(), element.line));
         }
         match rule.required.iter().find(|name| element.attribute(name).is_none()) {
@@ -169,16 +206,26 @@ impl Checker<'_> {
         let tag = element.local_name();
         for child in &element.children {
             if !rule.children.iter().any(|&(name, _)| name == child.local_name()) {
-                let expected = if rule.children.is_empty() { "no element".into() } else { list(rule.children.iter()) };
-                return Err(error!(Read, "expected {expected} in <{tag}>, found <{}>", child.name).at(self.file.clone(), child.line));
+                let expected = if rule.children.is_empty() {
+                    "no element".into()
+                } else {
+                    list(rule.children.iter())
+                };
+                return Err(error!(Read, "expected {expected} in <{tag}>, found <{}>", child.name)
+                    .at(self.file.clone(), child.line));
             }
             self.element(tag, child)?;
         }
-        let mut texts = std::iter::once(&element.text).chain(element.children.iter().map(|child| &child.tail));
-        if let Some(word) = texts.find_map(|text| text.split_whitespace().next()).filter(|_| !rule.has_text) {
+        let mut texts =
+            std::iter::once(&element.text).chain(element.children.iter().map(|child| &child.tail));
+        if let Some(word) =
+            texts.find_map(|text| text.split_whitespace().next()).filter(|_| !rule.has_text)
+        {
             bail!(Read, "expected no text in <{tag}>, found {word:?}");
         }
-        for &(name, count) in rule.children.iter().filter(|(_, count)| matches!(count, One | Optional)) {
+        for &(name, count) in
+            rule.children.iter().filter(|(_, count)| matches!(count, One | Optional))
+        {
             match element.children_named(name).count() {
                 0 if count == One => bail!(Read, "expected <{name}> in <{tag}>"),
                 found @ 2.. => bail!(Read, "expected one <{name}> in <{tag}>, found {found}"),
@@ -189,7 +236,9 @@ impl Checker<'_> {
         let counts = alternatives.clone().map(|(name, _)| element.children_named(name).count());
         match counts.reduce(|a, b| a + b) {
             None | Some(1) => Ok(()),
-            Some(found) => bail!(Read, "expected one {} in <{tag}>, found {found}", list(alternatives)),
+            Some(found) => {
+                bail!(Read, "expected one {} in <{tag}>, found {found}", list(alternatives))
+            }
         }
     }
 }

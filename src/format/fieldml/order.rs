@@ -30,11 +30,21 @@ pub(super) fn build_all<'d>(builder: &mut Builder<'_>, region: &'d Element<'d>) 
     for import in region.children_named("Import") {
         builder.within(import, |builder| builder.import(import))?;
     }
-    for resource in region.children.iter().rev().filter(|child| child.local_name() == "DataResource") {
+    for resource in
+        region.children.iter().rev().filter(|child| child.local_name() == "DataResource")
+    {
         builder.within(resource, |builder| builder.resource(resource))?;
     }
-    let declarations: Vec<_> = region.children.iter().filter(|child| !matches!(child.local_name(), "Import" | "DataResource")).collect();
-    let mut order = Order { states: vec![State::Waiting; declarations.len()], owners: FxHashMap::default(), declarations };
+    let declarations: Vec<_> = region
+        .children
+        .iter()
+        .filter(|child| !matches!(child.local_name(), "Import" | "DataResource"))
+        .collect();
+    let mut order = Order {
+        states: vec![State::Waiting; declarations.len()],
+        owners: FxHashMap::default(),
+        declarations,
+    };
     for (position, declaration) in order.declarations.iter().enumerate() {
         for name in given_names(declaration) {
             order.owners.entry(name).or_insert(position);
@@ -59,7 +69,9 @@ fn given_names(declaration: &Element<'_>) -> Vec<String> {
     for part in ["Elements", "Chart"].iter().filter_map(|tag| declaration.child(tag)) {
         types.push((format!("{own}.{}", name(part)), part));
     }
-    let components = |(owner, element): &(String, &Element<'_>)| Some(component_name(owner, &name(element.child("Components")?)));
+    let components = |(owner, element): &(String, &Element<'_>)| {
+        Some(component_name(owner, &name(element.child("Components")?)))
+    };
     let mut names: Vec<_> = types.iter().filter_map(components).collect();
     names.extend(types.into_iter().map(|(name, _)| name));
     names
@@ -74,9 +86,11 @@ impl<'d> Order<'d> {
         }
         let is_missing = |&position: &usize| !matches!(self.states[position], State::Created(_));
         let own = self.owners.get(name).copied();
-        let prefixes = name.rmatch_indices('.').filter_map(|(dot, _)| self.owners.get(&name[..dot]).copied());
+        let prefixes =
+            name.rmatch_indices('.').filter_map(|(dot, _)| self.owners.get(&name[..dot]).copied());
         let mut arguments = prefixes.filter(|&position| {
-            self.states[position] == State::Waiting && self.declarations[position].local_name() == "ArgumentEvaluator"
+            self.states[position] == State::Waiting
+                && self.declarations[position].local_name() == "ArgumentEvaluator"
         });
         own.or_else(|| arguments.next()).filter(is_missing)
     }
@@ -96,13 +110,19 @@ impl<'d> Order<'d> {
                 match next.map(|owner| self.states[owner]) {
                     None => names.advance(),
                     Some(State::Waiting) => {}
-                    Some(_) => return builder.within(declaration, |_| Err(error!(Read, "{name:?} is defined in terms of itself"))),
+                    Some(_) => {
+                        return builder.within(declaration, |_| {
+                            Err(error!(Read, "{name:?} is defined in terms of itself"))
+                        });
+                    }
                 }
             } else if let State::Created(id) = self.states[*position] {
                 builder.within(declaration, |builder| builder.complete(id, declaration))?;
                 pending.pop();
             } else {
-                self.states[*position] = State::Created(builder.within(declaration, |builder| builder.create(declaration))?);
+                self.states[*position] = State::Created(
+                    builder.within(declaration, |builder| builder.create(declaration))?,
+                );
                 *names = Names::after_handle(declaration);
             }
         }

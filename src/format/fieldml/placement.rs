@@ -6,7 +6,9 @@ use std::path::PathBuf;
 
 use rustc_hash::FxHashMap;
 
-use crate::array::{self, ArrayReader, ArrayWriter, Destination, NumberKind, Stored, Values, Window};
+use crate::array::{
+    self, ArrayReader, ArrayWriter, Destination, NumberKind, Stored, Values, Window,
+};
 use crate::error::{ErrorKind, Result};
 use crate::io::replace::{SideFiles, write_error};
 use crate::model::{Content, HDF5, Inline, Kind, Model, ObjectId, PLAIN_TEXT};
@@ -77,7 +79,11 @@ impl<'m> Mover<'m> {
         let arrays = match (self.arrays, &resource.content) {
             (None, _) => return Ok(Placement::Unchanged),
             (_, Content::Inline(_)) if resource.sources.is_empty() => Arrays::Inline,
-            (Some(Arrays::Automatic), Content::Inline(Inline::Text { bytes, .. })) if bytes.len() <= SMALL => Arrays::Inline,
+            (Some(Arrays::Automatic), Content::Inline(Inline::Text { bytes, .. }))
+                if bytes.len() <= SMALL =>
+            {
+                Arrays::Inline
+            }
             (Some(Arrays::Automatic), _) if self.value_count(id)? <= SMALL => Arrays::Inline,
             (Some(arrays), _) => arrays,
         };
@@ -95,7 +101,9 @@ impl<'m> Mover<'m> {
 
     fn value_count(&self, resource: ObjectId) -> Result<usize> {
         self.model.resource(resource)?.sources.iter().try_fold(0usize, |count, &source| {
-            Ok(count.saturating_add(crate::limits::product(self.open(source)?.extents().iter().copied())?))
+            Ok(count.saturating_add(crate::limits::product(
+                self.open(source)?.extents().iter().copied(),
+            )?))
         })
     }
 
@@ -109,18 +117,35 @@ impl<'m> Mover<'m> {
             // Nothing says what an unused array holds. Reals keep the sign of zero, but not every
             // large integer.
             None => match (reader.read_all(NumberKind::Long), reader.read_all(NumberKind::Real)) {
-                (Ok(longs), Ok(reals)) if reals.reals()?.iter().all(|v| v.to_bits() != (-0f64).to_bits()) => Ok(longs),
+                (Ok(longs), Ok(reals))
+                    if reals.reals()?.iter().all(|v| v.to_bits() != (-0f64).to_bits()) =>
+                {
+                    Ok(longs)
+                }
                 (Ok(longs), Err(error)) if error.kind() != ErrorKind::Limit => Ok(longs),
                 (_, reals) => reals,
             },
         };
         let values = values.map_err(|error| error.context(self.model.label(source)))?;
         let extents = reader.extents().to_vec();
-        Ok((values, Window { location, offsets: vec![0; extents.len()], raw_sizes: extents.clone(), sizes: extents }))
+        Ok((
+            values,
+            Window {
+                location,
+                offsets: vec![0; extents.len()],
+                raw_sizes: extents.clone(),
+                sizes: extents,
+            },
+        ))
     }
 
     /// Writes a resource's arrays one after another, from `line` on, and returns their windows.
-    pub fn write_text(&self, resource: ObjectId, line: &mut u64, sink: &mut dyn FnMut(&[u8]) -> Result<()>) -> Result<Vec<Window>> {
+    pub fn write_text(
+        &self,
+        resource: ObjectId,
+        line: &mut u64,
+        sink: &mut dyn FnMut(&[u8]) -> Result<()>,
+    ) -> Result<Vec<Window>> {
         let mut windows = Vec::new();
         for &source in &self.model.resource(resource)?.sources {
             let (values, window) = self.load(source, line.to_string())?;
@@ -134,7 +159,8 @@ impl<'m> Mover<'m> {
     }
 
     fn write_text_file(&mut self, resource: ObjectId) -> Result<SideFile> {
-        let has_room = |text: &TextFile| text.file.metadata().is_ok_and(|file| file.len() < SHARED_FILE_BYTES);
+        let has_room =
+            |text: &TextFile| text.file.metadata().is_ok_and(|file| file.len() < SHARED_FILE_BYTES);
         let mut text = match self.text_file.take().filter(has_room) {
             Some(text) => text,
             None => {
@@ -144,7 +170,9 @@ impl<'m> Mover<'m> {
             }
         };
         let TextFile { file, path, next_line, .. } = &mut text;
-        let windows = self.write_text(resource, next_line, &mut |chunk| file.write_all(chunk).map_err(|cause| write_error(path, cause)))?;
+        let windows = self.write_text(resource, next_line, &mut |chunk| {
+            file.write_all(chunk).map_err(|cause| write_error(path, cause))
+        })?;
         let href = self.text_file.insert(text).href.clone();
         Ok(SideFile { href, format: PLAIN_TEXT, windows })
     }
@@ -158,7 +186,9 @@ impl<'m> Mover<'m> {
         let mut windows = Vec::new();
         for &source in &self.model.resource(resource)?.sources {
             // The handle keeps apart names that differ only in what HDF5 does not allow.
-            let name = self.model[source].name.replace(|c: char| !c.is_ascii_alphanumeric() && !"._-".contains(c), "_");
+            let name = self.model[source]
+                .name
+                .replace(|c: char| !c.is_ascii_alphanumeric() && !"._-".contains(c), "_");
             let (values, window) = self.load(source, format!("/{name}.{}", source.0))?;
             let stored = match (&values, self.stored.get(&source)) {
                 (_, Some(&stored)) => stored,
@@ -166,9 +196,12 @@ impl<'m> Mover<'m> {
                 (_, None) => Stored::Long,
             };
             let (offsets, sizes) = (&window.offsets, &window.sizes);
-            let mut writer = ArrayWriter::open(Destination::Hdf5(path.clone()), &window, stored, sizes, append)?;
+            let mut writer =
+                ArrayWriter::open(Destination::Hdf5(path.clone()), &window, stored, sizes, append)?;
             match &values {
-                Values::Int(flags) if stored == Stored::Boolean => writer.write_flags(offsets, sizes, flags)?,
+                Values::Int(flags) if stored == Stored::Boolean => {
+                    writer.write_flags(offsets, sizes, flags)?
+                }
                 Values::Int(values) => writer.write(offsets, sizes, values)?,
                 Values::Long(values) => writer.write(offsets, sizes, values)?,
                 Values::Real(values) => writer.write(offsets, sizes, values)?,
@@ -185,7 +218,9 @@ impl<'m> Mover<'m> {
 fn stored_types(model: &Model) -> FxHashMap<ObjectId, Stored> {
     let mut stored = FxHashMap::default();
     for &id in model.objects_of(Kind::Parameter) {
-        let (Ok(parameters), Ok(value_type)) = (model.parameters(id), model.value_type(id)) else { continue };
+        let (Ok(parameters), Ok(value_type)) = (model.parameters(id), model.value_type(id)) else {
+            continue;
+        };
         if let Some(values) = parameters.values {
             // If anything needs integers, that is what the array holds.
             let entry = stored.entry(values).or_insert(Stored::Real);
@@ -193,10 +228,12 @@ fn stored_types(model: &Model) -> FxHashMap<ObjectId, Stored> {
                 *entry = model.stored_type(value_type);
             }
         }
-        let integers = parameters.dense.iter().filter_map(|&(_, order)| order).chain(parameters.keys);
+        let integers =
+            parameters.dense.iter().filter_map(|&(_, order)| order).chain(parameters.keys);
         stored.extend(integers.map(|source| (source, Stored::Int)));
     }
-    let members = model.objects_of(Kind::Ensemble).iter().filter_map(|&id| model.data_source(id).ok()?);
+    let members =
+        model.objects_of(Kind::Ensemble).iter().filter_map(|&id| model.data_source(id).ok()?);
     stored.extend(members.map(|source| (source, Stored::Int)));
     stored
 }

@@ -41,7 +41,9 @@ pub(crate) fn add_import_source(model: &mut Model, href: &str, region: &str) -> 
     let elsewhere = Folder::at(Path::new("")).locate(href)?;
     let path = if !beside.exists() && elsewhere.exists() { elsewhere } else { beside };
     folder.admit(&path)?;
-    let real = path.canonicalize().map_err(|cause| Error::io(ErrorKind::Read, &path, "read the file", cause))?;
+    let real = path
+        .canonicalize()
+        .map_err(|cause| Error::io(ErrorKind::Read, &path, "read the file", cause))?;
     let absolute = std::path::absolute(&path).unwrap_or_else(|_| real.clone());
     let mut scope = Scope::of_file(&path);
     scope.folder = folder.of_included(&absolute);

@@ -12,7 +12,7 @@ pub(super) fn normalise(root: &mut Element<'_>, file: &Arc<str>, warn: &mut dyn 
     while let Some(element) = pending.pop() {
         let line = element.line;
         let mut note = |message: &str| warn(Diagnostic::new(message).at(file.clone(), line));
-        match element.local_name() {
+        match element.name.clone().as_ref() {
             "FieldML" => {
                 element.name = "Fieldml".into();
                 note("<FieldML> is read as <Fieldml>");
@@ -20,7 +20,9 @@ pub(super) fn normalise(root: &mut Element<'_>, file: &Arc<str>, warn: &mut dyn 
             "ElementEvaluators" => {
                 element.name = "EvaluatorMap".into();
                 if !is_old {
-                    note("<ElementEvaluators> belongs to FieldML 0.4, and is read as <EvaluatorMap>");
+                    note(
+                        "<ElementEvaluators> belongs to FieldML 0.4, and is read as <EvaluatorMap>",
+                    );
                 }
             }
             "ElementEvaluator" => {
@@ -43,7 +45,9 @@ pub(super) fn normalise(root: &mut Element<'_>, file: &Arc<str>, warn: &mut dyn 
                     name => name == "format" && a.value == "PLAIN_TEXT",
                 };
                 if remove(element, is_idle) {
-                    note("<DataResourceString> holds its own plain text, so its href and format are not kept");
+                    note(
+                        "<DataResourceString> holds its own plain text, so its href and format are not kept",
+                    );
                 }
             }
             _ => {}

@@ -14,7 +14,9 @@ fn container(model: &Model, id: ObjectId) -> Option<ObjectId> {
         Body::Ensemble(ensemble) if ensemble.components_of.is_some() => ensemble.components_of,
         Body::Evaluator(_) => object.owner,
         // A part that its mesh has since replaced stands alone.
-        _ => object.owner.filter(|&mesh| model.mesh(mesh).is_ok_and(|mesh| [mesh.elements, mesh.chart].contains(&Some(id)))),
+        _ => object.owner.filter(|&mesh| {
+            model.mesh(mesh).is_ok_and(|mesh| [mesh.elements, mesh.chart].contains(&Some(id)))
+        }),
     }
 }
 
@@ -27,7 +29,9 @@ pub(super) fn top_level(model: &Model) -> Vec<ObjectId> {
     let mut order = Vec::new();
     let mut is_written = vec![false; model.objects().len()];
     let mut is_reached = is_written.clone();
-    for (id, _) in model.objects().filter(|&(id, _)| model.is_own(id) && container(model, id).is_none()) {
+    for (id, _) in
+        model.objects().filter(|&(id, _)| model.is_own(id) && container(model, id).is_none())
+    {
         // Each entry is an object, whether it must be written, and whether what it names is done.
         let mut pending = vec![(id, true, false)];
         while let Some((id, must_write, is_ready)) = pending.pop() {
@@ -41,7 +45,10 @@ pub(super) fn top_level(model: &Model) -> Vec<ObjectId> {
             pending.push((id, must_write, true));
             let Some(evaluator) = model[id].as_evaluator() else { continue };
             let named = evaluator.delegates().into_iter().chain(evaluator.binds.keys().copied());
-            for named in named.chain(evaluator.declared_arguments().iter().copied()).chain([evaluator.value_type]) {
+            for named in named
+                .chain(evaluator.declared_arguments().iter().copied())
+                .chain([evaluator.value_type])
+            {
                 let owner = outermost(model, named);
                 if model.is_own(owner) {
                     pending.push((owner, owner != named, false));

@@ -1,0 +1,7 @@
+//! The calls of `fieldml_ext.h`: all that this library adds to the reference's.
+
+mod diagnostics;
+
+pub(super) use diagnostics::{
+    FML_ERR_INTERNAL, FML_ERR_LIMIT, FML_ERR_UNDEFINED, FML_ERR_WRITE_ERR,
+};

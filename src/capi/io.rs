@@ -1,0 +1,321 @@
+//! The 11 calls of `FieldmlIoApi.h`, with its types and constants.
+
+use std::sync::Mutex;
+
+use super::boundary::guard;
+use super::handles::{Handles, lock};
+use super::prelude::*;
+use crate::array::{ArrayReader, ArrayWriter};
+use crate::error::Error;
+use crate::limits;
+
+/// An array that is open for reading.
+pub type FmlReaderHandle = i32;
+/// An array that is open for writing.
+pub type FmlWriterHandle = i32;
+/// `FML_IOERR_NO_ERROR`, or what went wrong.
+pub type FmlIoErrorNumber = i32;
+
+/// The call succeeded.
+pub const FML_IOERR_NO_ERROR: i32 = 0;
+/// The writer's session is gone, or the library has a fault.
+pub const FML_IOERR_CORE_ERROR: i32 = 1200;
+/// The data is not what was asked for, or cannot be read.
+pub const FML_IOERR_READ_ERROR: i32 = 1201;
+/// The data cannot be written.
+pub const FML_IOERR_WRITE_ERROR: i32 = 1202;
+/// The text has too few values.
+pub const FML_IOERR_UNEXPECTED_EOF: i32 = 1203;
+/// Never returned.
+#[allow(dead_code)]
+pub const FML_IOERR_NO_DATA: i32 = 1204;
+/// The format or the array does not allow that.
+pub const FML_IOERR_UNSUPPORTED: i32 = 1205;
+/// Never returned.
+#[allow(dead_code)]
+pub const FML_IOERR_RESOURCE_CLOSED: i32 = 1206;
+/// What was written could not be completed.
+pub const FML_IOERR_CLOSE_FAILED: i32 = 1207;
+/// Never returned.
+#[allow(dead_code)]
+pub const FML_IOERR_NONLOCAL_OBJECT: i32 = 1208;
+/// The reader or writer was never opened, or has been closed.
+pub const FML_IOERR_UNKNOWN_OBJECT: i32 = 1209;
+/// The array's location is not a line number.
+pub const FML_IOERR_INVALID_LOCATION: i32 = 1210;
+/// An argument is bad.
+pub const FML_IOERR_INVALID_PARAMETER: i32 = 1300;
+
+/// No function uses this.
+#[repr(C)]
+#[allow(dead_code)]
+pub enum FieldmlStreamRequestStatus {
+    FML_STREAM_REQUEST_STATUS_UNKNOWN = 0,
+    FML_STREAM_REQUEST_STATUS_OK = 1,
+    FML_STREAM_REQUEST_STATUS_START = 2,
+    FML_STREAM_REQUEST_STATUS_REQUESTED = 3,
+    FML_STREAM_REQUEST_STATUS_ERROR = 4,
+    FML_STREAM_REQUEST_STATUS_END = 5,
+}
+
+struct Writer {
+    /// Taken when the writer closes.
+    array: Option<ArrayWriter>,
+    rank: usize,
+    is_hdf5: bool,
+    session: FmlSessionHandle,
+    resource: ObjectId,
+    append: bool,
+}
+
+static READERS: Handles<Mutex<ArrayReader>> = Handles::new("reader");
+static WRITERS: Handles<Mutex<Writer>> = Handles::new("writer");
+
+/// `bad_block` is the code for a slab outside the array, which depends on the format.
+fn io_code(error: &Error, bad_block: FmlIoErrorNumber) -> FmlIoErrorNumber {
+    match error.kind() {
+        ErrorKind::UnknownHandle => FML_IOERR_UNKNOWN_OBJECT,
+        ErrorKind::InvalidIndex => bad_block,
+        ErrorKind::Argument(_) | ErrorKind::Limit => FML_IOERR_INVALID_PARAMETER,
+        ErrorKind::UnexpectedEnd => FML_IOERR_UNEXPECTED_EOF,
+        ErrorKind::InvalidLocation => FML_IOERR_INVALID_LOCATION,
+        ErrorKind::Unsupported => FML_IOERR_UNSUPPORTED,
+        ErrorKind::Write => FML_IOERR_WRITE_ERROR,
+        ErrorKind::Internal => FML_IOERR_CORE_ERROR,
+        _ => FML_IOERR_READ_ERROR,
+    }
+}
+
+/// As in the reference, only an object of the wrong kind sets the session's last error. Every
+/// failure leaves its message.
+fn open(handle: FmlSessionHandle, body: impl FnOnce(&Model) -> Result<i32>) -> i32 {
+    with_session(handle, |session| match guard(|| body(session.model())) {
+        Err(error) if error.kind() != ErrorKind::InvalidObject => {
+            session.last_failure = Some(error);
+            Ok(FML_INVALID_HANDLE)
+        }
+        result => result,
+    })
+}
+
+unsafe fn extents(values: *const c_int, rank: usize, position: u8) -> Result<Vec<usize>> {
+    // SAFETY: the caller gives a value for each dimension.
+    let values = unsafe { slice(values, rank, position) }?;
+    values
+        .iter()
+        .map(|&value| {
+            count(value, position).map_err(|error| error.with_kind(ErrorKind::InvalidIndex))
+        })
+        .collect()
+}
+
+type Read<T> = fn(&mut ArrayReader, &[usize], &[usize], &mut [T]) -> Result<()>;
+type Write<T> = fn(&mut ArrayWriter, &[usize], &[usize], &[T]) -> Result<()>;
+
+unsafe fn read_slab<T>(
+    reader: FmlReaderHandle,
+    offsets: *const c_int,
+    sizes: *const c_int,
+    values: *mut T,
+    read: Read<T>,
+) -> FmlIoErrorNumber {
+    let mut bad_block = FML_IOERR_INVALID_PARAMETER;
+    // SAFETY: the caller gives an offset and a size for each dimension, and room for the slab.
+    let result = guard(|| unsafe {
+        let reader = READERS.get(reader)?;
+        let mut reader = lock(&reader);
+        if reader.is_hdf5() {
+            bad_block = FML_IOERR_READ_ERROR;
+        }
+        let rank = reader.extents().len();
+        let (offsets, sizes) = (extents(offsets, rank, 2)?, extents(sizes, rank, 3)?);
+        read(
+            &mut reader,
+            &offsets,
+            &sizes,
+            slice_mut(values, limits::product(sizes.iter().copied())?, 4)?,
+        )
+    });
+    result.map_or_else(|error| io_code(&error, bad_block), |()| FML_IOERR_NO_ERROR)
+}
+
+unsafe fn write_slab<T>(
+    writer: FmlWriterHandle,
+    offsets: *const c_int,
+    sizes: *const c_int,
+    values: *const T,
+    write: Write<T>,
+) -> FmlIoErrorNumber {
+    let mut bad_block = FML_IOERR_UNSUPPORTED;
+    // SAFETY: the caller gives an offset and a size for each dimension, and the slab's values.
+    let result = guard(|| unsafe {
+        let writer = WRITERS.get(writer)?;
+        let Writer { array, rank, is_hdf5, .. } = &mut *lock(&writer);
+        if *is_hdf5 {
+            bad_block = FML_IOERR_WRITE_ERROR;
+        }
+        let array = array.as_mut().ok_or_else(|| error!(UnknownHandle, "the writer is closed"))?;
+        let (offsets, sizes) = (extents(offsets, *rank, 2)?, extents(sizes, *rank, 3)?);
+        write(array, &offsets, &sizes, slice(values, limits::product(sizes.iter().copied())?, 4)?)
+    });
+    result.map_or_else(|error| io_code(&error, bad_block), |()| FML_IOERR_NO_ERROR)
+}
+
+/// Starts reading an array, or returns -1. `Fieldml_GetLastErrorMessage` then says why.
+#[unsafe(no_mangle)]
+pub extern "C" fn Fieldml_OpenReader(
+    handle: FmlSessionHandle,
+    objectHandle: FmlObjectHandle,
+) -> FmlReaderHandle {
+    open(handle, |model| {
+        READERS.insert(Mutex::new(model.open_reader(ObjectId(objectHandle), None)?))
+    })
+}
+
+/// The same, but a text array is read from a copy of the string in `buffer`. `buffer` may be NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn Fieldml_OpenReaderWithBuffer(
+    handle: FmlSessionHandle,
+    objectHandle: FmlObjectHandle,
+    buffer: *mut c_void,
+) -> FmlReaderHandle {
+    // SAFETY: the caller gives NULL, or a string that ends with a NUL.
+    let text = unsafe { bytes(buffer.cast(), 3) }.ok();
+    open(handle, |model| {
+        READERS.insert(Mutex::new(model.open_reader(ObjectId(objectHandle), text)?))
+    })
+}
+
+/// Reads a block of integers. `offsets` count from 0, and they and `sizes` have an entry for each
+/// dimension, slowest first. Blocks may be read in any order.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn Fieldml_ReadIntSlab(
+    readerHandle: FmlReaderHandle,
+    offsets: *const c_int,
+    sizes: *const c_int,
+    valueBuffer: *mut c_int,
+) -> FmlIoErrorNumber {
+    // SAFETY: the caller gives what `read_slab` needs.
+    unsafe { read_slab(readerHandle, offsets, sizes, valueBuffer, ArrayReader::read) }
+}
+
+/// Reads a block of reals.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn Fieldml_ReadDoubleSlab(
+    readerHandle: FmlReaderHandle,
+    offsets: *const c_int,
+    sizes: *const c_int,
+    valueBuffer: *mut f64,
+) -> FmlIoErrorNumber {
+    // SAFETY: the caller gives what `read_slab` needs.
+    unsafe { read_slab(readerHandle, offsets, sizes, valueBuffer, ArrayReader::read) }
+}
+
+/// Reads a block of booleans, as 0 and 1.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn Fieldml_ReadBooleanSlab(
+    readerHandle: FmlReaderHandle,
+    offsets: *const c_int,
+    sizes: *const c_int,
+    valueBuffer: *mut FmlBoolean,
+) -> FmlIoErrorNumber {
+    // SAFETY: the caller gives what `read_slab` needs.
+    unsafe { read_slab(readerHandle, offsets, sizes, valueBuffer, ArrayReader::read_flags) }
+}
+
+/// Ends a reader.
+#[unsafe(no_mangle)]
+pub extern "C" fn Fieldml_CloseReader(readerHandle: FmlReaderHandle) -> FmlIoErrorNumber {
+    guard(|| READERS.remove(readerHandle).map(drop))
+        .map_or(FML_IOERR_UNKNOWN_OBJECT, |()| FML_IOERR_NO_ERROR)
+}
+
+/// Starts writing an array of an ensemble, boolean or scalar continuous type, or returns -1.
+/// Unless `append` is 1, the whole resource is replaced. An HDF5 dataset gets the `rank` extents
+/// in `sizes`. Text becomes one line.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn Fieldml_OpenArrayWriter(
+    handle: FmlSessionHandle,
+    objectHandle: FmlObjectHandle,
+    typeHandle: FmlObjectHandle,
+    append: FmlBoolean,
+    sizes: *mut c_int,
+    rank: c_int,
+) -> FmlWriterHandle {
+    // SAFETY: the caller gives `rank` sizes.
+    open(handle, |model| unsafe {
+        let (id, append) = (ObjectId(objectHandle), append == 1);
+        let array = model.open_writer(
+            id,
+            ObjectId(typeHandle),
+            &extents(sizes, count(rank, 6)?, 5)?,
+            append,
+        )?;
+        let source = model.source(id)?;
+        let (rank, resource) = (source.rank(), source.resource);
+        let is_hdf5 = model.is_hdf5(resource)?;
+        WRITERS.insert(Mutex::new(Writer {
+            array: Some(array),
+            rank,
+            is_hdf5,
+            session: handle,
+            resource,
+            append,
+        }))
+    })
+}
+
+/// Writes a block of integers. In text, each block must be the whole rows that follow the last.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn Fieldml_WriteIntSlab(
+    writerHandle: FmlWriterHandle,
+    offsets: *const c_int,
+    sizes: *const c_int,
+    valueBuffer: *const c_int,
+) -> FmlIoErrorNumber {
+    // SAFETY: the caller gives what `write_slab` needs.
+    unsafe { write_slab(writerHandle, offsets, sizes, valueBuffer, ArrayWriter::write) }
+}
+
+/// Writes a block of reals, which read back bit for bit.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn Fieldml_WriteDoubleSlab(
+    writerHandle: FmlWriterHandle,
+    offsets: *const c_int,
+    sizes: *const c_int,
+    valueBuffer: *const f64,
+) -> FmlIoErrorNumber {
+    // SAFETY: the caller gives what `write_slab` needs.
+    unsafe { write_slab(writerHandle, offsets, sizes, valueBuffer, ArrayWriter::write) }
+}
+
+/// Writes a block of booleans.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn Fieldml_WriteBooleanSlab(
+    writerHandle: FmlWriterHandle,
+    offsets: *const c_int,
+    sizes: *const c_int,
+    valueBuffer: *const FmlBoolean,
+) -> FmlIoErrorNumber {
+    // SAFETY: the caller gives what `write_slab` needs.
+    unsafe { write_slab(writerHandle, offsets, sizes, valueBuffer, ArrayWriter::write_flags) }
+}
+
+/// Completes the output and ends the writer. The resource changes only now, so test the result.
+#[unsafe(no_mangle)]
+pub extern "C" fn Fieldml_CloseWriter(writerHandle: FmlWriterHandle) -> FmlIoErrorNumber {
+    let Ok(writer) = guard(|| WRITERS.remove(writerHandle)) else {
+        return FML_IOERR_UNKNOWN_OBJECT;
+    };
+    let Writer { array, session, resource, append, .. } = &mut *lock(&writer);
+    match guard(|| array.take().map_or(Ok(None), ArrayWriter::close)) {
+        Err(_) => FML_IOERR_CLOSE_FAILED,
+        Ok(None) => FML_IOERR_NO_ERROR,
+        Ok(Some(text)) => {
+            match edit(*session, |model| model.store_written_text(*resource, text, *append)) {
+                FML_ERR_NO_ERROR => FML_IOERR_NO_ERROR,
+                _ => FML_IOERR_CORE_ERROR,
+            }
+        }
+    }
+}
