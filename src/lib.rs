@@ -15,6 +15,8 @@ mod model;
 pub use basis::Shape;
 pub use error::{Diagnostic, Error, ErrorKind, Result};
 pub use format::fieldml::Arrays;
+pub use format::mpfo::MpfoDocument;
 pub use io::folder::confine_reads;
 pub use limits::Limit;
+pub use math::{Conversion, Function, Outcome, Unit, Value, ValueKind, Variable};
 pub use model::{Model, ObjectId};

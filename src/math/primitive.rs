@@ -1,0 +1,325 @@
+//! The MPFO math primitives as plain data. A reference is a second pointer to its target.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use num_complex::Complex64;
+
+use super::Unit;
+use super::expr::{Expr, Literal, Place};
+use crate::error::{Result, bail};
+
+/// What a primitive is, or what its elements are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Item {
+    String,
+    Number,
+    Tolerance,
+    TolerancedNumber,
+    Unit,
+    Quantity,
+    TolerancedQuantity,
+    NumberInterval,
+    TolerancedNumberInterval,
+    QuantityInterval,
+    TolerancedQuantityInterval,
+    FormulaTemplate,
+    Formula,
+    SymbolicFunctionTemplate,
+    SymbolicFunction,
+    TableFunction,
+    TransformedFunction,
+}
+
+impl Item {
+    pub fn is_function(self) -> bool {
+        matches!(self, Self::SymbolicFunction | Self::TableFunction | Self::TransformedFunction)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Layout {
+    Single,
+    Vector,
+    SparseVector,
+    Matrix,
+    SparseMatrix,
+}
+
+impl Layout {
+    pub fn rank(self) -> usize {
+        match self {
+            Self::Single => 0,
+            Self::Vector | Self::SparseVector => 1,
+            Self::Matrix | Self::SparseMatrix => 2,
+        }
+    }
+}
+
+pub(crate) type Link = Arc<Primitive>;
+
+#[derive(Debug, PartialEq)]
+pub(crate) struct Primitive {
+    pub item: Item,
+    pub layout: Layout,
+    pub id: Option<String>,
+    pub label: Option<String>,
+    pub description: Option<String>,
+    pub place: Place,
+    pub data: Data,
+}
+
+#[derive(Debug, PartialEq)]
+pub(crate) enum Data {
+    String(String),
+    Decimal(Literal),
+    MathNumber(Arc<Expr>),
+    Unit(Unit, Arc<Expr>),
+    /// The lower and upper deviations, each flagged when it is relative.
+    Tolerance([(bool, Link); 2]),
+    /// The lower and upper ends, each flagged when it is open.
+    Interval([(bool, Link); 2]),
+    /// A number, vector or matrix, with a tolerance, a unit or both: one for all, or one each.
+    Measure {
+        number: Link,
+        tolerance: Option<Link>,
+        unit: Option<Link>,
+    },
+    Array(Array<Link>),
+    Template(Template),
+    /// A formula or a symbolic function.
+    Instance {
+        template: Link,
+        values: Vec<Binding>,
+    },
+    Table {
+        value: Column,
+        arguments: Vec<Column>,
+    },
+    Transformed {
+        name: Name,
+        original: Link,
+        arguments: Vec<Binding>,
+        value: Option<Link>,
+    },
+}
+
+/// A vector or a matrix of any element kind. A vector has one column.
+#[derive(Debug, PartialEq)]
+pub(crate) struct Array<T> {
+    /// Rows and columns.
+    pub shape: [u64; 2],
+    pub cells: Cells<T>,
+}
+
+#[derive(Debug, PartialEq)]
+pub(crate) enum Cells<T> {
+    /// Row after row.
+    Dense(Vec<T>),
+    /// The keys are row and column, from 0.
+    Sparse { default: T, entries: BTreeMap<[u64; 2], T> },
+}
+
+impl<T> Array<T> {
+    pub fn get(&self, [row, column]: [u64; 2]) -> Option<&T> {
+        if row >= self.shape[0] || column >= self.shape[1] {
+            return None;
+        }
+        match &self.cells {
+            Cells::Dense(cells) => cells.get((row * self.shape[1] + column) as usize),
+            Cells::Sparse { default, entries } => entries.get(&[row, column]).or(Some(default)),
+        }
+    }
+
+    /// Each element that is written down, once.
+    pub fn stored(&self) -> Vec<&T> {
+        match &self.cells {
+            Cells::Dense(cells) => cells.iter().collect(),
+            Cells::Sparse { default, entries } => entries.values().chain([default]).collect(),
+        }
+    }
+}
+
+#[derive(Debug, PartialEq)]
+pub(crate) struct Name {
+    pub symbol: String,
+    pub tex: Option<String>,
+    pub place: Place,
+}
+
+/// An argument, a parameter or a result. Those of formulas have no unit.
+#[derive(Debug, PartialEq)]
+pub(crate) struct Declaration {
+    pub name: Name,
+    pub unit: Option<Link>,
+}
+
+#[derive(Debug, PartialEq)]
+pub(crate) struct Template {
+    pub result: Declaration,
+    pub arguments: Vec<Declaration>,
+    pub parameters: Vec<Declaration>,
+    pub body: Arc<Expr>,
+}
+
+/// The value of a parameter, or the transformation of an argument.
+#[derive(Debug, PartialEq)]
+pub(crate) struct Binding {
+    pub name: Name,
+    pub value: Link,
+}
+
+#[derive(Debug, PartialEq)]
+pub(crate) struct Column {
+    pub heading: Declaration,
+    pub cells: Link,
+}
+
+/// A number, and the range that its tolerance or its interval gives it.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Magnitude {
+    /// For an interval, its middle.
+    pub nominal: Complex64,
+    pub range: [f64; 2],
+    pub open: [bool; 2],
+}
+
+impl Primitive {
+    /// The rows and columns of a vector or matrix.
+    pub fn shape(&self) -> Option<[u64; 2]> {
+        match &self.data {
+            Data::Array(array) => Some(array.shape),
+            Data::Measure { number, .. } => number.shape(),
+            _ => None,
+        }
+    }
+
+    /// The element of an array. Anything else stands for all its elements.
+    pub(super) fn element(&self, at: [u64; 2]) -> &Self {
+        match &self.data {
+            Data::Array(array) => array.get(at).map_or(self, |element| element),
+            _ => self,
+        }
+    }
+
+    /// The unit of a unit, a quantity or an interval, or of one element of an array of them.
+    pub(super) fn unit(&self, at: [u64; 2]) -> Option<&Unit> {
+        match &self.element(at).data {
+            Data::Unit(unit, _) => Some(unit),
+            Data::Measure { unit, .. } => unit.as_ref()?.unit(at),
+            Data::Interval([(_, lower), _]) => lower.unit(at),
+            _ => None,
+        }
+    }
+
+    /// The number, in the unit that [`unit`](Self::unit) gives.
+    pub(super) fn magnitude(&self, at: [u64; 2]) -> Result<Magnitude> {
+        Ok(match &self.element(at).data {
+            Data::Decimal(literal) => Magnitude::exact(literal.value.into()),
+            Data::MathNumber(math) => Magnitude::exact(math.number()?),
+            Data::Measure { number, tolerance, .. } => {
+                let mut magnitude = number.magnitude(at)?;
+                if let Some(Data::Tolerance(sides)) =
+                    tolerance.as_ref().map(|t| &t.element(at).data)
+                {
+                    let nominal = magnitude.real()?;
+                    let [below, above] =
+                        sides.each_ref().map(|(relative, amount)| -> Result<f64> {
+                            let amount = amount.magnitude(at)?.real()?;
+                            Ok(if *relative && amount != 0.0 {
+                                amount * nominal.abs()
+                            } else {
+                                amount
+                            })
+                        });
+                    magnitude.range = [nominal - below?, nominal + above?];
+                }
+                magnitude
+            }
+            Data::Interval([(lower_open, lower), (upper_open, upper)]) => {
+                let (low, high) = (lower.magnitude(at)?, upper.magnitude(at)?);
+                let mut top = [high.real()?, high.range[1]];
+                if let (Some(from), Some(to)) = (upper.unit(at), lower.unit(at)) {
+                    let conversion = from.conversion_to(to)?;
+                    top = top.map(|value| conversion.apply_to_decimal(value));
+                }
+                let bottom = low.real()?;
+                if bottom.is_nan() || top[0].is_nan() || bottom > top[0] {
+                    bail!(Inconsistent, "the interval runs backwards, from {bottom} to {}", top[0]);
+                }
+                Magnitude {
+                    nominal: bottom.midpoint(top[0]).into(),
+                    range: [low.range[0], top[1]],
+                    open: [*lower_open, *upper_open],
+                }
+            }
+            _ => bail!(Inconsistent, "expected a number"),
+        })
+    }
+
+    /// The primitives directly inside this one.
+    pub fn parts(&self) -> Vec<&Link> {
+        match &self.data {
+            Data::String(_) | Data::Decimal(_) | Data::MathNumber(_) | Data::Unit(..) => Vec::new(),
+            Data::Tolerance(ends) | Data::Interval(ends) => vec![&ends[0].1, &ends[1].1],
+            Data::Measure { number, tolerance, unit } => {
+                [number].into_iter().chain(tolerance).chain(unit).collect()
+            }
+            Data::Array(array) => array.stored(),
+            Data::Template(template) => template.declarations().flat_map(|d| &d.unit).collect(),
+            Data::Instance { template, values } => {
+                [template].into_iter().chain(values.iter().map(|b| &b.value)).collect()
+            }
+            Data::Table { value, arguments } => {
+                let columns = [value].into_iter().chain(arguments);
+                columns.flat_map(|c| c.heading.unit.iter().chain([&c.cells])).collect()
+            }
+            Data::Transformed { original, arguments, value, .. } => {
+                let arguments = arguments.iter().map(|binding| &binding.value);
+                [original].into_iter().chain(arguments).chain(value).collect()
+            }
+        }
+    }
+
+    /// The name of a formula, a function or a template.
+    pub(super) fn symbol(&self) -> &str {
+        match &self.data {
+            Data::Template(template) => &template.result.name.symbol,
+            Data::Instance { template, .. } => template.symbol(),
+            Data::Table { value, .. } => &value.heading.name.symbol,
+            Data::Transformed { name, .. } => &name.symbol,
+            _ => "",
+        }
+    }
+
+    /// The arguments of a formula, a function or a template.
+    pub(super) fn arguments(&self) -> Vec<&Declaration> {
+        match &self.data {
+            Data::Template(template) => template.arguments.iter().collect(),
+            Data::Instance { template: inner, .. } | Data::Transformed { original: inner, .. } => {
+                inner.arguments()
+            }
+            Data::Table { arguments, .. } => arguments.iter().map(|c| &c.heading).collect(),
+            _ => Vec::new(),
+        }
+    }
+}
+
+impl Template {
+    fn declarations(&self) -> impl Iterator<Item = &Declaration> {
+        [&self.result].into_iter().chain(&self.arguments).chain(&self.parameters)
+    }
+}
+
+impl Magnitude {
+    pub fn exact(nominal: Complex64) -> Self {
+        Self { nominal, range: [nominal.re; 2], open: [false; 2] }
+    }
+
+    pub fn real(&self) -> Result<f64> {
+        if self.nominal.im != 0.0 {
+            bail!(Inconsistent, "expected a real number, and {} is complex", self.nominal);
+        }
+        Ok(self.nominal.re)
+    }
+}
