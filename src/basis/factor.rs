@@ -207,7 +207,7 @@ pub(super) fn count_functions(factors: &[Factor]) -> Result<usize> {
 }
 
 /// The places of a grid with these node counts, with the first direction fastest.
-pub(super) fn places(counts: [usize; 3]) -> impl Iterator<Item = [usize; 3]> {
+pub(crate) fn places(counts: [usize; 3]) -> impl Iterator<Item = [usize; 3]> {
     let [across, down, _] = counts;
     (0..counts.iter().product()).map(move |i| [i % across, i / across % down, i / across / down])
 }

@@ -17,7 +17,7 @@ use std::hash::{Hash, Hasher};
 use std::sync::{Arc, OnceLock};
 
 pub(crate) use angle::AngleMode;
-pub(crate) use factor::Factor;
+pub(crate) use factor::{Factor, places};
 use jet::Jet;
 pub(crate) use quadrature::Quadrature;
 pub(crate) use shape::Face;
@@ -181,7 +181,7 @@ impl Basis {
     }
 
     /// The factors of a product that spans this basis.
-    fn enclosing_factors(&self) -> Vec<Factor> {
+    pub fn enclosing_factors(&self) -> Vec<Factor> {
         match &self.0.kind {
             Kind::Product(factors) => factors.clone(),
             Kind::Special(special) => special.enclosing_factors(),
@@ -219,11 +219,17 @@ impl Basis {
         }
         let Some(derivatives) = derivatives else { return };
         for (direction, row) in derivatives[..dimension * len].chunks_mut(len).enumerate() {
-            let xi = [0, 1, 2].map(|axis| Jet([xi[axis], f64::from(axis == direction)]));
+            let xi = along(direction, xi);
             for (function, slope) in row.iter_mut().enumerate() {
                 *slope = self.function(function, xi).0[1];
             }
         }
+    }
+
+    /// One function's value, and then its derivatives along all three directions.
+    pub fn evaluate_one(&self, function: usize, xi: [f64; 3]) -> [f64; 4] {
+        let [a, b, c] = [0, 1, 2].map(|direction| self.function(function, along(direction, xi)).0);
+        [a[0], a[1], b[1], c[1]]
     }
 
     fn function<const N: usize>(&self, function: usize, xi: [Jet<N>; 3]) -> Jet<N> {
@@ -234,6 +240,11 @@ impl Basis {
             Kind::Special(special) => special.function(tables.places[node], xi),
         }
     }
+}
+
+/// `xi`, with its derivative along one direction.
+fn along(direction: usize, xi: [f64; 3]) -> [Jet<2>; 3] {
+    [0, 1, 2].map(|axis| Jet([xi[axis], f64::from(axis == direction)]))
 }
 
 impl PartialEq for Basis {

@@ -14,7 +14,7 @@ pub(crate) enum Special {
     Wedge15,
     /// A trilinear cube whose nodes at xi3 = 1 are merged into the apex, which comes last.
     Pyramid5,
-    /// `Hexahedron20`, merged likewise.
+    /// Has the middles of the edges too, and matches a quadratic triangle on each side.
     Pyramid13,
     /// A fan of triangles about the mean of this many nodes, on a square chart. xi1 runs from the
     /// mean to the boundary, and xi2 runs once round it, from the first node.
@@ -88,7 +88,17 @@ impl Special {
             Self::Pyramid5 if k == 2 => z,
             Self::Pyramid5 => linear(i, x) * linear(j, y) * z.complement(),
             Self::Pyramid13 if k == 2 => quadratic(2, z),
-            Self::Hexahedron20 | Self::Pyramid13 => serendipity(&place, &xi),
+            Self::Pyramid13 if k == 1 => serendipity(&place, &xi),
+            Self::Pyramid13 if i == 1 || j == 1 => {
+                let near = if i == 1 { linear(j, y) } else { linear(i, x) };
+                serendipity(&place, &xi) * (z * (near * 2.0 - 1.0)).complement()
+            }
+            Self::Pyramid13 => {
+                let edges = [[1, j, 0], [i, 1, 0], [i, j, 1]].into_iter();
+                let corner = Self::Pyramid5.function(place, xi);
+                edges.fold(corner, |rest, edge| rest - self.function(edge, xi) * 0.5)
+            }
+            Self::Hexahedron20 => serendipity(&place, &xi),
             Self::Quadrilateral8 => serendipity(&[i, j], &[x, y]),
             Self::Hexahedron24 => serendipity(&[i, j], &[x, y]) * quadratic(k, z),
             Self::Wedge15 => {

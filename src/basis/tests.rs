@@ -1,6 +1,5 @@
 use std::f64::consts::TAU;
 
-use super::factor::places;
 use super::*;
 
 /// A basis of every family, in every dimension and linking.

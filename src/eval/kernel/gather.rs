@@ -1,0 +1,127 @@
+//! Finding an element's parameters in a part's array.
+
+use super::simd::prefetch;
+use crate::error::Result;
+use crate::field::{Gather, Indexes, Part, Slot};
+use crate::limits;
+
+/// The reals in a line of the cache.
+const LINE: isize = 8;
+
+/// A [`Gather`], prepared for the kernels.
+pub(super) struct Source {
+    pub gather: Gather,
+    /// Places that, between them, touch each line of the cache that holds an element's parameters.
+    probes: Vec<Slot>,
+}
+
+/// Room for a row of indexes that no table holds.
+pub(super) type RowBuffer = [i32; 8];
+
+impl Source {
+    pub fn new(part: &Part) -> Self {
+        let mut gather = part.gather.clone();
+        if matches!(gather.indexes, Indexes::Row) {
+            gather.slots.iter_mut().for_each(|slot| slot.column = 0);
+        }
+        let mut source = Self { gather, probes: Vec::new() };
+        // A point needs only a few of a large grid's parameters.
+        if part.basis.len() * part.components.len() <= 1024 {
+            let places = source.places(part.components.len());
+            let is_near = |a: &Slot, b: &Slot| a.column == b.column && b.offset - a.offset <= LINE;
+            for run in places.chunk_by(|a, b| is_near(&a.0, &b.0)) {
+                let (Slot { column, offset: first }, last) =
+                    (run[0].0, run[run.len() - 1].0.offset);
+                let offsets = (first..last).step_by(LINE as usize).chain([last]);
+                source.probes.extend(offsets.map(|offset| Slot { column, offset }));
+            }
+        }
+        source
+    }
+
+    /// Where each parameter is, with its function and component, in the order of memory.
+    pub fn places(&self, components: usize) -> Vec<(Slot, usize, usize)> {
+        let mut places = Vec::new();
+        for (function, &Slot { column, offset }) in self.gather.slots.iter().enumerate() {
+            places.extend((0..components).map(|component| {
+                let offset = offset + component as isize * self.gather.component_stride;
+                (Slot { column, offset }, function, component)
+            }));
+        }
+        places.sort_unstable_by_key(|(slot, ..)| (slot.column, slot.offset));
+        places
+    }
+
+    /// The index of each column in a row.
+    #[inline(always)]
+    pub fn row<'a>(&'a self, row: usize, buffer: &'a mut RowBuffer) -> &'a [i32] {
+        match &self.gather.indexes {
+            Indexes::Table { entries, width } => &entries[row * width..][..*width],
+            Indexes::Row => {
+                buffer[0] = row as i32;
+                buffer
+            }
+            Indexes::Lattice(counts) => {
+                lattice_row(counts, row, buffer);
+                buffer
+            }
+        }
+    }
+
+    /// The position of a parameter in the values, given its element's [`row`](Self::row).
+    #[inline(always)]
+    pub fn position(&self, row: &[i32], slot: Slot) -> usize {
+        (row[slot.column] as isize * self.gather.stride + slot.offset) as usize
+    }
+
+    #[inline(always)]
+    pub fn prefetch_row(&self, row: usize) {
+        if let Indexes::Table { entries, width } = &self.gather.indexes {
+            prefetch(entries, row * width);
+            prefetch(entries, (row * width + width).wrapping_sub(1));
+        }
+    }
+
+    #[inline(always)]
+    pub fn prefetch_values(&self, row: usize) {
+        let mut buffer = RowBuffer::default();
+        let (row, values) = (self.row(row, &mut buffer), &self.gather.values[..]);
+        for &probe in &self.probes {
+            prefetch(values, self.position(row, probe));
+        }
+    }
+}
+
+fn lattice_row(counts: &[usize], row: usize, corners: &mut RowBuffer) {
+    let (mut cell, mut stride, mut first) = (row as u32, 1, 1);
+    let mut strides = [0; 3];
+    for (&count, own) in counts.iter().zip(&mut strides) {
+        let cells = count as u32 - 1;
+        first += (cell % cells) as i32 * stride;
+        cell /= cells;
+        *own = stride;
+        stride *= count as i32;
+    }
+    let [x, y, z] = strides;
+    *corners = [0, x, y, x + y, z, x + z, y + z, x + y + z].map(|step| first + step);
+}
+
+/// `[row][basis function][component of the part]`, for these rows of the part's block.
+pub(crate) fn element_parameters(
+    part: &Part,
+    rows: impl ExactSizeIterator<Item = usize>,
+) -> Result<Vec<f64>> {
+    let (source, components) = (Source::new(part), part.components.len());
+    let Gather { values, slots, component_stride, .. } = &source.gather;
+    let mut parameters = limits::reserve(limits::product([rows.len(), slots.len(), components])?)?;
+    let mut buffer = RowBuffer::default();
+    for row in rows {
+        let row = source.row(row, &mut buffer);
+        for &slot in slots {
+            let first = source.position(row, slot);
+            let at = |c: isize| values[first.wrapping_add_signed(c * component_stride)];
+            parameters.extend((0..components as isize).map(at));
+        }
+    }
+    Ok(parameters)
+}

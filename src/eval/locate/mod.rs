@@ -1,0 +1,175 @@
+//! Finding the element and xi at which a coordinate field has a given position.
+//!
+//! Elements are cut into patches. Each is enclosed by way of its Bézier control points, and has an
+//! affine map that ranks it and starts Newton's method. Where that fails in a patch that is far
+//! from affine, the patch is subdivided until the answer is certain. The field is only ever
+//! evaluated, so that it can be of any kind.
+
+mod cell;
+mod grid;
+mod newton;
+mod patch;
+mod search;
+
+use cell::Cell;
+use grid::Grid;
+use patch::{Bounds, Patch, Surveyor};
+use search::Search;
+
+use super::geometry::{Geometry, Vector, padded};
+use super::kernel::prefetch;
+use super::threads;
+use crate::error::{Result, bail};
+use crate::limits::{self, Limit};
+
+/// Curved elements are halved in advance while that leaves the mesh with fewer patches than this.
+const SPARE_PATCHES: usize = 1 << 15;
+const MAX_HALVINGS: usize = 3;
+
+/// About how many positions are sampled at once.
+const SAMPLES_PER_STEP: usize = 4096;
+
+/// The points that are searched for together, and the most that are sorted together.
+const POINTS_PER_STEP: usize = 128;
+const POINTS_PER_SORT: usize = 1 << 21;
+
+pub(super) struct Locator {
+    cells: Vec<Cell>,
+    patches: Vec<Patch>,
+    /// For each patch.
+    boxes: Vec<Bounds>,
+    grid: Grid,
+}
+
+impl Locator {
+    pub fn new(geometry: Geometry) -> Result<Self> {
+        let (field, dimension) = (geometry.field, geometry.dimension);
+        let elements = &field.info().domain.elements;
+        let fits = |times: &usize| elements.len() << (dimension * times) <= SPARE_PATCHES;
+        let halvings = (1..=MAX_HALVINGS).take_while(fits).count();
+        let mut survey = Survey {
+            geometry,
+            cells: Vec::new(),
+            patches: limits::reserve(elements.len())?,
+            boxes: limits::reserve(elements.len())?,
+        };
+        for (shape, known, elements) in field.classify(elements, |e, s| field.polynomial(e, s))? {
+            let pieces = limits::product(known.map_or([1; 3], |known| known.pieces))?;
+            Limit::Expansion.check(pieces, "the number of cells in an element's grid")?;
+            for cell in Cell::pieces(shape, known, geometry.system.is_curvilinear()) {
+                survey.add(cell, &elements, if pieces > 1 { 0 } else { halvings })?;
+            }
+        }
+        let Survey { cells, patches, boxes, .. } = survey;
+        if u32::try_from(patches.len().max(cells.len())).is_err() {
+            bail!(Limit, "field \"{}\" has too many elements to index", field.name());
+        }
+        Ok(Self { grid: Grid::new(&boxes), cells, patches, boxes })
+    }
+
+    pub fn locate(
+        &self,
+        geometry: Geometry,
+        points: &[f64],
+        elements: &mut [i32],
+        xi: &mut [f64],
+    ) -> Result<()> {
+        // Large jobs, since the points of a job share more of the cache the denser they lie.
+        let size = elements.len().div_ceil(threads::thread_count()).clamp(1024, POINTS_PER_SORT);
+        let mut xi = xi.chunks_mut((size * geometry.dimension).max(1));
+        let jobs = (points.chunks(size * geometry.components).zip(elements.chunks_mut(size)))
+            .map(|(points, elements)| (points, elements, xi.next().unwrap_or_default()));
+        threads::run(jobs, |(points, elements, xi)| {
+            self.locate_part(geometry, points, elements, xi)
+        })
+        .map(drop)
+    }
+
+    fn locate_part(
+        &self,
+        geometry: Geometry,
+        points: &[f64],
+        elements: &mut [i32],
+        xi: &mut [f64],
+    ) -> Result<()> {
+        let Geometry { dimension, components, .. } = geometry;
+        let point = |i: usize| padded(&points[i * components..][..components]);
+        let order = self.spatial_order(elements.len(), point);
+        let (mut search, mut batch) = (Search::new(self, geometry), Vec::new());
+        for queries in order.chunks(POINTS_PER_STEP) {
+            batch.clear();
+            batch.extend(queries.iter().map(|&query| point(query as usize)));
+            for &query in queries {
+                prefetch(elements, query as usize);
+                prefetch(xi, query as usize * dimension);
+            }
+            for (&query, found) in queries.iter().zip(search.find(&batch)?) {
+                elements[query as usize] = found.element;
+                let own = &mut xi[query as usize * dimension..][..dimension];
+                own.iter_mut().zip(found.xi).for_each(|(own, found)| *own = found);
+            }
+        }
+        Ok(())
+    }
+
+    /// The points' positions, in an order that keeps neighbours together.
+    fn spatial_order(&self, count: usize, point: impl Fn(usize) -> Vector) -> Vec<u32> {
+        if count <= POINTS_PER_STEP {
+            return (0..count as u32).collect();
+        }
+        let bins = self.grid.coarse_bins((count / 32).min(1 << 13));
+        let keys: Vec<u16> = (0..count).map(|i| bins.index(point(i)) as u16).collect();
+        let mut starts = vec![0u32; bins.len() + 1];
+        keys.iter().for_each(|&key| starts[usize::from(key) + 1] += 1);
+        (1..starts.len()).for_each(|bin| starts[bin] += starts[bin - 1]);
+        let mut order = vec![0; count];
+        for (i, key) in (0..).zip(keys) {
+            let start = &mut starts[usize::from(key)];
+            order[*start as usize] = i;
+            *start += 1;
+        }
+        order
+    }
+}
+
+/// The patches of a mesh, as they are made.
+struct Survey<'a> {
+    geometry: Geometry<'a>,
+    cells: Vec<Cell>,
+    patches: Vec<Patch>,
+    boxes: Vec<Bounds>,
+}
+
+impl Survey<'_> {
+    /// Adds a cell of these elements. Where it is far from affine, its halves take its place.
+    fn add(&mut self, cell: Cell, elements: &[i32], halvings: usize) -> Result<()> {
+        let (id, net) = (self.cells.len() as u32, cell.net());
+        let step = SAMPLES_PER_STEP.div_ceil(net.controls.len()).next_multiple_of(8);
+        let mut curved = Vec::new();
+        // In rounds, so that the patches are never held twice over.
+        for elements in elements.chunks(32 * step * threads::thread_count()) {
+            let parts = threads::run(elements.chunks(4 * step), |elements| {
+                let (mut surveyor, mut made) =
+                    (Surveyor::default(), Vec::with_capacity(elements.len()));
+                for elements in elements.chunks(step) {
+                    let take = |patch, bounds| made.push((patch, bounds));
+                    surveyor.survey(self.geometry, (id, &cell, &net), elements, take)?;
+                }
+                Ok(made)
+            })?;
+            for (patch, bounds) in parts.into_iter().flatten() {
+                if patch.is_regular || halvings == 0 {
+                    self.patches.push(patch);
+                    self.boxes.push(bounds);
+                } else {
+                    curved.push(patch.element);
+                }
+            }
+        }
+        self.cells.push(cell.clone());
+        if !curved.is_empty() {
+            cell.halves([true; 3]).try_for_each(|half| self.add(half, &curved, halvings - 1))?;
+        }
+        Ok(())
+    }
+}

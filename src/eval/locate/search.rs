@@ -1,0 +1,180 @@
+//! The search for a batch of points: the likeliest patch first, and then ever more thoroughly.
+
+use std::ops::Range;
+
+use super::Locator;
+use super::newton::{Outcome, Solver, Trial};
+use super::patch::{Patch, Surveyor, holds};
+use crate::error::Result;
+use crate::eval::geometry::{Geometry, Vector};
+
+/// How often a doubtful patch is halved, and how many of its parts are followed each time.
+const MAX_HALVINGS: usize = 40;
+const MAX_PARTS: usize = 24;
+
+/// The best place found so far for a point.
+#[derive(Clone, Copy)]
+pub(super) struct Found {
+    pub element: i32,
+    pub xi: Vector,
+    distance: f64,
+    is_inside: bool,
+}
+
+impl Found {
+    const NOWHERE: Self =
+        Self { element: -1, xi: [f64::NAN; 3], distance: f64::INFINITY, is_inside: false };
+
+    /// `whole` is the patch of the index, of which the trial's may be a small part.
+    #[inline]
+    fn consider(&mut self, trial: &Trial, outcome: Outcome, whole: &Patch) {
+        let distance = outcome.distance / trial.patch.scale;
+        let relative = distance * whole.scale;
+        if relative <= whole.near_tolerance() && distance < self.distance {
+            let is_inside = relative <= whole.inside_tolerance();
+            *self = Self { element: whole.element, xi: trial.xi, distance, is_inside };
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Candidate {
+    excess: f64,
+    xi: Vector,
+    patch: u32,
+}
+
+pub(super) struct Search<'a> {
+    locator: &'a Locator,
+    geometry: Geometry<'a>,
+    solver: Solver,
+    surveyor: Surveyor,
+    boxed: Vec<u32>,
+    candidates: Vec<Candidate>,
+    /// Each point that is still sought, with the candidates that it has not tried.
+    open: Vec<(usize, Range<usize>)>,
+    trials: Vec<Trial<'a>>,
+    /// Points, and patches in which Newton's method may have missed them.
+    doubts: Vec<(usize, &'a Patch)>,
+    found: Vec<Found>,
+}
+
+impl<'a> Search<'a> {
+    pub fn new(locator: &'a Locator, geometry: Geometry<'a>) -> Self {
+        Self {
+            locator,
+            geometry,
+            solver: Solver::default(),
+            surveyor: Surveyor::default(),
+            boxed: Vec::new(),
+            candidates: Vec::new(),
+            open: Vec::new(),
+            trials: Vec::new(),
+            doubts: Vec::new(),
+            found: Vec::new(),
+        }
+    }
+
+    /// What is found for one point never depends on the others.
+    pub fn find(&mut self, points: &[Vector]) -> Result<&[Found]> {
+        let Locator { patches, cells, .. } = self.locator;
+        self.found.clear();
+        self.found.resize(points.len(), Found::NOWHERE);
+        self.list_candidates(points);
+        while !self.open.is_empty() {
+            for (query, untried) in &mut self.open {
+                let rest = &mut self.candidates[untried.clone()];
+                let best = (1..rest.len())
+                    .fold(0, |best, i| if rest[i].excess < rest[best].excess { i } else { best });
+                let Candidate { xi, patch, .. } = rest[best];
+                rest[best] = rest[0];
+                untried.start += 1;
+                let (patch, query) = (&patches[patch as usize], *query);
+                let cell = &cells[patch.cell as usize];
+                self.trials.push(Trial { patch, cell, point: points[query], xi, query });
+            }
+            self.solver.solve(self.geometry, &mut self.trials, |trial, outcome| {
+                let found = &mut self.found[trial.query];
+                found.consider(trial, outcome, trial.patch);
+                if !found.is_inside && !outcome.is_conclusive {
+                    self.doubts.push((trial.query, trial.patch));
+                }
+            })?;
+            self.open
+                .retain(|(query, untried)| !untried.is_empty() && !self.found[*query].is_inside);
+        }
+        while let Some((query, patch)) = self.doubts.pop() {
+            if !self.found[query].is_inside {
+                self.subdivide(query, points[query], patch)?;
+            }
+        }
+        Ok(&self.found)
+    }
+
+    fn list_candidates(&mut self, points: &[Vector]) {
+        let Locator { grid, boxes, patches, cells } = self.locator;
+        self.candidates.clear();
+        for (query, &point) in points.iter().enumerate() {
+            if !holds(&grid.bounds, point) {
+                continue;
+            }
+            let near = grid.near(point);
+            if self.boxed.len() < near.len() {
+                self.boxed.resize(near.len(), 0);
+            }
+            // Without a branch, whose outcome the processor could only guess.
+            let mut count = 0;
+            for &patch in near {
+                self.boxed[count] = patch;
+                count += usize::from(holds(&boxes[patch as usize], point));
+            }
+            let first = self.candidates.len();
+            for &patch in &self.boxed[..count] {
+                let own = &patches[patch as usize];
+                if let Some((excess, xi)) = own.estimate(point, &cells[own.cell as usize]) {
+                    self.candidates.push(Candidate { excess, xi, patch });
+                }
+            }
+            if first < self.candidates.len() {
+                self.open.push((query, first..self.candidates.len()));
+            }
+        }
+    }
+
+    /// Halves a patch again and again, until each part is clear of the point or is so nearly
+    /// affine that Newton's method settles the matter.
+    fn subdivide(&mut self, query: usize, point: Vector, whole: &Patch) -> Result<()> {
+        let mut doubtful =
+            Vec::from_iter(self.locator.cells[whole.cell as usize].halves(whole.cut));
+        for _ in 0..MAX_HALVINGS {
+            let mut parts = Vec::new();
+            for cell in doubtful {
+                let own = (0, &cell, &cell.net());
+                self.surveyor.survey(self.geometry, own, &[whole.element], |patch, bounds| {
+                    if let Some((_, xi)) =
+                        patch.estimate(point, &cell).filter(|_| holds(&bounds, point))
+                    {
+                        parts.push((patch, cell.clone(), xi));
+                    }
+                })?;
+            }
+            let mut trials: Vec<_> = (parts.iter().enumerate())
+                .map(|(query, (patch, cell, xi))| Trial { patch, cell, point, xi: *xi, query })
+                .collect();
+            let mut left = Vec::new();
+            self.solver.solve(self.geometry, &mut trials, |trial, outcome| {
+                self.found[query].consider(trial, outcome, whole);
+                if !outcome.is_conclusive {
+                    left.push((outcome.distance / trial.patch.scale, trial.query));
+                }
+            })?;
+            if left.is_empty() || self.found[query].is_inside {
+                break;
+            }
+            left.sort_by(|a, b| a.0.total_cmp(&b.0));
+            let nearest = left.iter().take(MAX_PARTS).map(|&(_, part)| &parts[part]);
+            doubtful = nearest.flat_map(|(patch, cell, _)| cell.halves(patch.cut)).collect();
+        }
+        Ok(())
+    }
+}
