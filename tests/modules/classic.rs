@@ -1,0 +1,80 @@
+//! Module `FIELDML_API`: the classic calls, with the reference library's conventions.
+
+use crate::fortran::{Source, by_value};
+use crate::header::{Function, Header, Type};
+
+pub fn module(header: &Header) -> String {
+    let mut source = Source::generated_from("fieldml_api.h and FieldmlIoApi.h");
+    source.open("module FIELDML_API");
+    source.line("use, intrinsic :: iso_c_binding");
+    source.line("implicit none");
+    source.constants(header);
+    // A string that has to be freed is of no use in Fortran, and each such call has a `Copy` twin.
+    let functions = header.functions.iter().filter(|function| function.result.pointers == 0);
+    let (with_buffers, plain): (Vec<_>, Vec<_>) =
+        functions.partition(|function| function.parameters.iter().any(|(_, t)| t.is("void", 1)));
+    source.line("");
+    source.open("interface");
+    for function in plain {
+        source.line("");
+        interface(&mut source, function);
+    }
+    source.line("");
+    source.close("end interface");
+    for function in &with_buffers {
+        let specifics = BUFFERS.map(|(ending, _)| format!("{}_{ending}", function.name)).join(", ");
+        source.line("");
+        source.line("! The buffer is an address, a string or an array of characters.");
+        source.open(format!("interface {}", function.name));
+        interface(&mut source, function);
+        source.line(format!("module procedure {specifics}"));
+        source.close("end interface");
+        source.line(format!("private :: {specifics}"));
+    }
+    source.contains();
+    for function in with_buffers {
+        BUFFERS.iter().for_each(|buffer| buffer_wrapper(&mut source, function, *buffer));
+    }
+    source.line("");
+    source.close("end module");
+    source.text
+}
+
+/// The other forms that a `void *` buffer takes: an ending for the name, and a declaration.
+const BUFFERS: [(&str, &str); 2] = [
+    ("string", "character(len=*, kind=c_char), intent(in), target"),
+    ("array", "character(kind=c_char), dimension(*), intent(in), target"),
+];
+
+fn declaration(name: &str, meaning: &Type) -> String {
+    if meaning.is("char", 1) {
+        format!("character(kind=c_char) :: {name}(*)")
+    } else {
+        by_value(name, meaning)
+    }
+}
+
+fn interface(source: &mut Source, function: &Function) {
+    assert!(!function.result.is("void", 0), "Fortran clients use the result of {}", function.name);
+    source.interface(function, &function.name, Some(&function.name), declaration);
+}
+
+/// Other strings are scalars here, because a generic name is resolved by rank.
+fn buffer_wrapper(source: &mut Source, function: &Function, (ending, buffer): (&str, &str)) {
+    let (mut names, mut arguments, mut declarations) = (Vec::new(), Vec::new(), Vec::new());
+    for (name, meaning) in &function.parameters {
+        names.push(name.as_str());
+        arguments.push(if meaning.is("void", 1) { format!("c_loc({name})") } else { name.clone() });
+        declarations.push(if meaning.is("void", 1) {
+            format!("{buffer} :: {name}")
+        } else {
+            declaration(name, meaning)
+        });
+    }
+    source.line("");
+    source.open(format!("function {}_{ending}({}) result(made)", function.name, names.join(", ")));
+    declarations.into_iter().for_each(|declaration| source.line(declaration));
+    source.line("integer(c_int) :: made");
+    source.line(format!("made = {}({})", function.name, arguments.join(", ")));
+    source.close("end function");
+}

@@ -1,0 +1,30 @@
+/* One of each thing that the generator of `fieldml_ext` has to handle. */
+#include <stdint.h>
+
+#define SAMPLE_LIMIT -3
+
+typedef enum SampleKind {
+  SAMPLE_FIRST = 4,
+  /** Counted on from the first. */
+  SAMPLE_SECOND,
+} SampleKind;
+
+typedef int64_t SampleCount;
+
+typedef double (*SampleCallback)(void *context, const double *x);
+
+/**
+ * Joins the names. `separator` may be
+ * NULL for none.
+ */
+int Sample_Join(const char *const *names, int size, const char *separator, char *buffer, int len);
+
+/** `squares` and `total` may be NULL. */
+void Sample_Add(SampleCount count, const double *values, double *squares, double *total);
+
+/** `context` may be NULL. */
+double Sample_Call(SampleCallback callback, void *context, enum SampleKind kind);
+
+char *Sample_Copy(const char *text);
+
+const char *Sample_Version(void);
