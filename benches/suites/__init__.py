@@ -1,0 +1,1 @@
+"""Each module here is a suite: it has a function `run(bench: Bench) -> None`."""
