@@ -204,3 +204,27 @@ fn batches_of_any_length_match_plain_rust() {
     assert_says(&error(&[&[1.0; 3]]), "has 2 arguments, and is given 1");
     assert_says(&error(&[&[1.0; 3], &[]]), "\"y\" has 0 values, and there are 3 points");
 }
+
+#[test]
+fn random_arithmetic_is_the_same_in_a_batch_to_the_last_bit() {
+    fn expression(random: &mut fastrand::Rng, depth: u8) -> String {
+        if depth == 0 || random.u8(..4) == 0 {
+            return ["x", "x", "#s", "0", "-0.0", "1", "-1", "0.1", "3.7"][random.usize(..9)]
+                .into();
+        }
+        let operator = ["plus", "minus", "times", "divide", "max"][random.usize(..5)];
+        format!("({operator} {} {})", expression(random, depth - 1), expression(random, depth - 1))
+    }
+    let mut random = fastrand::Rng::with_seed(9);
+    let points = [0.0, -0.0, 0.3, -7.1, 1.0];
+    for _ in 0..300 {
+        let body = format!("(times (plus (@s times x x) -0.0) {})", expression(&mut random, 4));
+        let function = fieldml::Function::from_xml(&symbolic("1", "x", &body)).unwrap();
+        let mut values = [0.0; 5];
+        function.evaluate_batch(&[&points], &mut values).unwrap();
+        for (x, value) in points.into_iter().zip(values) {
+            let single = function.evaluate(&[Value::Real(x)]).unwrap().value;
+            assert_eq!(Value::Real(value).to_string(), single.to_string(), "{body} at {x}");
+        }
+    }
+}

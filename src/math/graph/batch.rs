@@ -3,7 +3,7 @@
 use multiversion::multiversion;
 use rustc_hash::FxHashMap;
 
-use super::{Node, Op};
+use super::{Binary, Node, Op};
 
 /// Points to a block. Fewer are taken when the registers would hold more than `SCRATCH` values.
 const BLOCK: usize = 256;
@@ -19,8 +19,34 @@ enum Source {
 struct Step {
     op: Op,
     operands: Vec<Source>,
+    /// The values of the first two operands where they are constant, which saves reading them.
+    constants: [Option<f64>; 2],
+    /// A scale and a shift for the result, which cost less here than as steps of their own.
+    finish: [f64; 2],
     /// Never one of the operands.
     register: usize,
+}
+
+/// The scale and shift that change no value, not even -0.
+const UNCHANGED: [f64; 2] = [1.0, -0.0];
+
+impl Step {
+    /// Takes on `next`, an operation on this step's result and a constant, if it rounds the same.
+    fn absorb(&mut self, next: &Op, constants: [Option<f64>; 2]) -> bool {
+        let (Op::Unary(..) | Op::Binary(..), Op::Binary(next, _)) = (&self.op, next) else {
+            return false;
+        };
+        let [scale, shift] = self.finish;
+        self.finish = match (next, constants) {
+            _ if shift.to_bits() != UNCHANGED[1].to_bits() => return false,
+            (Binary::Mul, [Some(c), _] | [_, Some(c)]) if scale == 1.0 => [c, shift],
+            (Binary::Add, [Some(c), _] | [_, Some(c)]) => [scale, c],
+            (Binary::Sub, [_, Some(c)]) => [scale, -c],
+            (Binary::Sub, [Some(c), _]) => [-scale, c],
+            _ => return false,
+        };
+        true
+    }
 }
 
 #[derive(Debug, Default)]
@@ -49,6 +75,8 @@ impl Program {
         let mut sources = vec![Source::Input(0); nodes.len()];
         let mut constants = FxHashMap::default();
         let mut free = Vec::new();
+        // The node that the last step computes.
+        let mut latest = None;
         for (id, node) in nodes.iter().enumerate() {
             if last_use[id].is_none() {
                 continue;
@@ -62,9 +90,24 @@ impl Program {
                     register
                 }))
             } else {
+                let constants = [0, 1].map(|k| nodes[*node.op.operands().get(k)?].constant);
+                if let Some(previous) = latest.replace(id)
+                    && last_use[previous] == Some(id)
+                    && let Some(step) = program.steps.last_mut()
+                    && step.absorb(&node.op, constants)
+                {
+                    sources[id] = sources[previous];
+                    continue;
+                }
                 let register = free.pop().unwrap_or_else(|| program.add_register());
                 let operands = node.op.operands().iter().map(|&a| sources[a]).collect();
-                program.steps.push(Step { op: node.op.clone(), operands, register });
+                program.steps.push(Step {
+                    op: node.op.clone(),
+                    operands,
+                    constants,
+                    finish: UNCHANGED,
+                    register,
+                });
                 for &operand in node.op.operands() {
                     if let (Source::Register(done), None) =
                         (sources[operand], nodes[operand].constant)
@@ -110,7 +153,12 @@ impl Program {
             for ((column, input), repeated) in columns.iter_mut().zip(inputs).zip(&repeated) {
                 *column = &repeated.as_deref().unwrap_or_else(|| &input[start..])[..width];
             }
-            run_block(&self.steps, &columns, scratch, block, width);
+            let next = start + width..count.min(start + width + block);
+            let ahead: Vec<_> =
+                (inputs.iter().copied().chain(outputs.iter().map(|output| &**output)))
+                    .filter_map(|column| column.get(next.clone()))
+                    .collect();
+            run_block(&self.steps, &columns, &ahead, scratch, block, width);
             let read = |source| match source {
                 Source::Input(input) => columns[input],
                 Source::Register(register) => &scratch[register * block..][..width],
@@ -130,29 +178,74 @@ impl Program {
     }
 }
 
+/// Asks for memory that the next block will use, so that it arrives while this one is computed.
+#[inline(always)]
+fn prefetch(values: &[f64]) {
+    #[cfg(target_arch = "x86_64")]
+    for line in values.chunks(8) {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        // SAFETY: every x86-64 processor has SSE, and the address is within a live slice.
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(line.as_ptr().cast()) };
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = values;
+}
+
+/// The registers on either side of the one that is being written, and the inputs.
+struct Operands<'a> {
+    before: &'a [f64],
+    after: &'a [f64],
+    inputs: &'a [&'a [f64]],
+    step: &'a Step,
+    block: usize,
+}
+
+impl<'a> Operands<'a> {
+    #[inline(always)]
+    fn get(&self, k: usize) -> &'a [f64] {
+        match self.step.operands[k] {
+            Source::Input(input) => self.inputs[input],
+            Source::Register(r) if r < self.step.register => &self.before[r * self.block..],
+            Source::Register(r) => &self.after[(r - self.step.register - 1) * self.block..],
+        }
+    }
+}
+
 #[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2+fma"))]
-fn run_block(steps: &[Step], inputs: &[&[f64]], scratch: &mut [f64], block: usize, width: usize) {
-    for step in steps {
+fn run_block(
+    steps: &[Step],
+    inputs: &[&[f64]],
+    ahead: &[&[f64]],
+    scratch: &mut [f64],
+    block: usize,
+    width: usize,
+) {
+    let share = block.div_ceil(steps.len().max(1)).next_multiple_of(8);
+    for (index, step) in steps.iter().enumerate() {
+        for column in ahead {
+            let rest = column.get(index * share..).unwrap_or_default();
+            prefetch(&rest[..share.min(rest.len())]);
+        }
         let (before, rest) = scratch.split_at_mut(step.register * block);
         let (out, after) = rest.split_at_mut(block);
         let out = &mut out[..width];
-        let operand = |k: usize| match step.operands[k] {
-            Source::Input(input) => inputs[input],
-            Source::Register(r) if r < step.register => &before[r * block..][..width],
-            Source::Register(r) => &after[(r - step.register - 1) * block..][..width],
-        };
-        match &step.op {
-            Op::Unary(op, _) => op.fill(out, operand(0)),
-            Op::Binary(op, _) => op.fill(out, operand(0), operand(1)),
-            Op::Select(_) => {
-                let choices = operand(1).iter().zip(operand(2));
-                for ((out, &test), (&yes, &no)) in out.iter_mut().zip(operand(0)).zip(choices) {
-                    *out = if test != 0.0 { yes } else { no };
+        let operands = Operands { before, after, inputs, step, block };
+        match (&step.op, step.constants) {
+            (Op::Unary(op, _), _) => op.fill(out, step.finish, operands.get(0)),
+            (Op::Binary(op, _), [Some(x), _]) => op.fill(out, step.finish, x, operands.get(1)),
+            (Op::Binary(op, _), [_, Some(y)]) => op.fill(out, step.finish, operands.get(0), y),
+            (Op::Binary(op, _), _) => op.fill(out, step.finish, operands.get(0), operands.get(1)),
+            (Op::Select(_), _) => {
+                let choices = operands.get(1).iter().zip(operands.get(2));
+                for ((out, &test), (yes, no)) in out.iter_mut().zip(operands.get(0)).zip(choices) {
+                    // An `if` here compiles to a choice of addresses and a slow gather.
+                    let mask = u64::from(test != 0.0).wrapping_neg();
+                    *out = f64::from_bits(no.to_bits() ^ (yes.to_bits() ^ no.to_bits()) & mask);
                 }
             }
-            op => {
+            (op, _) => {
                 for (i, out) in out.iter_mut().enumerate() {
-                    *out = op.value(|k| operand(k)[i]);
+                    *out = op.value(|k| operands.get(k)[i]);
                 }
             }
         }

@@ -12,6 +12,37 @@ pub(crate) fn gcd(a: f64, b: f64) -> f64 {
     a
 }
 
+/// Values to read by position. A single number is the same at every position.
+pub(crate) trait Column: Copy {
+    /// The first `length` values, which lets the compiler drop the checks in `at`.
+    fn cut(self, length: usize) -> Self;
+    fn at(self, position: usize) -> f64;
+}
+
+impl Column for &[f64] {
+    #[inline(always)]
+    fn cut(self, length: usize) -> Self {
+        &self[..length]
+    }
+
+    #[inline(always)]
+    fn at(self, position: usize) -> f64 {
+        self[position]
+    }
+}
+
+impl Column for f64 {
+    #[inline(always)]
+    fn cut(self, _: usize) -> Self {
+        self
+    }
+
+    #[inline(always)]
+    fn at(self, _: usize) -> f64 {
+        self
+    }
+}
+
 macro_rules! operations {
     ($kind:ident $operands:tt $($name:ident => $value:expr,)*) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,20 +62,16 @@ macro_rules! operations {
             }
         }
 
-        /// Applies the operation along columns. The choice is made outside the loop, so that each
-        /// loop can be vectorised.
+        /// Applies the operation along columns, then scales and shifts. The choice is made outside
+        /// the loop, so that each loop can be vectorised.
         #[inline(always)]
-        pub fn fill(self, out: &mut [f64], $($operand: &[f64]),*) {
-            #[inline(always)]
-            fn each(op: impl Fn($(operations!(@real $operand)),*) -> f64, out: &mut [f64], $($operand: &[f64]),*) {
-                $(let $operand = &$operand[..out.len()];)*
-                for (i, out) in out.iter_mut().enumerate() {
-                    *out = op($($operand[i]),*);
-                }
-            }
+        pub fn fill(self, out: &mut [f64], [scale, shift]: [f64; 2], $($operand: impl Column),*) {
+            $(let $operand = $operand.cut(out.len());)*
             macro_rules! run {
                 ($op:expr) => {
-                    each(|$($operand),*| $op.apply($($operand),*), out, $($operand),*)
+                    for i in 0..out.len() {
+                        out[i] = $op.apply($($operand.at(i)),*) * scale + shift;
+                    }
                 };
             }
             match self {
@@ -52,7 +79,6 @@ macro_rules! operations {
             }
         }
     };
-    (@real $operand:ident) => { f64 };
 }
 
 operations! { Unary (x)
