@@ -144,8 +144,14 @@ impl Expr {
             };
             *budget = left;
             match (self.symbol(), self.application()) {
-                (Some((cd, name)), _) if cd != "nums1" => Ok(Unit::named(name)?.0),
-                (_, Some(("prefix", [prefix, unit]))) if let Some((_, name)) = prefix.symbol() => {
+                (Some((cd, name)), _) if holds_units(cd) => Ok(Unit::named(name)?.0),
+                (Some((cd, name)), _) if cd != "nums1" => {
+                    bail!(Read, "unknown unit \"{name}\": {cd} is not a dictionary of units")
+                }
+                (_, Some(("prefix", [prefix, unit]))) => {
+                    let Some(("units_siprefix1", name)) = prefix.symbol() else {
+                        bail!(Read, "a prefix must be a csymbol of units_siprefix1")
+                    };
                     unit.unit_within(budget)?.with_prefix(name)
                 }
                 (_, Some(("times", [first, rest @ ..]))) => {

@@ -226,9 +226,7 @@ fn other_formats_are_not_taken_for_mpfo() {
     }
 }
 
-#[test]
-#[cfg_attr(not(shared), ignore = "needs FIELDML_SHARED")]
-fn every_published_example_loads_and_round_trips() {
+fn published_examples() -> Vec<String> {
     let folder = std::path::PathBuf::from(std::env::var_os("FIELDML_SHARED").unwrap());
     let text = std::fs::read_to_string(folder.join("formats/mpfo-math-primitives.txt")).unwrap();
     let lines: Vec<_> = text.lines().collect();
@@ -237,6 +235,56 @@ fn every_published_example_loads_and_round_trips() {
     let examples: Vec<_> = runs.filter(|run| run.contains("</")).collect();
     let announced = lines.iter().filter(|line| line.starts_with("Example")).count();
     assert_eq!(examples.len(), announced + 1, "one example has no heading");
+    examples
+}
+
+#[test]
+#[cfg_attr(not(shared), ignore = "needs FIELDML_SHARED")]
+fn published_pulses_give_values_worked_out_from_their_formulas() {
+    let examples = published_examples();
+    let pulse = |values: &[(&str, f64)]| {
+        let declares =
+            |xml: &&String| values.iter().all(|v| xml.contains(&format!("Symbol=\"{}\"", v.0)));
+        let value = |(symbol, value): &(&str, f64)| {
+            tag(
+                &format!("ParameterValueMagnitude Symbol='{symbol}'"),
+                &tag("SNumber", &value.to_string()),
+            )
+        };
+        let values = tag("ParameterValues", &values.iter().map(value).collect::<String>());
+        let xml = examples.iter().find(declares).unwrap().clone() + &values;
+        let function = crate::Function::from_xml(&tag("SymbolicFunction", &xml)).unwrap();
+        move |t: f64| {
+            let mut value = [0.0];
+            function.evaluate_batch(&[&[t]], &mut value).ok().map(|()| value[0])
+        }
+    };
+    let overvoltage =
+        pulse(&[("Umax", 17.0), ("Umin", 13.0), ("tr", 2.0), ("tf", 4.0), ("t1", 10.0)]);
+    assert_eq!(
+        [-1.0, 1.0, 12.0, 15.0, 16.5].map(overvoltage),
+        [None, Some(15.0), Some(17.0), Some(14.0), None]
+    );
+
+    // A quarter of the way along, the frequency is the geometric mean. The second piece never holds.
+    let ripple =
+        pulse(&[("Umax", 16.0), ("Upp", 2.0), ("fmin", 0.125), ("fmax", 12.5), ("t1", 8.0)]);
+    assert!((ripple(2.0).unwrap() - 16.0).abs() < 1e-12);
+    assert_eq!(ripple(6.0), None);
+
+    let levels = [("Ustart", 16.0), ("U1", 9.0), ("Umin", 0.0), ("U2", 8.0), ("Uend", 15.0)];
+    let sag = pulse(&[&levels[..], &[("m", 0.5), ("t1", 3.0), ("t2", 5.0)]].concat());
+    assert_eq!(
+        [4.0, 16.0, 19.0, 35.0, 53.0, 70.0].map(&sag),
+        [14.0, 9.0, 8.0, 0.0, 8.0, 15.0].map(Some)
+    );
+    assert_eq!(sag(70.1), None);
+}
+
+#[test]
+#[cfg_attr(not(shared), ignore = "needs FIELDML_SHARED")]
+fn every_published_example_loads_and_round_trips() {
+    let examples = published_examples();
     let mut warnings = String::new();
     for example in &examples {
         let document = round_trip(&tag("MPFO", example));
