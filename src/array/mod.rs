@@ -1,5 +1,6 @@
 //! Arrays of numbers: in memory, as text and in HDF5.
 
+pub(crate) mod binary;
 mod cell;
 mod data;
 mod draft;

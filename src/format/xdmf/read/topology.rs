@@ -1,0 +1,385 @@
+//! Reads a `Topology` into blocks of like cells.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+
+use super::document::Node;
+use super::item::{Item, Owner, is_item, sizes_in};
+use super::{Place, Reader};
+use crate::array::{Data, Members, NumberKind, Values};
+use crate::basis::{Basis, Shape};
+use crate::error::{Result, bail, error};
+use crate::format::xdmf::arrays::{are_equal, pick_rows};
+use crate::format::xdmf::cells::{CellType, POLYLINE, POLYVERTEX};
+use crate::io::number::parse_integer;
+use crate::limits::{self, Limit};
+
+/// Wide integers are narrowed this many at a time, so that they are never all in memory.
+const PIECE: usize = 1 << 16;
+
+/// The cells of a grid, which are numbered from 1 whatever their dimension.
+#[derive(Default)]
+pub(super) struct Cells {
+    pub count: usize,
+    pub blocks: Vec<Block>,
+}
+
+#[derive(Clone)]
+pub(super) struct Block {
+    pub basis: Basis,
+    /// For each basis function, the column of `nodes` that has its node.
+    pub columns: Vec<usize>,
+    pub width: usize,
+    pub elements: Members,
+    /// `[cell][column]`: points, numbered from 1.
+    pub nodes: Data,
+}
+
+/// What decides the cells: an array, the topology's attributes, and the number of points.
+pub(super) type Key = (usize, Vec<(String, String)>, usize);
+
+impl Block {
+    /// `order` has the column of each of the cell type's nodes, or is empty if that is its own.
+    fn new(
+        kind: &CellType,
+        width: usize,
+        order: &[usize],
+        elements: Members,
+        nodes: Data,
+    ) -> Result<Self> {
+        let cell = kind.cell(width)?;
+        let mut columns = vec![0; cell.order.len()];
+        for (node, &function) in cell.order.iter().enumerate() {
+            columns[function] = order.get(node).copied().unwrap_or(node);
+        }
+        Ok(Self { basis: cell.basis, columns, width, elements, nodes })
+    }
+}
+
+impl Cells {
+    fn of(block: Block) -> Self {
+        let count = block.elements.len();
+        Self { count, blocks: if count > 0 { vec![block] } else { Vec::new() } }
+    }
+
+    /// The cells between nodes with these counts, x first. An axis with one node has no extent.
+    pub fn structured(counts: &[usize]) -> Result<Self> {
+        let counts: Vec<usize> = counts.iter().copied().filter(|&count| count != 1).collect();
+        let shape = [Shape::Point, Shape::Line, Shape::Square, Shape::Cube].get(counts.len());
+        let basis = shape.and_then(|&shape| Basis::lagrange(shape, 1));
+        let (Some(basis), false) = (basis, counts.contains(&0)) else { return Ok(Self::default()) };
+        let nodes = if counts.is_empty() { vec![1].into() } else { Data::lattice(&counts)? };
+        let (width, elements) = (basis.len(), Members::counted(nodes.len() / basis.len()));
+        Ok(Self::of(Block { basis, columns: (0..width).collect(), width, elements, nodes }))
+    }
+
+    /// The cells at these positions, numbered anew.
+    pub fn subset(&self, positions: &[usize]) -> Result<Self> {
+        expect_identifiers(positions.len(), "cells")?;
+        let mut chosen = vec![(Vec::new(), Vec::new()); self.blocks.len()];
+        for (id, &position) in (1..).zip(positions) {
+            if position >= self.count {
+                bail!(Read, "the index {position} is past the last of the {} cells", self.count);
+            }
+            for (block, (ids, rows)) in self.blocks.iter().zip(&mut chosen) {
+                if let Some(row) = block.elements.position(position as i32 + 1) {
+                    ids.push(id);
+                    rows.push(row);
+                }
+            }
+        }
+        let mut blocks = Vec::new();
+        for (block, (ids, rows)) in self.blocks.iter().zip(chosen).filter(|(_, c)| !c.0.is_empty())
+        {
+            let (width, len) = (block.width, limits::product([rows.len(), block.width])?);
+            let nodes = block.nodes.map(len, move |all| {
+                Limit::UnbackedValues.check(len, "a subset's connectivity")?;
+                Ok(pick_rows(&all, width, rows.iter().copied()))
+            });
+            blocks.push(Block { elements: Members::from_sorted(ids)?, nodes, ..block.clone() });
+        }
+        Ok(Self { count: positions.len(), blocks })
+    }
+
+    pub fn equals(&self, other: &Self) -> Result<bool> {
+        if self.blocks.len() != other.blocks.len() {
+            return Ok(false);
+        }
+        for (a, b) in self.blocks.iter().zip(&other.blocks) {
+            let are_alike =
+                (&a.basis, &a.columns, &a.elements) == (&b.basis, &b.columns, &b.elements);
+            if !are_alike || !are_equal(&a.nodes, &b.nodes)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+}
+
+pub(super) fn expect_identifiers(count: usize, what: &str) -> Result<()> {
+    if count >= i32::MAX as usize {
+        bail!(Limit, "{count} {what} are more than 32-bit identifiers can number");
+    }
+    Ok(())
+}
+
+/// The node counts of a structured topology, x first.
+pub(super) fn structure(node: Node) -> Result<Option<Vec<usize>>> {
+    let kind = node.keyword(&["TopologyType", "Type"]).unwrap_or_default();
+    let form = kind.strip_prefix("2d").or(kind.strip_prefix("3d"));
+    if !matches!(form, Some("smesh" | "rectmesh" | "corectmesh")) {
+        return Ok(None);
+    }
+    let mut counts = sizes_in(node, &["Dimensions", "NumberOfElements"])?;
+    if !(1..=3).contains(&counts.len()) {
+        bail!(Read, "expected the numbers of nodes along up to three axes, found {counts:?}");
+    }
+    expect_identifiers(limits::product(counts.iter().map(|&count| count.max(1)))?, "points")?;
+    counts.reverse();
+    Ok(Some(counts))
+}
+
+/// Turns a file's indices into the identifiers of points.
+#[derive(Clone, Copy)]
+struct Numbering {
+    /// The index of the first point.
+    base: i64,
+    points: usize,
+}
+
+impl Numbering {
+    fn check<T: Copy + Into<i64>>(self, indices: &[T]) -> Result<()> {
+        let is_bad = |&index: &T| index.into().wrapping_sub(self.base) as u64 >= self.points as u64;
+        // Without an early exit, the first loop can use vector instructions.
+        if indices.iter().fold(false, |found, index| found | is_bad(index))
+            && let Some(index) = indices.iter().copied().find(is_bad).map(Into::into)
+        {
+            let Self { base, points } = self;
+            let side = if index < base { "before the first" } else { "past the last" };
+            bail!(
+                Read,
+                "the index {index} is {side} of the {points} points, which count from {base}"
+            );
+        }
+        Ok(())
+    }
+
+    fn append(self, indices: &[i64], ids: &mut Vec<i32>) -> Result<()> {
+        self.check(indices)?;
+        ids.extend(indices.iter().map(|&index| (index - self.base) as i32 + 1));
+        Ok(())
+    }
+
+    fn load(self, item: &Item, range: Range<usize>) -> Result<Values> {
+        let is_whole =
+            range.len() == item.len() && Limit::UnbackedValues.check(item.len(), "").is_ok();
+        if let Some(slab) =
+            item.slab.as_ref().filter(|slab| is_whole && slab.kind != NumberKind::Int)
+        {
+            let mut ids = limits::reserve(range.len())?;
+            slab.in_pieces(PIECE, |piece| self.append(&piece.longs()?, &mut ids))?;
+            return Ok(ids.into());
+        }
+        match item.data.load_range(range)? {
+            Values::Int(indices) => {
+                self.check(&indices)?;
+                let (mut ids, shift) = (Arc::unwrap_or_clone(indices), (1 - self.base) as i32);
+                ids.iter_mut().for_each(|id| *id = id.wrapping_add(shift));
+                Ok(ids.into())
+            }
+            other => {
+                let mut ids = limits::reserve(other.len())?;
+                self.append(&other.longs()?, &mut ids)?;
+                Ok(ids.into())
+            }
+        }
+    }
+}
+
+impl<'d> Reader<'d> {
+    /// The cells of a topology that is not structured.
+    pub fn cells(&mut self, node: Node<'d>, points: usize, owner: &Owner) -> Result<Arc<Cells>> {
+        let Some(name) = node.get(&["TopologyType", "Type"]) else {
+            bail!(Read, "expected a TopologyType");
+        };
+        let kind =
+            (!name.eq_ignore_ascii_case("Mixed")).then(|| CellType::named(name)).transpose()?;
+        let count = match &sizes_in(node, &["NumberOfElements", "Dimensions"])?[..] {
+            [] => None,
+            sizes => Some((sizes[0], limits::product(sizes.iter().copied())?)),
+        };
+        if !node.children().any(is_item) {
+            return self
+                .implied_cells(node, kind, count.map(|count| count.0), points)
+                .map(Arc::new);
+        }
+        let item = self.only_item(node, owner)?;
+        let key = (item.data.identity(), node.attributes().to_vec(), points);
+        if let Some(cells) = self.known_cells.get(&key) {
+            return Ok(cells.clone());
+        }
+        let base = node.get(&["BaseOffset", "Offset"]).unwrap_or("0");
+        let base = parse_integer(base.as_bytes())
+            .filter(|&base| i32::try_from(base).is_ok())
+            .ok_or_else(|| error!(Read, "expected an integer as the BaseOffset, found {base:?}"))?;
+        let numbering = Numbering { base, points };
+        let cells = match kind {
+            Some(kind) => uniform(node, kind, &item, numbering),
+            None => mixed(&item, numbering),
+        };
+        // The declared count of cells can vouch for an item that is shorter than it says.
+        if !matches!((&cells, count), (Ok(cells), Some((count, _))) if cells.count == count) {
+            item.clone().complete()?;
+        }
+        let cells = Arc::new(cells?);
+        match count {
+            Some((first, all)) if cells.count != first && cells.count != all => {
+                let found = cells.count;
+                if found < first && first != item.len() && item.declared.len() < 2 {
+                    bail!(
+                        UnexpectedEnd,
+                        "too few values: {first} cells are declared, and there are {found}"
+                    );
+                }
+                let message = format!("{first} cells are declared, but the data have {found}");
+                self.warn(&Place::of(node, &owner.what), message);
+            }
+            _ => {}
+        }
+        self.known_cells.insert(key, cells.clone());
+        Ok(cells)
+    }
+
+    /// Without an item, the cells use the points in order.
+    fn implied_cells(
+        &mut self,
+        node: Node,
+        kind: Option<&CellType>,
+        count: Option<usize>,
+        points: usize,
+    ) -> Result<Cells> {
+        if points == 0 || (count == Some(0) && kind != Some(POLYVERTEX)) {
+            return Ok(Cells::default());
+        }
+        let Some(kind) = kind else { bail!(Read, "expected a DataItem") };
+        let width = width(node, kind, None)?;
+        let count = if kind == POLYVERTEX { points / width } else { count.unwrap_or(0) };
+        if count.checked_mul(width) != Some(points) {
+            bail!(Read, "expected a DataItem");
+        }
+        let nodes = Data::ranged(points, NumberKind::Int, |range| {
+            Limit::UnbackedValues.check(range.len(), "the implied connectivity")?;
+            Ok(range.map(|index| index as i32 + 1).collect::<Vec<_>>().into())
+        });
+        Ok(Cells::of(Block::new(kind, width, &[], Members::counted(count), nodes)?))
+    }
+}
+
+/// The number of nodes in each cell.
+fn width(node: Node, kind: &CellType, item: Option<&Item>) -> Result<usize> {
+    let said = sizes_in(node, &["NodesPerElement"])?.first().copied().filter(|&count| count > 0);
+    let count = sizes_in(node, &["NumberOfElements", "Dimensions"])?.first().copied();
+    let shown = item.and_then(|item| match (&item.declared[..], count) {
+        (&[rows, width], _) if width > 1 && count.is_none_or(|count| count == rows) => Some(width),
+        (_, Some(count @ 1..)) if kind != POLYLINE || item.len() > count => {
+            (item.len() % count == 0).then(|| item.len() / count)
+        }
+        _ => None,
+    });
+    let usual = [(POLYVERTEX, 1), (POLYLINE, 2)].iter().find(|row| row.0 == kind).map(|row| row.1);
+    let width = kind.nodes.or(said).or(shown.filter(|&width| width > 0)).or(usual);
+    width.ok_or_else(|| error!(Read, "a {} topology needs NodesPerElement", kind.name))
+}
+
+fn uniform(node: Node, kind: &CellType, item: &Item, numbering: Numbering) -> Result<Cells> {
+    let (width, len) = (width(node, kind, Some(item))?, item.len());
+    if len == 0 {
+        return Ok(Cells::default());
+    }
+    // Cells of a higher order under a linear type's name would be cut up into nonsense.
+    let said = sizes_in(node, &["NodesPerElement"])?.first().copied();
+    let shown = item.shape.last().copied().filter(|&last| last != width && said == Some(last));
+    if len % width != 0 || shown.is_some_and(|last| last > 1) {
+        let (name, shape) = (kind.name, &item.shape);
+        bail!(
+            Read,
+            "an array of {shape:?} does not hold cells of type {name}, with {width} nodes each"
+        );
+    }
+    expect_identifiers(len / width, "cells")?;
+    let order = sizes_in(node, &["Order"])?;
+    let mut sorted = order.clone();
+    sorted.sort_unstable();
+    if !order.is_empty() && !sorted.into_iter().eq(0..width) {
+        bail!(Read, "expected each number below {width} once in the Order, found {order:?}");
+    }
+    let source = item.clone();
+    let nodes = Data::ranged(len, NumberKind::Int, move |range| {
+        numbering.load(&source, range).map_err(|error| source.place.locate(error))
+    });
+    let nodes = if item.is_in_memory { nodes.load()?.into() } else { nodes };
+    Ok(Cells::of(Block::new(kind, width, &order, Members::counted(len / width), nodes)?))
+}
+
+/// Calls `visit` with the type and the indices of each cell of a `Mixed` topology.
+fn walk(item: &Item, mut visit: impl FnMut(&'static CellType, &[i64]) -> Result<()>) -> Result<()> {
+    let stream = item.data.load()?.longs()?;
+    let (mut rest, mut number) = (&stream[..], 0);
+    while let Some(&code) = rest.first() {
+        number += 1;
+        let mut cell = || {
+            let kind = CellType::numbered(code)?;
+            let (width, after) = match (kind.nodes, &rest[1..]) {
+                (Some(width), after) => (width, after),
+                (None, [count, after @ ..]) => ((*count).try_into().unwrap_or(usize::MAX), after),
+                (None, after) => (1, after),
+            };
+            let Some((indices, after)) = after.split_at_checked(width) else {
+                bail!(UnexpectedEnd, "too few values: the data end within this {}", kind.name);
+            };
+            rest = after;
+            visit(kind, indices)
+        };
+        cell().map_err(|error| error.context(format!("cell {number}")))?;
+    }
+    Ok(())
+}
+
+fn mixed(item: &Item, numbering: Numbering) -> Result<Cells> {
+    // The runs of consecutive cells of each type and size.
+    let mut runs: IndexMap<_, (_, Vec<(i32, i32, i32)>), rustc_hash::FxBuildHasher> =
+        IndexMap::default();
+    let mut count = 0;
+    walk(item, |kind, indices| {
+        numbering.check(indices)?;
+        count += 1;
+        expect_identifiers(count, "cells")?;
+        let (id, (_, runs)) =
+            (count as i32, runs.entry((kind.code, indices.len())).or_insert((kind, Vec::new())));
+        match runs.last_mut() {
+            Some((_, last, _)) if *last == id - 1 => *last = id,
+            _ => runs.push((id, id, 1)),
+        }
+        Ok(())
+    })?;
+    let mut blocks = Vec::new();
+    for ((code, width), (kind, runs)) in runs {
+        let (elements, source) = (Members::from_runs(runs)?, item.clone());
+        let len = elements.len() * width;
+        let nodes = Data::lazy(len, NumberKind::Int, move || {
+            let mut ids = limits::reserve(len)?;
+            let keep = |kind: &CellType, indices: &[i64]| match (kind.code, indices.len())
+                == (code, width)
+            {
+                true => numbering.append(indices, &mut ids),
+                false => Ok(()),
+            };
+            walk(&source, keep).map_err(|error| source.place.locate(error))?;
+            Ok(ids.into())
+        });
+        blocks.push(Block::new(kind, width, &[], elements, nodes)?);
+    }
+    Ok(Cells { count, blocks })
+}
