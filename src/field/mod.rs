@@ -1,10 +1,13 @@
 //! Meshes and fields as plain data.
 
+mod classes;
 mod compiled;
 mod coordinates;
 mod dataset;
 mod layout;
+mod parameters;
 
+pub(crate) use classes::classes;
 pub(crate) use compiled::{Block, CompiledField, Domain, Gather, Indexes, Part, Slot};
 pub(crate) use coordinates::CoordinateSystem;
 pub(crate) use dataset::{

@@ -1,1 +1,12 @@
-//! The EX format.
+//! The EX format of CMISS, OpenCMISS and Zinc, in versions 1 to 3.
+
+mod read;
+mod scales;
+#[cfg(test)]
+mod tests;
+mod words;
+mod write;
+
+pub(crate) use read::{read, recognises};
+pub use write::ExVersion;
+pub(crate) use write::write;

@@ -1,0 +1,215 @@
+//! Reads EX texts into a dataset.
+//!
+//! Statements are first read into batches, one for each distinct header, which hold their numbers
+//! as the file lists them. Only when every file has been read are the batches merged into regions,
+//! so files may refer to what a later one defines.
+
+mod assemble;
+mod cursor;
+mod elements;
+mod fields;
+mod layouts;
+mod maps;
+mod merge;
+mod nodes;
+mod statements;
+
+use std::borrow::Cow;
+
+use indexmap::IndexMap;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use self::cursor::Cursor;
+use self::elements::ElementBatch;
+use self::fields::Fields;
+use self::nodes::NodeBatch;
+use self::statements::Block;
+use crate::basis::Shape;
+use crate::error::{Diagnostic, Error, Result};
+use crate::field::{Dataset, NodeSet};
+use crate::io::text::{Text, line_at};
+
+/// Finding a line takes a pass over the file, and nobody reads more warnings than this.
+const MAX_WARNINGS: usize = 100;
+
+/// Whether the text begins as an EX file does.
+pub(crate) fn recognises(text: &Text) -> bool {
+    let mut cursor = Cursor::new(text.as_str());
+    cursor.skip_comments();
+    ["EX Version:", "Region:", "Group name:", "!#nodeset", "!#mesh", "Shape.", "#Fields=", "Node:"]
+        .iter()
+        .any(|phrase| cursor.sees(phrase))
+}
+
+/// Reads the files of one load, in order.
+pub(crate) fn read(texts: &[Text], warnings: &mut Vec<Diagnostic>) -> Result<Dataset> {
+    let mut files = Files::new(texts);
+    let mut regions = IndexMap::from([(Vec::new(), Draft::default())]);
+    for (text, start) in texts.iter().zip(files.starts.clone()) {
+        Reader::new(text, start, &mut files, &mut regions).read()?;
+    }
+    // Depth first, with siblings in the order in which they were met.
+    let mut drafts: Vec<(Vec<usize>, String)> = Vec::new();
+    for names in regions.keys() {
+        let ancestors = (1..=names.len()).filter_map(|n| regions.get_index_of(&names[..n]));
+        drafts.push((ancestors.collect(), format!("/{}", names.join("/"))));
+    }
+    let mut drafts: Vec<_> = drafts.into_iter().zip(regions.into_values()).collect();
+    drafts.sort_by(|a, b| a.0.cmp(&b.0));
+    let regions = drafts.into_iter().map(|((_, path), draft)| draft.assemble(path, &mut files));
+    let dataset = Dataset { regions: regions.collect::<Result<_>>()? };
+    warnings.append(&mut files.warnings);
+    Ok(dataset)
+}
+
+/// An offset in all the texts of a load, laid end to end. A later place was read later.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct Place(usize);
+
+/// The texts of a load, for messages about them.
+struct Files<'a> {
+    texts: &'a [Text],
+    starts: Vec<usize>,
+    warnings: Vec<Diagnostic>,
+    warned: FxHashSet<String>,
+}
+
+impl<'a> Files<'a> {
+    fn new(texts: &'a [Text]) -> Self {
+        let starts = texts
+            .iter()
+            .scan(0, |next, text| Some(std::mem::replace(next, *next + text.as_str().len() + 1)));
+        Self { texts, starts: starts.collect(), warnings: Vec::new(), warned: Default::default() }
+    }
+
+    /// The position of the text that holds `place`.
+    fn file(&self, place: Place) -> usize {
+        self.starts.partition_point(|&start| start <= place.0) - 1
+    }
+
+    fn locate(&self, place: Place) -> (&'a str, u64) {
+        let file = self.file(place);
+        let text = &self.texts[file];
+        (&text.name, line_at(text.as_str().as_bytes(), place.0 - self.starts[file]))
+    }
+
+    fn describe(&self, place: Place) -> String {
+        let (name, line) = self.locate(place);
+        format!("{name}:{line}")
+    }
+
+    fn at(&self, place: Place, error: Error) -> Error {
+        let (name, line) = self.locate(place);
+        error.at(name, line)
+    }
+
+    /// Each message is given once, at its first place.
+    fn warn(&mut self, place: Place, mut message: String) {
+        if self.warnings.len() <= MAX_WARNINGS && self.warned.insert(message.clone()) {
+            if self.warnings.len() == MAX_WARNINGS {
+                message += "; further warnings are left out";
+            }
+            let (name, line) = self.locate(place);
+            self.warnings.push(Diagnostic::new(message).at(name, line));
+        }
+    }
+}
+
+/// Identifiers from `first` to `last` that a group lists.
+struct Span {
+    first: i32,
+    last: i32,
+    place: Place,
+}
+
+/// A group's nodes, its elements of dimensions 1 to 3, and its datapoints.
+type GroupSpans = [Vec<Span>; 5];
+
+/// What has been read of a region.
+#[derive(Default)]
+struct Draft {
+    fields: Fields,
+    times: Vec<Vec<f64>>,
+    nodes: Vec<NodeBatch>,
+    elements: Vec<ElementBatch>,
+    groups: IndexMap<String, GroupSpans>,
+}
+
+/// The header in force, as a position among the region's batches.
+#[derive(Clone, Copy)]
+enum Header {
+    Nodes(usize),
+    Elements(usize),
+}
+
+/// Reads one text.
+struct Reader<'a, 'r> {
+    cursor: Cursor<'a>,
+    start: usize,
+    files: &'r mut Files<'a>,
+    /// By the names along their path.
+    regions: &'r mut IndexMap<Vec<&'a str>, Draft>,
+    version: u32,
+    default_set: NodeSet,
+    /// What is being read, or was read last.
+    block: Block,
+    region: usize,
+    group: Option<usize>,
+    set: NodeSet,
+    /// The dimension of the current mesh, or 0 while a node set is current.
+    dimension: usize,
+    /// The nodes that the current mesh uses.
+    mesh_set: NodeSet,
+    header: Option<Header>,
+    templates: FxHashMap<Cow<'a, str>, Header>,
+    time_names: FxHashMap<Cow<'a, str>, usize>,
+    /// Batches by their shape and the text of their header, which files repeat.
+    known_headers: FxHashMap<(Option<Shape>, &'a str), usize>,
+}
+
+impl<'a, 'r> Reader<'a, 'r> {
+    fn new(
+        text: &'a Text,
+        start: usize,
+        files: &'r mut Files<'a>,
+        regions: &'r mut IndexMap<Vec<&'a str>, Draft>,
+    ) -> Self {
+        let name = text.name.to_ascii_lowercase();
+        let is_data = name.trim_end_matches(".gz").ends_with(".exdata");
+        let set = if is_data { NodeSet::Datapoints } else { NodeSet::Nodes };
+        Self {
+            cursor: Cursor::new(text.as_str()),
+            start,
+            files,
+            regions,
+            version: 1,
+            default_set: set,
+            block: Block::Start,
+            region: 0,
+            group: None,
+            set,
+            dimension: 0,
+            mesh_set: NodeSet::Nodes,
+            header: None,
+            templates: Default::default(),
+            time_names: Default::default(),
+            known_headers: Default::default(),
+        }
+    }
+
+    fn place(&self, offset: usize) -> Place {
+        Place(self.start + offset)
+    }
+
+    fn warn(&mut self, message: String) {
+        self.files.warn(self.place(self.cursor.at), message);
+    }
+
+    fn skip_pair(&mut self, key: &str) {
+        self.warn(format!("the unknown key \"{key}\" is skipped"));
+    }
+
+    fn skip_pairs(&mut self) {
+        self.cursor.pairs().into_iter().for_each(|(key, _)| self.skip_pair(key));
+    }
+}
