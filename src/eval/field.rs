@@ -10,7 +10,7 @@ use super::locate::Locator;
 use super::{gradient, integrate};
 use crate::array::Members;
 use crate::basis::Shape;
-use crate::error::{Error, Result, bail};
+use crate::error::{Error, Result, bail, error};
 use crate::field::{CompiledField, CoordinateSystem, Domain};
 
 /// The fewest points that are worth handing to another thread.
@@ -106,6 +106,7 @@ impl Field {
         })
     }
 
+    #[inline]
     fn evaluate_batch(&self, xi: &[f64], batch: Batch) -> Result<()> {
         match &self.0.source {
             Source::Compiled(kernel) => kernel.evaluate(xi, batch).map_err(|e| self.explain(e)),
@@ -304,10 +305,16 @@ impl Field {
         extents: [usize; N],
     ) -> Result<()> {
         if extents.into_iter().fold(1, usize::saturating_mul) != len {
-            let (name, extents) = (self.name(), extents.map(|n| n.to_string()).join(" x "));
-            bail!(Argument(position), "field \"{name}\": {what} has {len} numbers, not {extents}");
+            return Err(self.wrong_length(position, what, len, &extents));
         }
         Ok(())
+    }
+
+    #[cold]
+    fn wrong_length(&self, position: u8, what: &str, len: usize, extents: &[usize]) -> Error {
+        let extents: Vec<_> = extents.iter().map(usize::to_string).collect();
+        let (name, extents) = (self.name(), extents.join(" x "));
+        error!(Argument(position), "field \"{name}\": {what} has {len} numbers, not {extents}")
     }
 
     fn check_mesh(&self, coordinates: &Field) -> Result<()> {

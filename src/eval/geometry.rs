@@ -26,6 +26,16 @@ pub(super) fn minus(a: Vector, b: Vector) -> Vector {
     [a[0] - b[0], a[1] - b[1], a[2] - b[2]]
 }
 
+#[inline]
+pub(super) fn plus(a: Vector, b: Vector) -> Vector {
+    [a[0] + b[0], a[1] + b[1], a[2] + b[2]]
+}
+
+#[inline]
+pub(super) fn all_scaled(&[a, b, c]: &[Vector; 3], by: f64) -> [Vector; 3] {
+    [scaled(a, by), scaled(b, by), scaled(c, by)]
+}
+
 /// The sum of the vectors, each times its weight.
 #[inline]
 pub(super) fn combine(vectors: &[Vector; 3], weights: Vector) -> Vector {
@@ -62,7 +72,7 @@ pub(super) fn padded(numbers: &[f64]) -> Vector {
 }
 
 /// Completes the first `dimension` tangents with unit normals.
-#[inline]
+#[inline(always)]
 fn completed(tangents: &[Vector; 3], dimension: usize) -> [Vector; 3] {
     let unit = |a: Vector| scaled(a, 1.0 / dot(a, a).sqrt());
     let [a, b, _] = *tangents;
@@ -80,15 +90,14 @@ fn completed(tangents: &[Vector; 3], dimension: usize) -> [Vector; 3] {
 
 /// The rows that turn a displacement into a change of xi, followed by unit normals. There are none
 /// if the tangents are dependent. Their magnitude should be about 1.
-#[inline]
+#[inline(always)]
 pub(super) fn inverse(tangents: &[Vector; 3], dimension: usize) -> Option<[Vector; 3]> {
     let [a, b, c] = completed(tangents, dimension);
     let rows = [cross(b, c), cross(c, a), cross(a, b)];
     let determinant = dot(a, rows[0]);
     // Parallel tangents leave only rounding in a determinant, or in the normal of a surface.
     let is_regular = determinant * determinant > 1e-26 * dot(a, a) * dot(b, b) * dot(c, c);
-    let by = 1.0 / determinant;
-    is_regular.then(|| [scaled(rows[0], by), scaled(rows[1], by), scaled(rows[2], by)])
+    is_regular.then(|| all_scaled(&rows, 1.0 / determinant))
 }
 
 /// The length, area or volume that the tangents span.
@@ -190,8 +199,16 @@ impl<'a> Geometry<'a> {
     }
 
     /// The position, and its derivative along each xi. Directions that the mesh lacks have zeros.
-    #[inline]
+    #[inline(always)]
     pub fn frame(&self, samples: &Samples, point: usize) -> (Vector, [Vector; 3]) {
+        if self.dimension == 3 && !self.system.is_curvilinear() {
+            let tangents = samples.derivatives.as_chunks::<3>().0.as_chunks::<3>().0;
+            return (samples.values.as_chunks::<3>().0[point], tangents[point]);
+        }
+        self.any_frame(samples, point)
+    }
+
+    fn any_frame(&self, samples: &Samples, point: usize) -> (Vector, [Vector; 3]) {
         let stored = self.stored(&samples.values, point);
         let along = |axis: usize| match axis < self.dimension {
             true => self.stored(&samples.derivatives, point * self.dimension + axis),

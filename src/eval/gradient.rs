@@ -1,7 +1,7 @@
 //! Derivatives with respect to position.
 
 use super::Field;
-use super::geometry::{Geometry, Samples, Vector, inverse, magnitude, scaled};
+use super::geometry::{Geometry, Samples, Vector, all_scaled, inverse, magnitude};
 use crate::error::{Result, bail};
 
 /// Fills `gradients[point][coordinate][component]`. `xi` may have further points.
@@ -54,7 +54,7 @@ fn xi_gradients(position: Vector, tangents: [Vector; 3], dimension: usize) -> Op
     if lengths[..dimension].iter().any(|&length| length <= noise) {
         return None;
     }
-    let rows = inverse(&tangents.map(|tangent| scaled(tangent, 1.0 / size)), dimension)?;
+    let rows = inverse(&all_scaled(&tangents, 1.0 / size), dimension)?;
     let is_resolved = |&row: &Vector| magnitude(row) * noise < size;
-    rows[..dimension].iter().all(is_resolved).then(|| rows.map(|row| scaled(row, 1.0 / size)))
+    rows[..dimension].iter().all(is_resolved).then(|| all_scaled(&rows, 1.0 / size))
 }

@@ -143,6 +143,29 @@ fn every_level_tabulates_every_basis() {
 }
 
 #[test]
+fn large_tables_are_right_at_every_alignment() {
+    let field =
+        nodal(&basis("lagrange1"), 11, CoordinateSystem::Cartesian, |e, xi| [e as f64 + xi[0]]);
+    let xi: Vec<f64> = (0..2048).map(|i| f64::from(i) / 2048.0).collect();
+    let mut values = vec![0.0; 1027 * 2048 + 8];
+    for (count, shift) in (0..8).map(|shift| (11, shift)).chain([(1027, 3)]) {
+        let elements: Vec<i32> = (1..=11).cycle().take(count).collect();
+        let end = shift + count * 2048;
+        for_each_level(|level| {
+            values[..=end].fill(-1.0);
+            field.tabulate(&elements, &xi, &mut values[shift..end], None).unwrap();
+            for (row, element) in values[shift..end].chunks(2048).zip(&elements) {
+                assert!(
+                    row.iter().zip(&xi).all(|(v, x)| *v == f64::from(element - 1) + x),
+                    "{level}"
+                );
+            }
+            assert!(values[..shift].iter().chain([&values[end]]).all(|&v| v == -1.0));
+        });
+    }
+}
+
+#[test]
 fn a_lattice_gathers_as_its_table_does() {
     for counts in [&[5][..], &[3, 4], &[4, 2, 3]] {
         let (width, rows) = (1 << counts.len(), counts.iter().map(|n| n - 1).product());

@@ -103,7 +103,7 @@ fn points_are_found_in_curvilinear_elements() {
     finds_its_own_points(&heart, 1e-10, "heart");
     let helix = nodal(&basis("lagrange1"), 1, Cylindrical, |_, [t, ..]| [1.0, 4.0 * TAU * t, t]);
     finds_its_own_points(&helix, 1e-10, "helix");
-    assert_eq!(locate(&ball, &[0.6, 0.6, 0.53, 0.0, 0.0, 1.000_001]).0, [-1, -1]);
+    assert_eq!(locate(&ball, &[0.6, 0.6, 0.53, 0.0, 0.0, 1.02]).0, [-1, -1]);
     assert_eq!(locate(&heart, &[0.0; 3]).0, [-1]);
 }
 

@@ -11,7 +11,7 @@ const LINE: isize = 8;
 /// A [`Gather`], prepared for the kernels.
 pub(super) struct Source {
     pub gather: Gather,
-    /// Places that, between them, touch each line of the cache that holds an element's parameters.
+    /// Places that, between them, touch the lines of the cache that hold an element's parameters.
     probes: Vec<Slot>,
 }
 
@@ -32,7 +32,9 @@ impl Source {
             for run in places.chunk_by(|a, b| is_near(&a.0, &b.0)) {
                 let (Slot { column, offset: first }, last) =
                     (run[0].0, run[run.len() - 1].0.offset);
-                let offsets = (first..last).step_by(LINE as usize).chain([last]);
+                // A short run seldom ends in another line.
+                let end = (last - first >= LINE / 2).then_some(last);
+                let offsets = (first..last.max(first + 1)).step_by(LINE as usize).chain(end);
                 source.probes.extend(offsets.map(|offset| Slot { column, offset }));
             }
         }
@@ -52,42 +54,71 @@ impl Source {
         places
     }
 
+    #[inline(always)]
+    pub fn reader(&self) -> Reader<'_> {
+        let Gather { values, indexes, stride, slots, component_stride } = &self.gather;
+        let (entries, width, counts) = match indexes {
+            Indexes::Table { entries, width } => (&entries[..], *width, &[][..]),
+            Indexes::Lattice(counts) => (&[][..], 0, &counts[..]),
+            Indexes::Row => (&[][..], 0, &[][..]),
+        };
+        let (stride, component_stride, probes) = (*stride, *component_stride, &self.probes[..]);
+        Reader { values, slots, component_stride, stride, entries, width, counts, probes }
+    }
+}
+
+/// A [`Source`] with its pointers followed, for a loop to keep in registers.
+#[derive(Clone, Copy)]
+pub(super) struct Reader<'a> {
+    pub values: &'a [f64],
+    pub slots: &'a [Slot],
+    pub component_stride: isize,
+    stride: isize,
+    /// A table, unless its width is 0.
+    entries: &'a [i32],
+    width: usize,
+    /// A lattice, unless it is empty.
+    counts: &'a [usize],
+    probes: &'a [Slot],
+}
+
+impl<'a> Reader<'a> {
     /// The index of each column in a row.
     #[inline(always)]
-    pub fn row<'a>(&'a self, row: usize, buffer: &'a mut RowBuffer) -> &'a [i32] {
-        match &self.gather.indexes {
-            Indexes::Table { entries, width } => &entries[row * width..][..*width],
-            Indexes::Row => {
-                buffer[0] = row as i32;
-                buffer
-            }
-            Indexes::Lattice(counts) => {
-                lattice_row(counts, row, buffer);
-                buffer
-            }
+    pub fn row<'b>(&self, row: usize, buffer: &'b mut RowBuffer) -> &'b [i32]
+    where
+        'a: 'b,
+    {
+        if self.width > 0 {
+            return &self.entries[row * self.width..][..self.width];
         }
+        match self.counts {
+            [] => buffer[0] = row as i32,
+            counts => lattice_row(counts, row, buffer),
+        }
+        buffer
     }
 
     /// The position of a parameter in the values, given its element's [`row`](Self::row).
     #[inline(always)]
     pub fn position(&self, row: &[i32], slot: Slot) -> usize {
-        (row[slot.column] as isize * self.gather.stride + slot.offset) as usize
+        (row[slot.column] as isize * self.stride + slot.offset) as usize
     }
 
     #[inline(always)]
     pub fn prefetch_row(&self, row: usize) {
-        if let Indexes::Table { entries, width } = &self.gather.indexes {
-            prefetch(entries, row * width);
-            prefetch(entries, (row * width + width).wrapping_sub(1));
+        if self.width > 0 {
+            prefetch(self.entries, row * self.width);
+            prefetch(self.entries, row * self.width + self.width - 1);
         }
     }
 
     #[inline(always)]
     pub fn prefetch_values(&self, row: usize) {
         let mut buffer = RowBuffer::default();
-        let (row, values) = (self.row(row, &mut buffer), &self.gather.values[..]);
-        for &probe in &self.probes {
-            prefetch(values, self.position(row, probe));
+        let row = self.row(row, &mut buffer);
+        for &probe in self.probes {
+            prefetch(self.values, self.position(row, probe));
         }
     }
 }
@@ -112,7 +143,7 @@ pub(crate) fn element_parameters(
     rows: impl ExactSizeIterator<Item = usize>,
 ) -> Result<Vec<f64>> {
     let (source, components) = (Source::new(part), part.components.len());
-    let Gather { values, slots, component_stride, .. } = &source.gather;
+    let source @ Reader { values, slots, component_stride, .. } = source.reader();
     let mut parameters = limits::reserve(limits::product([rows.len(), slots.len(), components])?)?;
     let mut buffer = RowBuffer::default();
     for row in rows {

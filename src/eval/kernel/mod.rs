@@ -16,13 +16,16 @@ use rustc_hash::FxHashMap;
 #[cfg(test)]
 pub(crate) use simd::for_each_level;
 pub(super) use simd::prefetch;
-use tabulate::Route;
+use tabulate::Strip;
 use weights::Weights;
 
 use super::evaluate::Polynomial;
 use crate::array::Members;
 use crate::basis::{Basis, Shape};
-use crate::field::{CompiledField, Domain};
+use crate::field::{CompiledField, Domain, Part, Slot};
+
+/// How many elements ahead of their use parameters are asked for.
+const AHEAD: usize = 6;
 
 /// An element that the field does not have.
 pub(super) struct Outside(pub i32);
@@ -35,9 +38,14 @@ pub(super) struct Kernel {
     blocks: Vec<BlockPlan>,
     families: Vec<Family>,
     elements: Members,
-    /// The block and row of each of `elements`. It is empty if there is only one block.
-    places: Vec<(u32, u32)>,
-    longest_line: usize,
+    /// The place of each of `elements`. It is empty if there is only one block.
+    places: Vec<Place>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Place {
+    block: u32,
+    row: u32,
 }
 
 struct BlockPlan {
@@ -49,7 +57,10 @@ struct PartPlan {
     components: Range<usize>,
     weights: Arc<Weights>,
     source: Source,
-    route: OnceLock<Route>,
+    /// Whether sums can be nested by direction. Then `slots` has the source's, by column.
+    is_nested: bool,
+    slots: Vec<Slot>,
+    route: OnceLock<Vec<Strip>>,
 }
 
 /// Blocks whose parts differ only in their gathers. Their elements can share a vector.
@@ -76,26 +87,21 @@ impl Kernel {
                 families.push(Family { block: blocks.len(), polynomials });
                 families.len() - 1
             });
-            let parts = block.parts.iter().map(|part| PartPlan {
-                components: part.components.clone(),
-                weights: Arc::clone(
-                    prepared.entry(&part.basis).or_insert_with(|| Weights::new(&part.basis).into()),
-                ),
-                source: Source::new(part),
-                route: OnceLock::new(),
+            let parts = block.parts.iter().map(|part| {
+                let new = || Arc::new(Weights::new(&part.basis));
+                PartPlan::new(part, Arc::clone(prepared.entry(&part.basis).or_insert_with(new)))
             });
             blocks.push(BlockPlan { family, parts: parts.collect() });
         }
-        let longest_line = prepared.values().map(|w| w.longest_line()).max().unwrap_or(1);
 
         let (elements, places) = match &field.blocks[..] {
             [only] => (only.elements.clone(), Vec::new()),
             all => {
-                let mut places = vec![(u32::MAX, 0); domain.elements.len()];
+                let mut places = vec![Place { block: u32::MAX, row: 0 }; domain.elements.len()];
                 for (index, block) in (0..).zip(all) {
                     for (row, element) in (0..).zip(block.elements.iter()) {
                         if let Some(position) = domain.elements.position(element) {
-                            places[position] = (index, row);
+                            places[position] = Place { block: index, row };
                         }
                     }
                 }
@@ -103,41 +109,54 @@ impl Kernel {
             }
         };
         let dimension = domain.dimension;
-        Self { field, dimension, components, blocks, families, elements, places, longest_line }
+        Self { field, dimension, components, blocks, families, elements, places }
     }
 
     pub fn field(&self) -> &CompiledField {
         &self.field
     }
 
-    /// An element's block and row.
     #[inline(always)]
-    fn find(&self, element: i32) -> Result<(&BlockPlan, usize), Outside> {
+    fn find(&self, element: i32) -> Result<Place, Outside> {
         let position = self.elements.position(element).ok_or(Outside(element))?;
-        let (block, row) = self.places.get(position).copied().unwrap_or((0, position as u32));
-        Ok((self.blocks.get(block as usize).ok_or(Outside(element))?, row as usize))
+        let place = self.places.get(position).copied();
+        let place = place.unwrap_or(Place { block: 0, row: position as u32 });
+        if (place.block as usize) < self.blocks.len() { Ok(place) } else { Err(Outside(element)) }
     }
 
     pub fn polynomial(&self, element: i32, shape: Shape) -> Option<Polynomial> {
-        self.families[self.find(element).ok()?.0.family].polynomials[shape as usize]
+        let block = &self.blocks[self.find(element).ok()?.block as usize];
+        self.families[block.family].polynomials[shape as usize]
     }
 
-    /// Asks for what `elements[now]` will be followed by: first the indexes, and nearer the time
-    /// the parameters that they lead to.
     #[inline(always)]
-    fn look_ahead(&self, elements: &[i32], now: usize) {
-        const NEAR: usize = 6;
-        for distance in [2 * NEAR, NEAR] {
-            if let Some(&element) = elements.get(now + distance)
-                && let Ok((block, row)) = self.find(element)
-            {
-                for part in &block.parts {
-                    match distance {
-                        NEAR => part.source.prefetch_values(row),
-                        _ => part.source.prefetch_row(row),
-                    }
-                }
+    fn prefetch_row(&self, Place { block, row }: Place) {
+        for part in &self.blocks[block as usize].parts {
+            part.source.reader().prefetch_row(row as usize);
+        }
+    }
+
+    #[inline(always)]
+    fn prefetch_values(&self, Place { block, row }: Place) {
+        for part in &self.blocks[block as usize].parts {
+            part.source.reader().prefetch_values(row as usize);
+        }
+    }
+}
+
+impl PartPlan {
+    fn new(part: &Part, weights: Arc<Weights>) -> Self {
+        let source = Source::new(part);
+        let is_packed = part.gather.component_stride == 1 || part.components.len() == 1;
+        let is_nested = weights.is_separable && is_packed;
+        let mut slots = Vec::new();
+        if is_nested {
+            slots.clone_from(&source.gather.slots);
+            for (term, &slot) in weights.terms.iter().zip(&source.gather.slots) {
+                slots[weights.column(term)] = slot;
             }
         }
+        let components = part.components.clone();
+        Self { components, weights, source, is_nested, slots, route: OnceLock::new() }
     }
 }

@@ -16,6 +16,16 @@ pub(super) trait Vector: Copy {
     fn mul_add(self, by: Self, plus: Self) -> Self;
     /// Transposes the square that the first `LANES` vectors form.
     fn transpose(rows: &mut [Self; MAX_LANES]);
+
+    /// Stores past the cache, where the processor can.
+    ///
+    /// # Safety
+    /// `target` has `LANES` values and is aligned to their size. [`fence`] must be called before
+    /// they are accessed in any other way.
+    #[inline(always)]
+    unsafe fn stream(self, target: &mut [f64]) {
+        target.copy_from_slice(self.lanes());
+    }
 }
 
 /// Work that is compiled once for each [`Level`].
@@ -110,6 +120,15 @@ fn portable<T: Task, const FUSED: bool>(task: T) -> T::Output {
     task.run::<Portable<FUSED>, Portable<FUSED>>()
 }
 
+/// Completes this thread's [`Vector::stream`]s.
+pub(super) fn fence() {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 processor has the instruction.
+    unsafe {
+        std::arch::x86_64::_mm_sfence();
+    }
+}
+
 /// Asks for the memory at `items[position]`, which need not exist.
 #[inline(always)]
 pub(crate) fn prefetch<T>(items: &[T], position: usize) {
@@ -199,7 +218,7 @@ mod x86 {
 
     macro_rules! vector {
         ($name:ident($register:ty; $lanes:literal), $splat:ident, $load:ident, $mul:ident,
-         $mul_add:ident, |$rows:ident| $transpose:block) => {
+         $mul_add:ident, $stream:ident, |$rows:ident| $transpose:block) => {
             #[derive(Clone, Copy)]
             #[repr(transparent)]
             struct $name($register);
@@ -248,6 +267,12 @@ mod x86 {
                     // SAFETY: as in `splat`.
                     unsafe { $transpose }
                 }
+
+                #[inline(always)]
+                unsafe fn stream(self, target: &mut [f64]) {
+                    // SAFETY: as in `splat`, and the caller vouches for the target.
+                    unsafe { $stream(target.as_mut_ptr(), self.0) }
+                }
             }
         };
     }
@@ -261,14 +286,14 @@ mod x86 {
     }
 
     vector!(Four(__m256d; 4), _mm256_set1_pd, _mm256_loadu_pd, _mm256_mul_pd, _mm256_fmadd_pd,
-    |rows| {
+    _mm256_stream_pd, |rows| {
         exchange!(rows, _mm256_unpacklo_pd, _mm256_unpackhi_pd, (0, 1), (2, 3));
         exchange!(rows, _mm256_permute2f128_pd::<0x20>, _mm256_permute2f128_pd::<0x31>,
             (0, 2), (1, 3));
     });
 
     vector!(Eight(__m512d; 8), _mm512_set1_pd, _mm512_loadu_pd, _mm512_mul_pd, _mm512_fmadd_pd,
-    |rows| {
+    _mm512_stream_pd, |rows| {
         exchange!(rows, _mm512_unpacklo_pd, _mm512_unpackhi_pd, (0, 1), (2, 3), (4, 5), (6, 7));
         exchange!(rows, _mm512_shuffle_f64x2::<0x88>, _mm512_shuffle_f64x2::<0xdd>,
             (0, 2), (1, 3), (4, 6), (5, 7));

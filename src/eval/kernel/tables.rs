@@ -20,6 +20,9 @@ const FEWEST_ELEMENTS: usize = 3;
 const MAX_RESULTS: usize = 1 << 17;
 const MAX_ENTRIES: usize = 1 << 20;
 
+/// More results than this are written straight to memory.
+const CACHED_RESULTS: usize = 1 << 21;
+
 /// A wide matrix is applied to this many rows at once.
 pub(super) const ROWS: usize = 8;
 
@@ -28,6 +31,8 @@ pub(super) const NARROW: usize = 4;
 
 pub(in crate::eval) struct Tables<'a> {
     pub(super) kernel: &'a Kernel,
+    /// Whether the results would only pass through the cache.
+    pub(super) is_large: bool,
     xi: &'a [f64],
     points: usize,
     /// The number of derivatives wanted.
@@ -116,7 +121,8 @@ impl Kernel {
             places
         });
         let families = self.families.iter().map(|_| OnceLock::new()).collect();
-        Some(Tables { kernel: self, xi, points, directions, axes, families })
+        let is_large = results * batch.elements.len() > CACHED_RESULTS;
+        Some(Tables { kernel: self, is_large, xi, points, directions, axes, families })
     }
 }
 

@@ -3,20 +3,26 @@
 use super::gather::RowBuffer;
 use super::simd::{self, MAX_LANES, Task, Vector, prefetch};
 use super::tables::{Chain, Matrix, ROWS, Tables};
-use super::{BlockPlan, Outside, PartPlan};
+use super::{AHEAD, BlockPlan, Outside, PartPlan};
 use crate::eval::evaluate::Batch;
 use crate::field::Slot;
 
-/// Where a part's parameters are, and where they go in the input of the tables.
-pub(super) struct Route {
-    /// Parameters that are consecutive in memory, and can be moved by transposing.
-    runs: Vec<(Slot, [u32; MAX_LANES])>,
-    singles: Vec<(Slot, u32)>,
+/// Parameters that are consecutive in memory, and can be moved by transposing.
+pub(super) struct Strip {
+    first: Slot,
+    len: usize,
+    /// Where they go in the input of the tables.
+    targets: [u32; MAX_LANES],
 }
 
-impl Route {
-    fn new(part: &PartPlan) -> Self {
-        let (weights, width) = (&*part.weights, part.components.len());
+impl PartPlan {
+    #[inline(always)]
+    fn route(&self) -> &[Strip] {
+        self.route.get_or_init(|| self.strips())
+    }
+
+    fn strips(&self) -> Vec<Strip> {
+        let (weights, width) = (&*self.weights, self.components.len());
         let entry = |&(slot, function, component): &(Slot, usize, usize)| {
             let column = match weights.is_separable {
                 true => weights.column(&weights.terms[function]),
@@ -24,21 +30,26 @@ impl Route {
             };
             (slot, (column * width + component) as u32)
         };
-        let entries: Vec<_> = part.source.places(width).iter().map(entry).collect();
-        let mut route = Self { runs: Vec::new(), singles: Vec::new() };
+        let entries: Vec<_> = self.source.places(width).iter().map(entry).collect();
+
         let follows = |a: Slot, b: Slot| a.column == b.column && a.offset + 1 == b.offset;
-        for run in entries.chunk_by(|a, b| follows(a.0, b.0)) {
-            let (whole, rest) = run.as_chunks::<MAX_LANES>();
-            route.runs.extend(whole.iter().map(|run| (run[0].0, run.map(|entry| entry.1))));
-            route.singles.extend(rest);
-        }
-        route
+        let runs = entries.chunk_by(|a, b| follows(a.0, b.0)).flat_map(|run| run.chunks(MAX_LANES));
+        let strip = |run: &[(Slot, u32)]| Strip {
+            first: run[0].0,
+            len: run.len(),
+            targets: std::array::from_fn(|i| run.get(i).map_or(0, |entry| entry.1)),
+        };
+        runs.map(strip).collect()
     }
 }
 
 impl Tables<'_> {
     pub fn tabulate(&self, batch: Batch) -> Result<(), Outside> {
-        simd::dispatch(Tabulation { tables: self, batch })
+        let outcome = simd::dispatch(Tabulation { tables: self, batch });
+        if self.is_large {
+            simd::fence();
+        }
+        outcome
     }
 }
 
@@ -68,8 +79,18 @@ impl Task for Tabulation<'_> {
         // After the elements comes one turn for each family, to finish those still waiting.
         for position in 0..elements.len() + waiting.len() {
             let family = if let Some(&element) = elements.get(position) {
-                kernel.look_ahead(elements, position);
-                let (block, row) = kernel.find(element)?;
+                let ahead = |by| elements.get(position + by).and_then(|&e| kernel.find(e).ok());
+                // The processor follows consecutive elements by itself.
+                if elements.get(position + AHEAD) != Some(&element.wrapping_add(AHEAD as i32)) {
+                    if let Some(place) = ahead(3 * AHEAD) {
+                        kernel.prefetch_row(place);
+                    }
+                    if let Some(place) = ahead(AHEAD) {
+                        kernel.prefetch_values(place);
+                    }
+                }
+                let place = kernel.find(element)?;
+                let (block, row) = (&kernel.blocks[place.block as usize], place.row as usize);
                 waiting[block.family].push(Lane { block, row, position });
                 if waiting[block.family].len() < W::LANES {
                     continue;
@@ -96,9 +117,9 @@ impl Task for Tabulation<'_> {
                     apply_chain(chain, &input[..len], scratch, results);
                 }
             }
-            scatter(&lanes, results, &family.order[0], values);
+            scatter(&lanes, results, &family.order[0], values, tables.is_large);
             if let Some(derivatives) = &mut derivatives {
-                scatter(&lanes, results, &family.order[1], derivatives);
+                scatter(&lanes, results, &family.order[1], derivatives, tables.is_large);
             }
         }
         Ok(())
@@ -109,43 +130,60 @@ impl Task for Tabulation<'_> {
 #[inline(always)]
 fn gather<W: Vector>(lanes: &[Lane; MAX_LANES], part: usize, input: &mut [W]) -> usize {
     let (lanes, mut buffers) = (&lanes[..W::LANES], [RowBuffer::default(); MAX_LANES]);
-    let mut rows: [&[i32]; MAX_LANES] = [&[]; MAX_LANES];
-    for ((row, lane), buffer) in rows.iter_mut().zip(lanes).zip(&mut buffers) {
-        *row = lane.block.parts[part].source.row(lane.row, buffer);
-    }
-    let first = &lanes[0].block.parts[part];
-    let is_one_block = lanes.iter().all(|lane| std::ptr::eq(lane.block, lanes[0].block));
-    for (i, (lane, row)) in lanes.iter().zip(rows).enumerate() {
-        let part = &lane.block.parts[part];
-        let (route, source) = (part.route.get_or_init(|| Route::new(part)), &part.source);
-        let values = &source.gather.values[..];
-        for &(slot, target) in &route.singles {
-            input[target as usize].lanes_mut()[i] = values[source.position(row, slot)];
-        }
-        for (slot, targets) in &route.runs {
-            if !is_one_block {
-                let run = &values[source.position(row, *slot)..][..MAX_LANES];
-                for (&target, &value) in targets.iter().zip(run) {
+    let plan = &lanes[0].block.parts[part];
+    let (route, reader) = (plan.route(), plan.source.reader());
+    if lanes.iter().any(|lane| !std::ptr::eq(lane.block, lanes[0].block)) {
+        for (i, lane) in lanes.iter().enumerate() {
+            let plan = &lane.block.parts[part];
+            let (route, reader) = (plan.route(), plan.source.reader());
+            let row = reader.row(lane.row, &mut buffers[0]);
+            for strip in route {
+                let values = &reader.values[reader.position(row, strip.first)..];
+                for (&target, &value) in strip.targets[..strip.len].iter().zip(values) {
                     input[target as usize].lanes_mut()[i] = value;
                 }
-                continue;
-            } else if i > 0 {
-                break;
             }
-            for half in 0..MAX_LANES / W::LANES {
-                let mut square = [W::splat(0.0); MAX_LANES];
-                for (vector, row) in square.iter_mut().zip(&rows[..W::LANES]) {
-                    let start = source.position(row, *slot) + half * W::LANES;
-                    *vector = W::from_slice(&values[start..]);
+        }
+        return reader.slots.len() * plan.components.len();
+    }
+
+    let mut rows: [&[i32]; MAX_LANES] = [&[]; MAX_LANES];
+    for ((row, lane), buffer) in rows.iter_mut().zip(lanes).zip(&mut buffers) {
+        *row = reader.row(lane.row, buffer);
+    }
+    for strip in route {
+        let mut starts = [0; MAX_LANES];
+        let mut fits = strip.len > 1;
+        for (start, row) in starts.iter_mut().zip(&rows[..W::LANES]) {
+            *start = reader.position(row, strip.first);
+            fits &= *start < reader.values.len().saturating_sub(MAX_LANES);
+        }
+        let targets = &strip.targets[..strip.len];
+        if !fits {
+            for (step, &target) in targets.iter().enumerate() {
+                for (value, start) in input[target as usize].lanes_mut().iter_mut().zip(starts) {
+                    *value = reader.values[start + step];
                 }
-                W::transpose(&mut square);
-                for (&target, vector) in targets[half * W::LANES..][..W::LANES].iter().zip(square) {
-                    input[target as usize] = vector;
+            }
+            continue;
+        }
+        for (half, targets) in targets.chunks(W::LANES).enumerate() {
+            let mut square = [W::splat(0.0); MAX_LANES];
+            for (vector, start) in square.iter_mut().zip(&starts[..W::LANES]) {
+                let start = start + half * W::LANES;
+                // SAFETY: `MAX_LANES` values follow each start, and a strip has no more.
+                *vector =
+                    W::from_slice(unsafe { reader.values.get_unchecked(start..start + W::LANES) });
+            }
+            W::transpose(&mut square);
+            for (i, vector) in square[..W::LANES].iter().enumerate() {
+                if let Some(&target) = targets.get(i) {
+                    input[target as usize] = *vector;
                 }
             }
         }
     }
-    first.source.gather.slots.len() * first.components.len()
+    reader.slots.len() * plan.components.len()
 }
 
 #[inline(always)]
@@ -170,19 +208,46 @@ fn apply_chain<W: Vector>(chain: &Chain, input: &[W], scratch: &mut [W], results
 
 #[inline(always)]
 fn apply_narrow<W: Vector, const N: usize>(matrix: &Matrix, input: &[W], output: &mut [W]) {
-    let (rows, rest) = (matrix.entries.as_chunks::<N>().0, input.len() / N);
-    for (i, output) in output.chunks_exact_mut(rows.len()).enumerate() {
-        let mut column = [input[i]; N];
-        for (j, vector) in column.iter_mut().enumerate().skip(1) {
-            *vector = input[j * rest + i];
-        }
-        for (result, row) in output.iter_mut().zip(rows) {
-            let mut sum = column[0].mul(W::splat(row[0]));
+    const BAND: usize = 4;
+    let rows = matrix.entries.as_chunks::<N>().0;
+    // A few rows at a time, so that their entries stay in registers.
+    let (bands, others) = rows.as_chunks::<BAND>();
+    for (band, entries) in bands.iter().enumerate() {
+        apply_band(entries, input, output, band * BAND, rows.len());
+    }
+    for (row, entries) in others.iter().enumerate() {
+        apply_band(&[*entries], input, output, bands.len() * BAND + row, rows.len());
+    }
+}
+
+/// Applies `M` of a matrix's `rows`, starting at the `first`.
+#[inline(always)]
+fn apply_band<W: Vector, const N: usize, const M: usize>(
+    entries: &[[f64; N]; M],
+    input: &[W],
+    output: &mut [W],
+    first: usize,
+    rows: usize,
+) {
+    let rest = input.len() / N;
+    let mut band = [[W::splat(0.0); N]; M];
+    for (vector, &entry) in band.as_flattened_mut().iter_mut().zip(entries.as_flattened()) {
+        *vector = W::splat(entry);
+    }
+    let mut columns = [&input[..rest]; N];
+    for (j, column) in columns.iter_mut().enumerate() {
+        *column = &input[j * rest..][..rest];
+    }
+    for i in 0..rest {
+        let mut sums = [columns[0][i]; M];
+        for (sum, row) in sums.iter_mut().zip(&band) {
+            *sum = sum.mul(row[0]);
             for j in 1..N {
-                sum = column[j].mul_add(W::splat(row[j]), sum);
+                *sum = columns[j][i].mul_add(row[j], *sum);
             }
-            *result = sum;
         }
+        let start = i * rows + first;
+        output[start..start + M].copy_from_slice(&sums);
     }
 }
 
@@ -209,25 +274,55 @@ fn apply_wide<W: Vector>(matrix: &Matrix, input: &[W], output: &mut [W]) {
 
 /// Writes each lane's results, picked by `order`, to its element's part of `output`.
 #[inline(always)]
-fn scatter<W: Vector>(lanes: &[Lane; MAX_LANES], results: &[W], order: &[u32], output: &mut [f64]) {
+fn scatter<W: Vector>(
+    lanes: &[Lane; MAX_LANES],
+    results: &[W],
+    order: &[u32],
+    output: &mut [f64],
+    is_large: bool,
+) {
     let (lanes, len) = (&lanes[..W::LANES], order.len());
-    let whole = len - len % W::LANES;
-    for (step, picks) in order.chunks_exact(W::LANES).enumerate() {
+    let mut starts = [0; MAX_LANES];
+    for (start, lane) in starts.iter_mut().zip(lanes) {
+        *start = lane.position * len;
+        assert!(*start + len <= output.len());
+    }
+    // If all elements start alike within a line of the cache, whole lines can be written at once.
+    let misplaced = output.as_ptr().addr().wrapping_neg() % 64;
+    let is_aligned = len % MAX_LANES == 0 && len >= 4 * MAX_LANES && misplaced % 8 == 0;
+    let head = if is_aligned { misplaced / 8 } else { 0 };
+    let tail = len - (len - head) % if is_aligned { MAX_LANES } else { W::LANES };
+    let streams = is_aligned && is_large;
+    for (step, picks) in order[head..tail].chunks_exact(W::LANES).enumerate() {
         let mut square = [W::splat(0.0); MAX_LANES];
         for (vector, &pick) in square.iter_mut().zip(picks) {
             *vector = results[pick as usize];
         }
         W::transpose(&mut square);
-        for (lane, vector) in lanes.iter().zip(&square) {
-            let start = lane.position * len + step * W::LANES;
-            output[start..start + W::LANES].copy_from_slice(vector.lanes());
-            // The processor does not foresee so many short streams of writes.
-            prefetch(output, start + W::LANES * len);
+        let offset = head + step * W::LANES;
+        for (start, vector) in starts[..W::LANES].iter().zip(&square) {
+            // SAFETY: this is within `head..tail` of an element, whose `len` values were checked.
+            let target =
+                unsafe { output.get_unchecked_mut(start + offset..start + offset + W::LANES) };
+            if streams {
+                // SAFETY: `head` and `len` keep the target aligned. The task ends with a fence,
+                // and touches no streamed value before then, unless to stream the same again.
+                unsafe { vector.stream(target) };
+            } else {
+                target.copy_from_slice(vector.lanes());
+                // The processor does not foresee so many short streams of writes.
+                prefetch(target, W::LANES * len);
+            }
         }
     }
-    for (i, &pick) in order.iter().enumerate().skip(whole) {
-        for (lane, &value) in lanes.iter().zip(results[pick as usize].lanes()) {
-            output[lane.position * len + i] = value;
+    for range in [0..head, tail..len] {
+        for i in range {
+            for (start, &value) in starts.iter().zip(results[order[i] as usize].lanes()) {
+                output[start + i] = value;
+            }
         }
+    }
+    if streams && head > 0 {
+        starts[..W::LANES].iter().for_each(|start| prefetch(output, start + W::LANES * len + tail));
     }
 }

@@ -16,6 +16,7 @@ pub(super) struct Weights {
     pub basis: Basis,
     /// Padded with constants.
     pub factors: [Factor; 3],
+    pub longest_line: usize,
     /// Empty if the basis has to be evaluated in the plain way.
     pub terms: Vec<Term>,
     /// The degree of the simplex factors, or 0.
@@ -64,14 +65,25 @@ pub(super) fn line(factor: Factor, x: f64, mut take: impl FnMut(usize, f64, f64)
             take(1, 4.0 * x * y, 4.0 * (y - x));
             take(2, x * (x - y), 3.0 * x - y);
         }
-        Factor::Lagrange(degree) => {
-            for (i, (value, slope)) in rising(degree, x).enumerate() {
-                let (other, fall) = rising(degree, y).nth(degree - i).unwrap_or_default();
-                take(i, value * other, slope * other - value * fall);
-            }
+        Factor::Lagrange(3) => {
+            let (a, b) = (3.0 * x - 1.0, 3.0 * y - 1.0);
+            take(0, -0.5 * a * b * y, 0.5 * a * b + 1.5 * y * (a - b));
+            take(1, 4.5 * x * y * b, 4.5 * (y - x) * b - 13.5 * x * y);
+            take(2, 4.5 * x * y * a, 4.5 * (y - x) * a + 13.5 * x * y);
+            take(3, -0.5 * a * b * x, 1.5 * x * (a - b) - 0.5 * a * b);
         }
-        Factor::Simplex(degree) => {
-            for (i, (value, slope)) in rising(degree, x).enumerate() {
+        Factor::Simplex(1) => {
+            take(0, 1.0, 0.0);
+            take(1, x, 1.0);
+        }
+        Factor::Simplex(2) => {
+            take(0, 1.0, 0.0);
+            take(1, 2.0 * x, 2.0);
+            take(2, x * (x - y), 3.0 * x - y);
+        }
+        Factor::Lagrange(_) | Factor::Simplex(_) => {
+            for (i, &(value, slope)) in any_degree(factor, x)[..line_len(factor)].iter().enumerate()
+            {
                 take(i, value, slope);
             }
         }
@@ -99,6 +111,17 @@ pub(super) fn line(factor: Factor, x: f64, mut take: impl FnMut(usize, f64, f64)
         }
     }
     0
+}
+
+#[inline(never)]
+fn any_degree(factor: Factor, x: f64) -> [(f64, f64); MAX_LINE] {
+    let (degree, mut line) = (factor.degree(), [(0.0, 0.0); MAX_LINE]);
+    for (i, (value, slope)) in rising(degree, x).enumerate() {
+        let from_above = || rising(degree, 1.0 - x).nth(degree - i);
+        let (other, fall) = (!factor.is_linked()).then(from_above).flatten().unwrap_or((1.0, 0.0));
+        line[i] = (value * other, slope * other - value * fall);
+    }
+    line
 }
 
 /// For each place up to `degree`, the value and slope of the polynomial that is 1 at
@@ -150,11 +173,8 @@ impl Weights {
             Vec::new()
         };
         let is_separable = is_product && simplex == 0 && !has_grid;
-        Self { basis: basis.clone(), factors, terms, simplex, is_separable, strides }
-    }
-
-    pub fn longest_line(&self) -> usize {
-        self.factors.into_iter().map(line_len).max().unwrap_or(1)
+        let longest_line = factors.into_iter().map(line_len).max().unwrap_or(1);
+        Self { basis: basis.clone(), factors, longest_line, terms, simplex, is_separable, strides }
     }
 
     /// Where a term's function stands among the columns of a table. Those of a separable basis go
@@ -192,9 +212,14 @@ impl Weights {
             let linked = |axis: usize| f64::from(self.factors[axis].is_linked());
             let [a, b, c] = [linked(0), linked(1), linked(2)];
             let rest = 1.0 - a * xi[0] - b * xi[1] - c * xi[2];
-            for (i, (value, slope)) in rising(self.simplex, rest).enumerate() {
-                lines[3][i % N] = Q::from_slice(&[value, -a * slope, -b * slope, -c * slope]);
-            }
+            line(
+                Factor::Simplex(self.simplex),
+                rest,
+                #[inline(always)]
+                |i, value, slope| {
+                    lines[3][i % N] = Q::from_slice(&[value, -a * slope, -b * slope, -c * slope]);
+                },
+            );
         }
         first
     }

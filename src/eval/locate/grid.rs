@@ -3,6 +3,7 @@
 use super::cell::widen;
 use super::patch::Bounds;
 use crate::eval::geometry::{Vector, larger, smaller};
+use crate::eval::kernel::prefetch;
 
 /// A bin with more boxes than this gets a grid of its own, if that would thin it out.
 const CROWDED: usize = 64;
@@ -15,52 +16,80 @@ const ENTRIES_PER_BOX: usize = 20;
 /// The most entries that all finer grids have for each box. It keeps memory linear.
 const BUDGET_PER_BOX: usize = 100;
 
-/// Equal bins in a box. A point beyond the box counts as in the nearest bin.
+/// Within a bin, a coordinate is rounded down to one of `1 << BITS` steps.
+const BITS: u32 = 7;
+const LAST_STEP: u32 = (1 << BITS) - 1;
+
+/// The most bins along one axis, whose steps must be counted in 31 bits.
+const MAX_COUNT: f64 = (1 << (31 - BITS)) as f64;
+
+/// Equal bins in a box. A point beyond the box counts as at the nearest place in it.
 #[derive(Clone, Copy)]
 pub(super) struct Bins {
     low: Vector,
-    /// Bins per unit of length.
+    /// Steps per unit of length.
     density: Vector,
+    last: Vector,
     counts: [usize; 3],
+}
+
+/// A box's least and greatest steps along each axis.
+type Span = [[u32; 3]; 2];
+
+/// Packs the steps of a box within a bin along one axis. A box holds a point if none of its bytes
+/// is greater than that of the point's own box, which one subtraction shows.
+#[inline]
+fn pack(axis: usize, bin: u32, low: u32, high: u32) -> u64 {
+    let (first, last) = (bin << BITS, bin << BITS | LAST_STEP);
+    u64::from(low.saturating_sub(first) | last.saturating_sub(high) << 8) << (16 * axis)
 }
 
 impl Bins {
     fn new([low, high]: Bounds, counts: [usize; 3]) -> Self {
-        let density = [0, 1, 2].map(|i| counts[i] as f64 / (high[i] - low[i]));
-        Self { low, density: density.map(|d| if d.is_finite() { d } else { 0.0 }), counts }
+        let steps = counts.map(|count| (count << BITS) as f64);
+        let density = [0, 1, 2].map(|i| steps[i] / (high[i] - low[i]));
+        let density = density.map(|density| if density.is_finite() { density } else { 0.0 });
+        Self { low, density, last: steps.map(|steps| steps - 1.0), counts }
     }
 
     pub fn len(&self) -> usize {
         self.counts.iter().product()
     }
 
-    /// It never falls as a coordinate rises, so a box's corners enclose the bins of its points.
+    /// They never fall as a coordinate rises, so a box's corners enclose the steps of its points.
     #[inline]
-    fn place(&self, point: Vector) -> [usize; 3] {
+    fn steps(&self, point: Vector) -> [u32; 3] {
         let along = |i: usize| {
-            ((((point[i] - self.low[i]) * self.density[i]) as u32) as usize).min(self.counts[i] - 1)
+            let step =
+                smaller(larger((point[i] - self.low[i]) * self.density[i], 0.0), self.last[i]);
+            // SAFETY: it is from 0, which replaces NaN, to `last`, which is under 2^31.
+            unsafe { step.to_int_unchecked::<i32>() as u32 }
         };
         [along(0), along(1), along(2)]
     }
 
     #[inline]
-    pub fn index(&self, point: Vector) -> usize {
-        let [i, j, k] = self.place(point);
-        i + self.counts[0] * (j + self.counts[1] * k)
-    }
-
-    fn overlap_count(&self, [low, high]: Bounds) -> usize {
-        let (first, last) = (self.place(low), self.place(high));
-        (0..3).map(|i| last[i] + 1 - first[i]).product()
+    fn bin(&self, steps: [u32; 3]) -> usize {
+        let along = |i: usize| (steps[i] >> BITS) as usize;
+        along(0) + self.counts[0] * (along(1) + self.counts[1] * along(2))
     }
 
     #[inline]
-    fn for_each_overlap(&self, [low, high]: Bounds, mut visit: impl FnMut(usize)) {
-        let (first, last) = (self.place(low), self.place(high));
-        for k in first[2]..last[2] + 1 {
-            for j in first[1]..last[1] + 1 {
-                let row = self.counts[0] * (j + self.counts[1] * k);
-                (row + first[0]..row + last[0] + 1).for_each(&mut visit);
+    pub fn index(&self, point: Vector) -> usize {
+        self.bin(self.steps(point))
+    }
+
+    /// Calls `visit` with each bin that a box overlaps, and the box as packed for that bin.
+    #[inline]
+    fn for_each_overlap(&self, [low, high]: Span, mut visit: impl FnMut(usize, u64)) {
+        let along = |axis: usize| {
+            let bins = low[axis] >> BITS..(high[axis] >> BITS) + 1;
+            bins.map(move |bin| (bin as usize, pack(axis, bin, low[axis], high[axis])))
+        };
+        for (k, layer) in along(2) {
+            for (j, row) in along(1) {
+                let start = self.counts[0] * (j + self.counts[1] * k);
+                along(0).for_each(|(i, own)| visit(start + i, layer | row | own));
             }
         }
     }
@@ -78,7 +107,7 @@ impl Bins {
 
 /// Counts in about these proportions, whose product is at most `most`.
 fn limited(mut wanted: Vector, most: f64) -> [usize; 3] {
-    wanted = wanted.map(|count| smaller(larger(count, 1.0), 1e9));
+    wanted = wanted.map(|count| smaller(larger(count, 1.0), MAX_COUNT));
     while wanted.iter().map(|count| count.floor()).product::<f64>() > most.max(1.0) {
         wanted = wanted.map(|count| larger(count * 0.9, 1.0));
     }
@@ -91,6 +120,8 @@ pub(super) struct Grid {
     /// Where each bin's entries start, and where the last one's end.
     starts: Vec<usize>,
     entries: Vec<u32>,
+    /// Each entry's box, packed.
+    packed: Vec<u64>,
     /// By ascending bin.
     finer: Vec<(usize, Grid)>,
 }
@@ -115,36 +146,45 @@ impl Grid {
             widen(&mut bounds, high);
             widths = [0, 1, 2].map(|i| widths[i] + (high[i] - low[i]));
         }
-        // Bins as wide as the average box, unless that makes too many bins or entries.
+        // Bins a little wider than the average box, unless that makes too many bins or entries.
         let count = members.len() as f64;
-        let wanted = [0, 1, 2].map(|i| (bounds[1][i] - bounds[0][i]) / widths[i] * count);
-        let mut bins = Bins::new(bounds, limited(wanted, BINS_PER_BOX * count));
-        while own().map(|own| bins.overlap_count(own)).sum::<usize>()
-            > ENTRIES_PER_BOX * members.len()
-        {
-            bins = Bins::new(bounds, limited(wanted, bins.len() as f64 / 2.0));
-        }
+        let wanted = [0, 1, 2].map(|i| (bounds[1][i] - bounds[0][i]) / widths[i] * count * 0.8);
+        let mut most = BINS_PER_BOX * count;
+        let (bins, spans) = loop {
+            let bins = Bins::new(bounds, limited(wanted, most));
+            let spans: Vec<Span> =
+                own().map(|[low, high]| [bins.steps(low), bins.steps(high)]).collect();
+            let overlaps = |[low, high]: &Span| {
+                (0..3)
+                    .map(|i| ((high[i] >> BITS) + 1 - (low[i] >> BITS)) as usize)
+                    .product::<usize>()
+            };
+            if spans.iter().map(overlaps).sum::<usize>() <= ENTRIES_PER_BOX * members.len() {
+                break (bins, spans);
+            }
+            most = bins.len() as f64 / 2.0;
+        };
 
         let mut starts = vec![0; bins.len() + 1];
-        own().for_each(|own| bins.for_each_overlap(own, |bin| starts[bin] += 1));
+        spans.iter().for_each(|&span| bins.for_each_overlap(span, |bin, _| starts[bin] += 1));
         let mut total = 0;
         for end in &mut starts {
             total += *end;
             *end = total;
         }
-        let mut entries = vec![0; total];
-        for (&member, own) in members.iter().zip(own()).rev() {
-            bins.for_each_overlap(own, |bin| {
+        let (mut entries, mut packed) = (vec![0; total], vec![0; total]);
+        for (&member, &span) in members.iter().zip(&spans).rev() {
+            bins.for_each_overlap(span, |bin, own| {
                 starts[bin] -= 1;
-                entries[starts[bin]] = member;
+                (entries[starts[bin]], packed[starts[bin]]) = (member, own);
             });
         }
-        Self { bounds, bins, starts, entries, finer: Vec::new() }
+        Self { bounds, bins, starts, entries, packed, finer: Vec::new() }
     }
 
     fn refine(&mut self, boxes: &[Bounds], depth: usize, budget: &mut usize) {
         for bin in 0..self.bins.len() {
-            let members = self.members(bin);
+            let members = &self.entries[self.starts[bin]..self.starts[bin + 1]];
             if members.len() <= CROWDED || ENTRIES_PER_BOX * members.len() > *budget {
                 continue;
             }
@@ -159,30 +199,55 @@ impl Grid {
         }
     }
 
+    /// The bin of a point, which must be within the bounds.
     #[inline]
-    fn members(&self, bin: usize) -> &[u32] {
-        &self.entries[self.starts[bin]..self.starts[bin + 1]]
-    }
-
-    /// Boxes, in ascending order, among which are all that hold the point.
-    #[inline]
-    pub fn near(&self, point: Vector) -> &[u32] {
+    pub fn near(&self, point: Vector) -> Near<'_> {
         let mut grid = self;
         loop {
-            let bin = grid.bins.index(point);
-            let members = grid.members(bin);
-            if members.len() <= CROWDED {
-                return members;
+            let steps = grid.bins.steps(point);
+            let bin = grid.bins.bin(steps);
+            let range = grid.starts[bin]..grid.starts[bin + 1];
+            if range.len() > CROWDED
+                && let Ok(found) = grid.finer.binary_search_by_key(&bin, |&(bin, _)| bin)
+            {
+                grid = &grid.finer[found].1;
+                continue;
             }
-            match grid.finer.binary_search_by_key(&bin, |&(bin, _)| bin) {
-                Ok(found) => grid = &grid.finer[found].1,
-                Err(_) => return members,
-            }
+            let along = |axis: usize| pack(axis, steps[axis] >> BITS, steps[axis], steps[axis]);
+            let (entries, packed) = (&grid.entries[range.clone()], &grid.packed[range]);
+            prefetch(entries, 0);
+            prefetch(packed, 0);
+            prefetch(packed, 8);
+            return Near { entries, packed, point: along(0) | along(1) | along(2) };
         }
     }
 
     /// At most `most` bins over the same space, by which to sort points.
     pub fn coarse_bins(&self, most: usize) -> Bins {
         Bins::new(self.bounds, limited(self.bins.counts.map(|count| count as f64), most as f64))
+    }
+}
+
+/// A point and the boxes in its bin.
+pub(super) struct Near<'a> {
+    entries: &'a [u32],
+    packed: &'a [u64],
+    point: u64,
+}
+
+impl Near<'_> {
+    /// Appends the boxes that hold the point or all but do, in ascending order.
+    #[inline]
+    pub fn select(&self, boxes: &mut Vec<u32>) {
+        const GUARDS: u64 = 0x8080_8080_8080;
+        for (entries, packed) in self.entries.chunks(64).zip(self.packed.chunks(64)) {
+            // Without a branch for each, whose outcome the processor could only guess.
+            let holds = |own: u64| u64::from(((self.point | GUARDS) - own) & GUARDS == GUARDS);
+            let mut hits = packed.iter().rev().fold(0, |hits, &own| 2 * hits + holds(own));
+            while hits != 0 {
+                boxes.push(entries[hits.trailing_zeros() as usize]);
+                hits &= hits - 1;
+            }
+        }
     }
 }

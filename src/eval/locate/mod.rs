@@ -36,8 +36,6 @@ const POINTS_PER_SORT: usize = 1 << 21;
 pub(super) struct Locator {
     cells: Vec<Cell>,
     patches: Vec<Patch>,
-    /// For each patch.
-    boxes: Vec<Bounds>,
     grid: Grid,
 }
 
@@ -64,7 +62,7 @@ impl Locator {
         if u32::try_from(patches.len().max(cells.len())).is_err() {
             bail!(Limit, "field \"{}\" has too many elements to index", field.name());
         }
-        Ok(Self { grid: Grid::new(&boxes), cells, patches, boxes })
+        Ok(Self { grid: Grid::new(&boxes), cells, patches })
     }
 
     pub fn locate(
@@ -96,17 +94,26 @@ impl Locator {
         let point = |i: usize| padded(&points[i * components..][..components]);
         let order = self.spatial_order(elements.len(), point);
         let (mut search, mut batch) = (Search::new(self, geometry), Vec::new());
-        for queries in order.chunks(POINTS_PER_STEP) {
+        for (step, queries) in order.chunks(POINTS_PER_STEP).enumerate() {
             batch.clear();
             batch.extend(queries.iter().map(|&query| point(query as usize)));
-            for &query in queries {
-                prefetch(elements, query as usize);
-                prefetch(xi, query as usize * dimension);
-            }
-            for (&query, found) in queries.iter().zip(search.find(&batch)?) {
+            let later = order.get((step + 1) * POINTS_PER_STEP..).unwrap_or_default();
+            // These are scattered in memory. Asking for them amid other work hides the wait.
+            let (found, xi_now) = (&*elements, &*xi);
+            let fetch = |i: usize| {
+                if let Some(&query) = later.get(i) {
+                    prefetch(points, query as usize * components);
+                    prefetch(points, query as usize * components + components - 1);
+                }
+                prefetch(found, queries[i] as usize);
+                prefetch(xi_now, queries[i] as usize * dimension);
+            };
+            for (&query, found) in queries.iter().zip(search.find(&batch, fetch)?) {
                 elements[query as usize] = found.element;
-                let own = &mut xi[query as usize * dimension..][..dimension];
-                own.iter_mut().zip(found.xi).for_each(|(own, found)| *own = found);
+                match &mut xi[query as usize * dimension..][..dimension] {
+                    [a, b, c] => [*a, *b, *c] = found.xi,
+                    fewer => fewer.copy_from_slice(&found.xi[..dimension]),
+                }
             }
         }
         Ok(())
@@ -117,7 +124,7 @@ impl Locator {
         if count <= POINTS_PER_STEP {
             return (0..count as u32).collect();
         }
-        let bins = self.grid.coarse_bins((count / 32).min(1 << 13));
+        let bins = self.grid.coarse_bins((count / 32).min(1 << 10));
         let keys: Vec<u16> = (0..count).map(|i| bins.index(point(i)) as u16).collect();
         let mut starts = vec![0u32; bins.len() + 1];
         keys.iter().for_each(|&key| starts[usize::from(key) + 1] += 1);

@@ -4,7 +4,7 @@ use super::cell::Cell;
 use super::patch::Patch;
 use crate::error::Result;
 use crate::eval::geometry::{
-    Geometry, Samples, Vector, combine, dot, inverse, magnitude, minus, scaled,
+    Geometry, Samples, Vector, all_scaled, combine, dot, inverse, magnitude, minus, plus, scaled,
 };
 
 /// Enough for the slow convergence at a point where the derivatives vanish.
@@ -75,7 +75,7 @@ impl Solver {
 }
 
 impl Trial<'_> {
-    #[inline]
+    #[inline(always)]
     fn step(
         &mut self,
         position: Vector,
@@ -85,8 +85,7 @@ impl Trial<'_> {
     ) -> Option<Outcome> {
         let (patch, cell) = (self.patch, self.cell);
         let residual = scaled(minus(self.point, position), patch.scale);
-        let [a, b, c] = tangents;
-        let tangents = [scaled(a, patch.scale), scaled(b, patch.scale), scaled(c, patch.scale)];
+        let tangents = all_scaled(&tangents, patch.scale);
         let distance = magnitude(residual);
         if is_last || !(residual[0] + residual[1] + residual[2]).is_finite() {
             let distance = if is_last { distance } else { f64::INFINITY };
@@ -94,10 +93,10 @@ impl Trial<'_> {
         }
         let change = match inverse(&tangents, dimension) {
             Some([a, b, c]) => [dot(a, residual), dot(b, residual), dot(c, residual)],
-            None => damped_change(&tangents, residual),
+            None => damped_change(tangents, residual),
         };
         // Clamping also drops the distances along normals.
-        let xi = cell.clamp(minus(self.xi, scaled(change, -1.0)));
+        let xi = cell.clamp(plus(self.xi, change));
         let change = minus(xi, self.xi);
         let [i, j, k] = cell.fineness;
         let size = magnitude([change[0] * i, change[1] * j, change[2] * k]);
@@ -116,7 +115,7 @@ impl Trial<'_> {
 
 /// The least-squares step where the element is collapsed, which leaves idle directions alone.
 #[cold]
-fn damped_change(tangents: &[Vector; 3], residual: Vector) -> Vector {
+fn damped_change(tangents: [Vector; 3], residual: Vector) -> Vector {
     let mut normal = tangents.map(|a| tangents.map(|b| dot(a, b)));
     let damping = 1e-6 * (normal[0][0] + normal[1][1] + normal[2][2]);
     (0..3).for_each(|i| normal[i][i] += damping);

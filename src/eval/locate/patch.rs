@@ -3,7 +3,8 @@
 use super::cell::{Cell, Net, widen};
 use crate::error::Result;
 use crate::eval::geometry::{
-    Geometry, Samples, Vector, combine, dot, inverse, larger, magnitude, minus, scaled,
+    Geometry, Samples, Vector, all_scaled, combine, dot, inverse, larger, magnitude, minus, plus,
+    scaled,
 };
 
 /// A point this near an element, relative to the size of the patch, is on its boundary.
@@ -20,6 +21,7 @@ const REGULAR: f64 = 0.06;
 pub(super) type Bounds = [Vector; 2];
 
 #[derive(Clone)]
+#[repr(C)]
 pub(super) struct Patch {
     /// The position of the cell's centre.
     origin: Vector,
@@ -68,7 +70,7 @@ impl Patch {
 
     /// Unless the point is certainly elsewhere: how far outside the patch it seems, and its
     /// likely xi.
-    #[inline]
+    #[inline(always)]
     pub fn estimate(&self, point: Vector, cell: &Cell) -> Option<(f64, Vector)> {
         let local = self.local(minus(point, self.origin), cell);
         let mut is_outside = false;
@@ -78,7 +80,7 @@ impl Patch {
         if is_outside {
             return None;
         }
-        let xi = [0, 1, 2].map(|axis| cell.centre[axis] + local[axis]);
+        let xi = plus(cell.centre, [local[0], local[1], local[2]]);
         let mut excess = dot(xi, cell.linked) - 1.0;
         for (axis, x) in xi.into_iter().enumerate() {
             let beyond = larger(cell.bounds[0][axis] - x, x - cell.bounds[1][axis]);
@@ -147,13 +149,16 @@ fn fit(
     let least = larger(f64::EPSILON * magnitude(origin), 1e-290);
     let size = larger(magnitude(minus(bounds[1], bounds[0])), least);
     let scale = 1.0 / size;
-    let tangents = tangents.map(|tangent| scaled(tangent, scale));
+    let tangents = all_scaled(&tangents, scale);
     let dimension = cell.shape.dimension();
-    let rows = inverse(&tangents, dimension).filter(|rows| magnitude(rows.map(magnitude)) < 1e20);
+    let is_modest = |[a, b, c]: &[Vector; 3]| magnitude(*a) + magnitude(*b) + magnitude(*c) < 1e20;
+    let rows = inverse(&tangents, dimension).filter(is_modest);
+    let narrow = |[a, b, c]: Vector| [a as f32, b as f32, c as f32];
+    let [a, b, c] = rows.unwrap_or_default();
     let mut patch = Patch {
         origin,
         scale,
-        rows: rows.unwrap_or_default().map(|row| row.map(|entry| entry as f32)),
+        rows: [narrow(a), narrow(b), narrow(c)],
         slabs: Default::default(),
         element: 0,
         cell: 0,
@@ -190,9 +195,10 @@ fn fit(
     }
     for (end, outward) in [(0, -1.0), (1, 1.0)] {
         // The origin is within the slabs, so scaling them up covers their rounding.
-        patch.slabs[end] =
-            [0, 1, 2, 3].map(|i| ((slabs[end][i] + outward * slack[i]) * 1.000_001) as f32);
-        bounds[end] = [0, 1, 2].map(|i| origin[i] + (bounds[end][i] + outward * room * size));
+        for (i, slab) in patch.slabs[end].iter_mut().enumerate() {
+            *slab = ((slabs[end][i] + outward * slack[i]) * 1.000_001) as f32;
+        }
+        bounds[end] = plus(origin, plus(bounds[end], [outward * room * size; 3]));
     }
     Some((patch, bounds))
 }

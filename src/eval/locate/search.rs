@@ -3,10 +3,12 @@
 use std::ops::Range;
 
 use super::Locator;
+use super::grid::Near;
 use super::newton::{Outcome, Solver, Trial};
 use super::patch::{Patch, Surveyor, holds};
 use crate::error::Result;
 use crate::eval::geometry::{Geometry, Vector};
+use crate::eval::kernel::prefetch;
 
 /// How often a doubtful patch is halved, and how many of its parts are followed each time.
 const MAX_HALVINGS: usize = 40;
@@ -49,6 +51,7 @@ pub(super) struct Search<'a> {
     geometry: Geometry<'a>,
     solver: Solver,
     surveyor: Surveyor,
+    bins: Vec<(usize, Near<'a>)>,
     boxed: Vec<u32>,
     candidates: Vec<Candidate>,
     /// Each point that is still sought, with the candidates that it has not tried.
@@ -66,6 +69,7 @@ impl<'a> Search<'a> {
             geometry,
             solver: Solver::default(),
             surveyor: Surveyor::default(),
+            bins: Vec::new(),
             boxed: Vec::new(),
             candidates: Vec::new(),
             open: Vec::new(),
@@ -75,12 +79,13 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// What is found for one point never depends on the others.
-    pub fn find(&mut self, points: &[Vector]) -> Result<&[Found]> {
+    /// What is found for one point never depends on the others. `meanwhile` is called once for
+    /// each point that is in the mesh's bounds.
+    pub fn find(&mut self, points: &[Vector], meanwhile: impl Fn(usize)) -> Result<&[Found]> {
         let Locator { patches, cells, .. } = self.locator;
         self.found.clear();
         self.found.resize(points.len(), Found::NOWHERE);
-        self.list_candidates(points);
+        self.list_candidates(points, meanwhile);
         while !self.open.is_empty() {
             for (query, untried) in &mut self.open {
                 let rest = &mut self.candidates[untried.clone()];
@@ -111,34 +116,35 @@ impl<'a> Search<'a> {
         Ok(&self.found)
     }
 
-    fn list_candidates(&mut self, points: &[Vector]) {
-        let Locator { grid, boxes, patches, cells } = self.locator;
+    fn list_candidates(&mut self, points: &[Vector], meanwhile: impl Fn(usize)) {
+        let Locator { grid, patches, cells } = self.locator;
+        // Each loop starts to fetch what the next one reads.
+        let inside = points.iter().enumerate().filter(|&(_, &point)| holds(&grid.bounds, point));
+        self.bins.extend(inside.map(|(query, &point)| (query, grid.near(point))));
+        self.boxed.clear();
+        for (query, near) in self.bins.drain(..) {
+            let first = self.boxed.len();
+            near.select(&mut self.boxed);
+            self.open.push((query, first..self.boxed.len()));
+        }
         self.candidates.clear();
-        for (query, &point) in points.iter().enumerate() {
-            if !holds(&grid.bounds, point) {
-                continue;
-            }
-            let near = grid.near(point);
-            if self.boxed.len() < near.len() {
-                self.boxed.resize(near.len(), 0);
-            }
-            // Without a branch, whose outcome the processor could only guess.
-            let mut count = 0;
-            for &patch in near {
-                self.boxed[count] = patch;
-                count += usize::from(holds(&boxes[patch as usize], point));
-            }
+        self.open.retain_mut(|(query, range)| {
+            meanwhile(*query);
             let first = self.candidates.len();
-            for &patch in &self.boxed[..count] {
-                let own = &patches[patch as usize];
-                if let Some((excess, xi)) = own.estimate(point, &cells[own.cell as usize]) {
+            for i in range.clone() {
+                if let Some(&later) = self.boxed.get(i + 12) {
+                    prefetch(patches, later as usize);
+                    prefetch(std::slice::from_ref(&patches[later as usize].element), 0);
+                }
+                let (patch, own) = (self.boxed[i], &patches[self.boxed[i] as usize]);
+                if let Some((excess, xi)) = own.estimate(points[*query], &cells[own.cell as usize])
+                {
                     self.candidates.push(Candidate { excess, xi, patch });
                 }
             }
-            if first < self.candidates.len() {
-                self.open.push((query, first..self.candidates.len()));
-            }
-        }
+            *range = first..self.candidates.len();
+            first < range.end
+        });
     }
 
     /// Halves a patch again and again, until each part is clear of the point or is so nearly
