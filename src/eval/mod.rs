@@ -9,6 +9,7 @@ mod gradient;
 mod integrate;
 mod kernel;
 mod locate;
+mod portable;
 mod threads;
 
 pub(crate) use evaluate::{Evaluate, Polynomial};
@@ -17,4 +18,5 @@ pub(crate) use field::FieldInfo;
 pub(crate) use kernel::element_parameters;
 #[cfg(test)]
 pub(crate) use kernel::for_each_level;
+pub(crate) use portable::portable;
 pub use threads::set_thread_count;

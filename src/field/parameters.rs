@@ -1,6 +1,6 @@
 //! Works out the parameters that a piece of a field has in each of its elements.
 
-use super::{FieldData, Map, Piece};
+use super::{FieldData, Map, Piece, Series};
 use crate::error::{Result, error};
 use crate::limits;
 
@@ -14,11 +14,11 @@ pub(crate) struct ElementParameters {
 }
 
 impl FieldData {
-    /// Whether any of the field's nodes or elements has values at several times.
-    pub fn has_steps(&self) -> bool {
+    /// The values that the field's nodes and elements hold.
+    pub fn series(&self) -> impl Iterator<Item = &Series> {
         let pieces = self.on_meshes.iter().flat_map(|on| &on.pieces);
         let own = pieces.filter_map(|piece| piece.values.as_ref());
-        self.at_nodes.iter().map(|block| &block.values).chain(own).any(|s| s.steps.len() > 1)
+        self.at_nodes.iter().map(|block| &block.values).chain(own)
     }
 
     /// The parameters of one of the field's pieces at its earliest time, after summing, scaling and

@@ -111,7 +111,8 @@ fn fit_field(field: &mut FieldData, version: ExVersion, report: &mut Report) -> 
         let template = &piece.layout.template;
         if !bases::is_held(template, field.value_type) {
             let converted = bases::convert(field, piece)?;
-            if piece.values.is_none() && converted.values.is_some() && field.has_steps() {
+            let varies = field.series().any(|series| series.steps.len() > 1);
+            if piece.values.is_none() && converted.values.is_some() && varies {
                 let basis = template.basis.name();
                 warn(&format!("its {basis} elements are written as grids, at the first time only"));
             }

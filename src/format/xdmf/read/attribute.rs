@@ -193,30 +193,28 @@ impl<'d> Reader<'d> {
             self.warn(&place, format!("the unknown AttributeType {said:?} is taken as None"));
             ("None", 0)
         });
-        let mut attribute = if node
-            .keyword(&["ItemType"])
-            .is_some_and(|t| t == "finiteelementfunction")
-        {
-            let items = self.complete_items(node, owner)?;
-            match checkpoint::function(node, &items, mesh, &place)? {
-                Some(attribute) => attribute,
-                None => {
-                    self.warn(
+        let mut attribute =
+            if node.keyword(&["ItemType"]).is_some_and(|t| t == "finiteelementfunction") {
+                let items = self.complete_items(node, owner)?;
+                match checkpoint::function(node, &items, mesh, &place)? {
+                    Some(attribute) => attribute,
+                    None => {
+                        self.warn(
                         &place,
                         "its element has no basis here, so it is only kept for writing XDMF again"
                             .into(),
                     );
-                    contents.leaf.kept.push(self.markup(node, owner)?);
-                    return Ok(None);
+                        contents.leaf.kept.push(self.markup(node, owner)?);
+                        return Ok(None);
+                    }
                 }
-            }
-        } else {
-            let item = self.only_item(node, owner)?;
-            let Some(attribute) = plain(node, item, (kind, usual), mesh, holder)? else {
-                return Ok(None);
+            } else {
+                let item = self.only_item(node, owner)?;
+                let Some(attribute) = plain(node, item, (kind, usual), mesh, holder)? else {
+                    return Ok(None);
+                };
+                attribute
             };
-            attribute
-        };
         if attribute.width > MOST_COMPONENTS {
             bail!(
                 Limit,
