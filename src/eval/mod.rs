@@ -10,6 +10,7 @@ mod integrate;
 mod kernel;
 mod locate;
 mod portable;
+mod sample;
 mod threads;
 
 pub(crate) use evaluate::{Evaluate, Polynomial};
@@ -19,4 +20,5 @@ pub(crate) use kernel::element_parameters;
 #[cfg(test)]
 pub(crate) use kernel::for_each_level;
 pub(crate) use portable::portable;
+pub(crate) use sample::{Pattern, Sampling};
 pub use threads::set_thread_count;
