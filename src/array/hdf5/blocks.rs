@@ -160,7 +160,7 @@ impl BlockWriter {
     fn frame(window: &Window, extents: &[usize]) -> Result<Frame> {
         let rank = window.rank()?;
         if extents.len() != rank {
-            bail!(InvalidIndex, "the source has rank {rank}, but {} sizes came", extents.len());
+            bail!(InvalidIndex, "the source has rank {rank}, so the dataset needs {rank} sizes");
         }
         let window = Window { sizes: extents.to_vec(), ..window.clone() };
         let mut shape = extents.to_vec();

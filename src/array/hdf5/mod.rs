@@ -14,6 +14,8 @@ mod library;
 mod links;
 #[cfg(feature = "hdf5")]
 mod output;
+#[cfg(feature = "hdf5")]
+mod space;
 #[cfg(all(test, feature = "hdf5"))]
 mod tests;
 

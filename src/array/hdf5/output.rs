@@ -1,13 +1,14 @@
 //! An HDF5 file that is being written.
 
+use std::fs::{File, OpenOptions};
 use std::path::{Path, PathBuf};
 use std::ptr::null;
 
 use hdf5_sys::h5p::H5P_DEFAULT;
 use hdf5_sys::{h5d, h5f, h5p, h5s};
 
-use super::Dataset;
 use super::library::{Id, c_path, c_text, check, dimensions, file_id, native, quietly};
+use super::{Dataset, space};
 use crate::array::Stored;
 use crate::error::{Error, ErrorKind, Result, bail};
 use crate::io::replace::write_error;
@@ -19,6 +20,8 @@ const CHUNK_VALUES: usize = 1 << 16;
 /// A file that datasets are added to, in place. It is complete once `close` succeeds.
 pub(crate) struct Output {
     file: Id,
+    /// The same file, for claiming space.
+    on_disk: File,
     /// What messages call the file.
     path: PathBuf,
 }
@@ -35,6 +38,18 @@ impl Output {
     }
 
     pub(super) fn open(path: &Path, shown: &Path, keep: bool) -> Result<Self> {
+        let failure = |cause| write_error(shown, cause);
+        let on_disk = OpenOptions::new()
+            .write(true)
+            .create(true)
+            .truncate(false)
+            .open(path)
+            .map_err(failure)?;
+        let old = on_disk.metadata().map_err(failure)?;
+        if !old.is_file() {
+            return Err(write_error(shown, "HDF5 needs a regular file"));
+        }
+        space::claim(&on_disk, if keep { old.len() } else { 0 }).map_err(failure)?;
         let open = || {
             let name = c_path(path)?;
             // SAFETY: the name is a live C string.
@@ -47,7 +62,7 @@ impl Output {
             })
         };
         let file = quietly(open).map_err(|cause| write_error(shown, cause))?;
-        Ok(Self { file, path: shown.into() })
+        Ok(Self { file, on_disk, path: shown.into() })
     }
 
     /// Creates a dataset, or opens one that has at least this shape and can hold the type.
@@ -87,6 +102,7 @@ impl Output {
         deflate: Option<u8>,
     ) -> Result<Id> {
         let len = limits::product(shape.iter().copied())?;
+        self.claim((len * native(stored).1) as u64)?;
         let (rank, sizes) = (shape.len() as i32, dimensions(shape));
         // SAFETY: the identifiers are open, and both lists of sizes have the rank that is declared.
         unsafe {
@@ -100,18 +116,36 @@ impl Output {
                 check(h5p::H5Pset_chunk(*layout, rank, dimensions(&chunk(shape)).as_ptr()))?;
                 check(h5p::H5Pset_shuffle(*layout))?;
                 check(h5p::H5Pset_deflate(*layout, level.into()))?;
+            } else if len > 0 {
+                // The dataset takes its claim now, before the next one is measured.
+                check(h5p::H5Pset_alloc_time(
+                    *layout,
+                    h5d::H5D_alloc_time_t::H5D_ALLOC_TIME_EARLY,
+                ))?;
             }
             let (name, element) = (name.as_ptr(), native(stored).0);
             Id::new(h5d::H5Dcreate2(*self.file, name, element, *space, *link, *layout, H5P_DEFAULT))
         }
     }
 
+    fn claim(&self, more: u64) -> Result<()> {
+        let mut len = 0;
+        // SAFETY: the file is open.
+        check(unsafe { h5f::H5Fget_filesize(*self.file, &mut len) })?;
+        // Compressed chunks need an index, and can come out a little larger than their values.
+        space::claim(&self.on_disk, len.saturating_add(more + more / 256)).map_err(|cause| {
+            space::release(&self.on_disk);
+            Error::new(ErrorKind::Write, cause.to_string())
+        })
+    }
+
     /// Writes out what HDF5 still holds, and releases the file.
     pub fn close(self) -> Result<()> {
-        let Self { file, path } = self;
+        let Self { file, on_disk, path } = self;
         quietly(|| {
             // SAFETY: the file is open.
             check(unsafe { h5f::H5Fflush(*file, h5f::H5F_scope_t::H5F_SCOPE_LOCAL) })?;
+            space::release(&on_disk);
             file.close()
         })
         .map_err(|cause| write_error(&path, cause))
