@@ -58,6 +58,21 @@ fn leading_digits(text: &[u8]) -> Option<(u32, usize)> {
     Some(((fours.wrapping_mul(1 + (10_000 << 32)) >> 32) as u32, used as usize))
 }
 
+/// Appends up to eight digits, which are split off at once within a 64-bit word.
+#[inline(always)]
+fn push_digits(text: &mut Vec<u8>, value: u32) {
+    let fours = u64::from(value / 10_000) | u64::from(value % 10_000) << 32;
+    let hundreds = ((fours * 10_486) >> 20) & 0x0000_007f_0000_007f;
+    let pairs = hundreds | (fours - 100 * hundreds) << 16;
+    let tens = ((pairs * 103) >> 10) & 0x000f_000f_000f_000f;
+    let digits = tens | (pairs - 10 * tens) << 8;
+    // Counted from the value, so that the next number need not wait for these digits.
+    let zeros = 7 - (value | 1).ilog10();
+    let end = text.len() + 8 - zeros as usize;
+    text.extend_from_slice(&((digits >> (8 * zeros)) | 0x3030_3030_3030_3030).to_le_bytes());
+    text.truncate(end);
+}
+
 macro_rules! integer {
     ($type:ty, $stored:ident, $name:literal) => {
         impl Number for $type {
@@ -71,7 +86,10 @@ macro_rules! integer {
 
             #[inline]
             fn push(self, text: &mut Vec<u8>) {
-                push_integer(text, self);
+                match u32::try_from(self) {
+                    Ok(value @ ..100_000_000) => push_digits(text, value),
+                    _ => push_integer(text, self),
+                }
             }
         }
     };
@@ -174,4 +192,24 @@ pub(super) fn copy_exactly<T: Number>(
 #[cold]
 fn inexact<T: Number>(position: usize, value: &dyn Display) -> crate::Error {
     error!(Read, "value {} is {value}, which is not exactly {}", position + 1, T::NAME)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_fast_paths_for_integers_agree_with_the_standard_library() {
+        let halves = (0..10_000).flat_map(|n| [n, n * 10_000, n * 10_001]);
+        for value in halves.chain([100_000_000, i32::MAX, -1, i32::MIN]) {
+            let mut text = Vec::new();
+            value.push(&mut text);
+            assert_eq!(text, value.to_string().as_bytes());
+            if (0..100_000_000).contains(&value) {
+                let len = text.len();
+                text.extend_from_slice(b":9999999");
+                assert_eq!(i32::parse_start(&text), Some((value, len)));
+            }
+        }
+    }
 }

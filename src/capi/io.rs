@@ -1,10 +1,8 @@
 //! The 11 calls of `FieldmlIoApi.h`, with its types and constants.
 
-use std::sync::Mutex;
-
 use super::boundary::guard;
-use super::handles::{Handles, lock};
 use super::prelude::*;
+use super::streams::{Recent, Streams};
 use crate::array::{ArrayReader, ArrayWriter};
 use crate::error::Error;
 use crate::limits;
@@ -59,8 +57,7 @@ pub enum FieldmlStreamRequestStatus {
 }
 
 struct Writer {
-    /// Taken when the writer closes.
-    array: Option<ArrayWriter>,
+    array: ArrayWriter,
     rank: usize,
     is_hdf5: bool,
     session: FmlSessionHandle,
@@ -68,8 +65,13 @@ struct Writer {
     append: bool,
 }
 
-static READERS: Handles<Mutex<ArrayReader>> = Handles::new("reader");
-static WRITERS: Handles<Mutex<Writer>> = Handles::new("writer");
+thread_local! {
+    static RECENT_READERS: Recent<ArrayReader> = const { Recent::new() };
+    static RECENT_WRITERS: Recent<Writer> = const { Recent::new() };
+}
+
+static READERS: Streams<ArrayReader> = Streams::new("reader", &RECENT_READERS);
+static WRITERS: Streams<Writer> = Streams::new("writer", &RECENT_WRITERS);
 
 /// `bad_block` is the code for a slab outside the array, which depends on the format.
 fn io_code(error: &Error, bad_block: FmlIoErrorNumber) -> FmlIoErrorNumber {
@@ -98,43 +100,61 @@ fn open(handle: FmlSessionHandle, body: impl FnOnce(&Model) -> Result<i32>) -> i
     })
 }
 
-unsafe fn extents(values: *const c_int, rank: usize, position: u8) -> Result<Vec<usize>> {
+/// Blocks up to this rank need no allocation, which would double the cost of reading a row.
+const USUAL_RANK: usize = 4;
+
+#[inline]
+unsafe fn copy_extents(values: *const c_int, copy: &mut [usize], position: u8) -> Result<()> {
     // SAFETY: the caller gives a value for each dimension.
-    let values = unsafe { slice(values, rank, position) }?;
-    values
-        .iter()
-        .map(|&value| {
-            count(value, position).map_err(|error| error.with_kind(ErrorKind::InvalidIndex))
-        })
-        .collect()
+    let values = unsafe { slice(values, copy.len(), position) }?;
+    for (copy, &value) in copy.iter_mut().zip(values) {
+        *copy = count(value, position).map_err(|error| error.with_kind(ErrorKind::InvalidIndex))?;
+    }
+    Ok(())
 }
 
-type Read<T> = fn(&mut ArrayReader, &[usize], &[usize], &mut [T]) -> Result<()>;
-type Write<T> = fn(&mut ArrayWriter, &[usize], &[usize], &[T]) -> Result<()>;
+/// Gives `body` the offsets and sizes of a block, and the number of its values.
+#[inline]
+unsafe fn with_block(
+    rank: usize,
+    offsets: *const c_int,
+    sizes: *const c_int,
+    body: impl FnOnce(&[usize], &[usize], usize) -> Result<()>,
+) -> Result<()> {
+    let (mut usual, mut large) = ([0; 2 * USUAL_RANK], Vec::new());
+    let room = usual.get_mut(..2 * rank).unwrap_or_else(|| {
+        large.resize(2 * rank, 0);
+        &mut large
+    });
+    let (own_offsets, own_sizes) = room.split_at_mut(rank);
+    // SAFETY: the caller gives an offset and a size for each dimension.
+    unsafe {
+        copy_extents(offsets, own_offsets, 2)?;
+        copy_extents(sizes, own_sizes, 3)?;
+    }
+    body(own_offsets, own_sizes, limits::product(own_sizes.iter().copied())?)
+}
 
 unsafe fn read_slab<T>(
     reader: FmlReaderHandle,
     offsets: *const c_int,
     sizes: *const c_int,
     values: *mut T,
-    read: Read<T>,
+    read: impl FnOnce(&mut ArrayReader, &[usize], &[usize], &mut [T]) -> Result<()>,
 ) -> FmlIoErrorNumber {
     let mut bad_block = FML_IOERR_INVALID_PARAMETER;
-    // SAFETY: the caller gives an offset and a size for each dimension, and room for the slab.
-    let result = guard(|| unsafe {
-        let reader = READERS.get(reader)?;
-        let mut reader = lock(&reader);
-        if reader.is_hdf5() {
-            bad_block = FML_IOERR_READ_ERROR;
-        }
-        let rank = reader.extents().len();
-        let (offsets, sizes) = (extents(offsets, rank, 2)?, extents(sizes, rank, 3)?);
-        read(
-            &mut reader,
-            &offsets,
-            &sizes,
-            slice_mut(values, limits::product(sizes.iter().copied())?, 4)?,
-        )
+    let result = guard(|| {
+        READERS.with(reader, |reader| {
+            if reader.is_hdf5() {
+                bad_block = FML_IOERR_READ_ERROR;
+            }
+            // SAFETY: the caller gives the block, and room for its values.
+            unsafe {
+                with_block(reader.extents().len(), offsets, sizes, |offsets, sizes, len| {
+                    read(reader, offsets, sizes, slice_mut(values, len, 4)?)
+                })
+            }
+        })
     });
     result.map_or_else(|error| io_code(&error, bad_block), |()| FML_IOERR_NO_ERROR)
 }
@@ -144,19 +164,21 @@ unsafe fn write_slab<T>(
     offsets: *const c_int,
     sizes: *const c_int,
     values: *const T,
-    write: Write<T>,
+    write: impl FnOnce(&mut ArrayWriter, &[usize], &[usize], &[T]) -> Result<()>,
 ) -> FmlIoErrorNumber {
     let mut bad_block = FML_IOERR_UNSUPPORTED;
-    // SAFETY: the caller gives an offset and a size for each dimension, and the slab's values.
-    let result = guard(|| unsafe {
-        let writer = WRITERS.get(writer)?;
-        let Writer { array, rank, is_hdf5, .. } = &mut *lock(&writer);
-        if *is_hdf5 {
-            bad_block = FML_IOERR_WRITE_ERROR;
-        }
-        let array = array.as_mut().ok_or_else(|| error!(UnknownHandle, "the writer is closed"))?;
-        let (offsets, sizes) = (extents(offsets, *rank, 2)?, extents(sizes, *rank, 3)?);
-        write(array, &offsets, &sizes, slice(values, limits::product(sizes.iter().copied())?, 4)?)
+    let result = guard(|| {
+        WRITERS.with(writer, |writer| {
+            if writer.is_hdf5 {
+                bad_block = FML_IOERR_WRITE_ERROR;
+            }
+            // SAFETY: the caller gives the block and its values.
+            unsafe {
+                with_block(writer.rank, offsets, sizes, |offsets, sizes, len| {
+                    write(&mut writer.array, offsets, sizes, slice(values, len, 4)?)
+                })
+            }
+        })
     });
     result.map_or_else(|error| io_code(&error, bad_block), |()| FML_IOERR_NO_ERROR)
 }
@@ -167,9 +189,7 @@ pub extern "C" fn Fieldml_OpenReader(
     handle: FmlSessionHandle,
     objectHandle: FmlObjectHandle,
 ) -> FmlReaderHandle {
-    open(handle, |model| {
-        READERS.insert(Mutex::new(model.open_reader(ObjectId(objectHandle), None)?))
-    })
+    open(handle, |model| READERS.insert(model.open_reader(ObjectId(objectHandle), None)?))
 }
 
 /// The same, but a text array is read from a copy of the string in `buffer`. `buffer` may be NULL.
@@ -181,9 +201,7 @@ pub unsafe extern "C" fn Fieldml_OpenReaderWithBuffer(
 ) -> FmlReaderHandle {
     // SAFETY: the caller gives NULL, or a string that ends with a NUL.
     let text = unsafe { bytes(buffer.cast(), 3) }.ok();
-    open(handle, |model| {
-        READERS.insert(Mutex::new(model.open_reader(ObjectId(objectHandle), text)?))
-    })
+    open(handle, |model| READERS.insert(model.open_reader(ObjectId(objectHandle), text)?))
 }
 
 /// Reads a block of integers. `offsets` count from 0, and they and `sizes` have an entry for each
@@ -242,26 +260,21 @@ pub unsafe extern "C" fn Fieldml_OpenArrayWriter(
     sizes: *mut c_int,
     rank: c_int,
 ) -> FmlWriterHandle {
-    // SAFETY: the caller gives `rank` sizes.
-    open(handle, |model| unsafe {
+    open(handle, |model| {
         let (id, append) = (ObjectId(objectHandle), append == 1);
-        let array = model.open_writer(
-            id,
-            ObjectId(typeHandle),
-            &extents(sizes, count(rank, 6)?, 5)?,
-            append,
-        )?;
+        let source = model.source(id);
+        let is_hdf5 = source.and_then(|source| model.is_hdf5(source.resource)).unwrap_or(false);
+        // As in the reference, text does not look at the sizes.
+        let mut extents = Vec::new();
+        if is_hdf5 {
+            extents.resize(count(rank, 6)?.min(model.source(id)?.rank() + 1), 0);
+            // SAFETY: the caller gives `rank` sizes, and no more are read.
+            unsafe { copy_extents(sizes, &mut extents, 5) }?;
+        }
+        let array = model.open_writer(id, ObjectId(typeHandle), &extents, append)?;
         let source = model.source(id)?;
         let (rank, resource) = (source.rank(), source.resource);
-        let is_hdf5 = model.is_hdf5(resource)?;
-        WRITERS.insert(Mutex::new(Writer {
-            array: Some(array),
-            rank,
-            is_hdf5,
-            session: handle,
-            resource,
-            append,
-        }))
+        WRITERS.insert(Writer { array, rank, is_hdf5, session: handle, resource, append })
     })
 }
 
@@ -307,12 +320,12 @@ pub extern "C" fn Fieldml_CloseWriter(writerHandle: FmlWriterHandle) -> FmlIoErr
     let Ok(writer) = guard(|| WRITERS.remove(writerHandle)) else {
         return FML_IOERR_UNKNOWN_OBJECT;
     };
-    let Writer { array, session, resource, append, .. } = &mut *lock(&writer);
-    match guard(|| array.take().map_or(Ok(None), ArrayWriter::close)) {
+    let Writer { array, session, resource, append, .. } = writer;
+    match guard(|| array.close()) {
         Err(_) => FML_IOERR_CLOSE_FAILED,
         Ok(None) => FML_IOERR_NO_ERROR,
         Ok(Some(text)) => {
-            match edit(*session, |model| model.store_written_text(*resource, text, *append)) {
+            match edit(session, |model| model.store_written_text(resource, text, append)) {
                 FML_ERR_NO_ERROR => FML_IOERR_NO_ERROR,
                 _ => FML_IOERR_CORE_ERROR,
             }

@@ -14,3 +14,4 @@ mod io;
 mod pointers;
 mod prelude;
 mod session;
+mod streams;

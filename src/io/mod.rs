@@ -2,6 +2,7 @@
 //! document names, and replacing files safely.
 
 pub(crate) mod folder;
+pub(crate) mod memory;
 pub(crate) mod number;
 pub(crate) mod replace;
 pub(crate) mod text;

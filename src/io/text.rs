@@ -7,8 +7,12 @@ use std::sync::Arc;
 use bytes::Bytes;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use super::memory::make_room;
 use crate::error::{Diagnostic, Error, ErrorKind, Result, error};
 use crate::limits::Limit;
+
+/// From this length on, a copy of a document's text is worth a pass to avoid.
+const LONG_TEXT: usize = 1 << 23;
 
 /// A decoded document.
 #[derive(Clone, Debug)]
@@ -23,7 +27,7 @@ pub(crate) struct Text {
 
 impl Text {
     pub fn read(path: &Path) -> Result<Self> {
-        let bytes = std::fs::read(path)
+        let bytes = read_whole(path)
             .map_err(|cause| Error::io(ErrorKind::Read, path, "read the file", cause))?;
         Self::decode(&path.display().to_string(), bytes)
     }
@@ -40,13 +44,17 @@ impl Text {
         };
         bytes.drain(..mark);
         let mut warning = None;
-        let text = if encoding == UTF_8 || (encoding.is_ascii_compatible() && bytes.is_ascii()) {
-            String::from_utf8(bytes).unwrap_or_else(|invalid| {
-                let line = line_at(invalid.as_bytes(), invalid.utf8_error().valid_up_to());
-                let message = "the text is not UTF-8, so it is read as Windows-1252 (Latin-1)";
-                warning = Some(Diagnostic::new(message).at(name, line));
-                WINDOWS_1252.decode_without_bom_handling(invalid.as_bytes()).0.into_owned()
-            })
+        let mut bytes = if encoding.is_ascii_compatible() && bytes.is_ascii() {
+            bytes
+        } else if encoding == UTF_8 {
+            String::from_utf8(bytes)
+                .unwrap_or_else(|invalid| {
+                    let line = line_at(invalid.as_bytes(), invalid.utf8_error().valid_up_to());
+                    let message = "the text is not UTF-8, so it is read as Windows-1252 (Latin-1)";
+                    warning = Some(Diagnostic::new(message).at(name, line));
+                    WINDOWS_1252.decode_without_bom_handling(invalid.as_bytes()).0.into_owned()
+                })
+                .into_bytes()
         } else {
             encoding
                 .decode_without_bom_handling_and_without_replacement(&bytes)
@@ -54,14 +62,17 @@ impl Text {
                     error!(Read, "the text is not valid {}", encoding.name()).at(name, 0)
                 })?
                 .into_owned()
+                .into_bytes()
         };
-        let mut bytes = text.into_bytes();
         unify_line_ends(&mut bytes);
+        if bytes.len() >= LONG_TEXT && bytes.starts_with(b"<?xml") {
+            join_text_nodes(&mut bytes);
+        }
         Ok(Self { name: name.into(), warning, bytes: bytes.into() })
     }
 
     pub fn as_str(&self) -> &str {
-        // SAFETY: `decode` builds `bytes` from a `String` and changes only ASCII line ends in it.
+        // SAFETY: `decode` builds `bytes` from ASCII or a `String`, and changes only ASCII in it.
         unsafe { std::str::from_utf8_unchecked(&self.bytes) }
     }
 
@@ -74,6 +85,13 @@ impl Text {
             Bytes::copy_from_slice(part.as_bytes())
         }
     }
+}
+
+fn read_whole(path: &Path) -> std::io::Result<Vec<u8>> {
+    let (mut file, mut bytes) = (std::fs::File::open(path)?, Vec::new());
+    make_room(&mut bytes, file.metadata()?.len().try_into().unwrap_or(usize::MAX))?;
+    file.read_to_end(&mut bytes)?;
+    Ok(bytes)
 }
 
 pub(crate) fn is_gzip(start: &[u8]) -> bool {
@@ -136,6 +154,35 @@ fn unify_line_ends(bytes: &mut Vec<u8>) {
     }
 }
 
+/// Removes the empty comments that split long XML text for libxml2's sake, so that the text can be
+/// used where it lies. What is left to the parser, from a DOCTYPE on, is joined there by copying.
+fn join_text_nodes(bytes: &mut Vec<u8>) {
+    const EMPTY: &[u8] = b"<!---->";
+    const OPAQUE: [(&[u8], &[u8]); 3] = [(b"<!--", b"-->"), (b"<![CDATA[", b"]]>"), (b"<?", b"?>")];
+    let (mut at, mut read, mut write) = (0, 0, 0);
+    while let Some(gap) = memchr::memchr(b'<', &bytes[at..]) {
+        at += gap;
+        let rest = &bytes[at..];
+        if rest.starts_with(EMPTY) {
+            if read > write {
+                bytes.copy_within(read..at, write);
+            }
+            write += at - read;
+            at += EMPTY.len();
+            read = at;
+        } else if let Some((start, end)) = OPAQUE.iter().find(|(start, _)| rest.starts_with(start))
+        {
+            let Some(len) = memchr::memmem::find(&rest[start.len()..], end) else { break };
+            at += start.len() + len;
+        } else if rest.starts_with(b"<!") {
+            break;
+        } else {
+            at += 1;
+        }
+    }
+    bytes.drain(write..read);
+}
+
 #[cfg(test)]
 mod tests {
     use std::io::Write;
@@ -167,6 +214,14 @@ mod tests {
             let text = decoded(bytes);
             assert_eq!((text.as_str(), &text.warning), (clean, &None));
         }
+    }
+
+    #[test]
+    fn only_empty_comments_that_are_markup_are_removed() {
+        let kept = "<![CDATA[<!---->]]><?p <!---->?><!-- c -->";
+        let mut bytes = format!("<a>1<!---->2{kept}3<!----><!---->4</a>").into_bytes();
+        join_text_nodes(&mut bytes);
+        assert_eq!(bytes, format!("<a>12{kept}34</a>").as_bytes());
     }
 
     #[test]

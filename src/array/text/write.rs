@@ -10,6 +10,7 @@ use crate::array::Values;
 use crate::array::cell::Number;
 use crate::array::draft::Draft;
 use crate::error::{Result, error};
+use crate::io::memory::make_room;
 use crate::io::replace::write_error;
 use crate::io::text::{is_gzip, marked_encoding};
 
@@ -95,8 +96,7 @@ impl LineWriter {
     #[inline]
     pub fn write<T: Number>(&mut self, values: &[T]) -> Result<()> {
         for batch in values.chunks(BATCH) {
-            self.text
-                .try_reserve(batch.len() * WIDEST)
+            make_room(&mut self.text, batch.len() * WIDEST)
                 .map_err(|_| error!(Write, "there is not enough memory for the text"))?;
             push_all(&mut self.text, batch);
             if self.text.len() >= PIECE {

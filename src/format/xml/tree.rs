@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 /// The part of a qualified name after its prefix.
 fn local(name: &str) -> &str {
-    name.rsplit_once(':').map_or(name, |(_, local)| local)
+    name.bytes().rposition(|byte| byte == b':').map_or(name, |colon| &name[colon + 1..])
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -9,6 +9,14 @@ pub(super) fn is_legal(character: char) -> bool {
     matches!(character, '\t' | '\n' | '\r' | ' '..='\u{fffd}' | '\u{10000}'..)
 }
 
+/// The first byte that is `special`. Whole blocks are tested first, which vectorises.
+fn find(text: &[u8], special: impl Fn(u8) -> bool) -> Option<usize> {
+    let is_plain =
+        |block: &&[u8; 64]| block.iter().fold(0, |any, &b| any | u8::from(special(b))) == 0;
+    let plain = 64 * text.as_chunks().0.iter().take_while(is_plain).count();
+    text[plain..].iter().position(|&byte| special(byte)).map(|at| plain + at)
+}
+
 /// Writes pure ASCII, with other characters as references, so the output is right under any
 /// declared encoding. Errors carry no file name; the caller adds it.
 pub(crate) struct XmlWriter<W> {
@@ -56,7 +64,11 @@ impl<W: Write> XmlWriter<W> {
     /// Adds character data, which reads back exactly.
     pub fn text(&mut self, text: &str) -> Result<()> {
         self.plain_text(b"")?;
-        self.escape(text, |byte| matches!(byte, ..9 | 11..b' ' | b'<' | b'>' | b'&' | 127..))
+        // Without branches, for the sake of `find`.
+        self.escape(text, |byte| {
+            let is_printable = (b' '..127).contains(&byte) | (byte == b'\t') | (byte == b'\n');
+            !is_printable | (byte == b'<') | (byte == b'>') | (byte == b'&')
+        })
     }
 
     /// Adds character data that the caller knows to need no escaping, such as numbers.
@@ -108,7 +120,7 @@ impl<W: Write> XmlWriter<W> {
     }
 
     fn escape(&mut self, mut text: &str, special: impl Fn(u8) -> bool) -> Result<()> {
-        while let Some(at) = text.bytes().position(&special) {
+        while let Some(at) = find(text.as_bytes(), &special) {
             self.put(&text[..at])?;
             let mut rest = text[at..].chars();
             match rest.next().unwrap_or_default() {
