@@ -2,6 +2,7 @@
 # `fieldml-api` without needing the Fortran run time.
 
 set(FIELDML_MODULES "${PROJECT_BINARY_DIR}/modules")
+file(MAKE_DIRECTORY "${FIELDML_MODULES}")
 add_library(fieldml-modules STATIC fortran/fieldml_api.f90 fortran/fieldml_ext.f90)
 set_target_properties(fieldml-modules PROPERTIES
   OUTPUT_NAME fieldml-fortran

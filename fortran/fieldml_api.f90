@@ -1213,9 +1213,11 @@ module FIELDML_API
       character(kind=c_char) :: name(*)
       integer(c_int) :: Fieldml_CreateFromBuffer
     end function
-    module procedure Fieldml_CreateFromBuffer_string, Fieldml_CreateFromBuffer_array
+    module procedure Fieldml_CreateFromBuffer_string, Fieldml_CreateFromBuffer_array, &
+        Fieldml_CreateFromBuffer_address
   end interface
-  private :: Fieldml_CreateFromBuffer_string, Fieldml_CreateFromBuffer_array
+  private :: Fieldml_CreateFromBuffer_string, Fieldml_CreateFromBuffer_array, &
+      Fieldml_CreateFromBuffer_address
 
   ! The buffer is an address, a string or an array of characters.
   interface Fieldml_OpenReaderWithBuffer
@@ -1236,17 +1238,28 @@ contains
   function Fieldml_CreateFromBuffer_string(buffer, buffer_length, name) result(made)
     character(len=*, kind=c_char), intent(in), target :: buffer
     integer(c_int), value :: buffer_length
-    character(kind=c_char) :: name(*)
+    character(len=*, kind=c_char), intent(in) :: name
     integer(c_int) :: made
-    made = Fieldml_CreateFromBuffer(c_loc(buffer), buffer_length, name)
+    made = Fieldml_CreateFromBuffer(c_loc(buffer), buffer_length, transfer(name//c_null_char, &
+        [c_null_char]))
   end function
 
   function Fieldml_CreateFromBuffer_array(buffer, buffer_length, name) result(made)
     character(kind=c_char), dimension(*), intent(in), target :: buffer
     integer(c_int), value :: buffer_length
-    character(kind=c_char) :: name(*)
+    character(len=*, kind=c_char), intent(in) :: name
     integer(c_int) :: made
-    made = Fieldml_CreateFromBuffer(c_loc(buffer), buffer_length, name)
+    made = Fieldml_CreateFromBuffer(c_loc(buffer), buffer_length, transfer(name//c_null_char, &
+        [c_null_char]))
+  end function
+
+  function Fieldml_CreateFromBuffer_address(buffer, buffer_length, name) result(made)
+    type(c_ptr), value :: buffer
+    integer(c_int), value :: buffer_length
+    character(len=*, kind=c_char), intent(in) :: name
+    integer(c_int) :: made
+    made = Fieldml_CreateFromBuffer(buffer, buffer_length, transfer(name//c_null_char, &
+        [c_null_char]))
   end function
 
   function Fieldml_OpenReaderWithBuffer_string(handle, objectHandle, buffer) result(made)

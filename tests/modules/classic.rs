@@ -22,7 +22,8 @@ pub fn module(header: &Header) -> String {
     source.line("");
     source.close("end interface");
     for function in &with_buffers {
-        let specifics = BUFFERS.map(|(ending, _)| format!("{}_{ending}", function.name)).join(", ");
+        let names = buffer_forms(function).map(|(ending, _)| format!("{}_{ending}", function.name));
+        let specifics = names.collect::<Vec<_>>().join(", ");
         source.line("");
         source.line("! The buffer is an address, a string or an array of characters.");
         source.open(format!("interface {}", function.name));
@@ -33,18 +34,23 @@ pub fn module(header: &Header) -> String {
     }
     source.contains();
     for function in with_buffers {
-        BUFFERS.iter().for_each(|buffer| buffer_wrapper(&mut source, function, *buffer));
+        buffer_forms(function).for_each(|form| buffer_wrapper(&mut source, function, form));
     }
     source.line("");
     source.close("end module");
     source.text
 }
 
-/// The other forms that a `void *` buffer takes: an ending for the name, and a declaration.
-const BUFFERS: [(&str, &str); 2] = [
-    ("string", "character(len=*, kind=c_char), intent(in), target"),
-    ("array", "character(kind=c_char), dimension(*), intent(in), target"),
-];
+/// The forms that a `void *` buffer takes: an ending for the name, and a declaration. A generic
+/// name is resolved by rank, so even an address needs a wrapper if a string goes with it.
+fn buffer_forms(function: &Function) -> impl Iterator<Item = (&'static str, &'static str)> {
+    let has_strings = function.parameters.iter().any(|(_, meaning)| meaning.is("char", 1));
+    let forms = [
+        ("string", "character(len=*, kind=c_char), intent(in), target"),
+        ("array", "character(kind=c_char), dimension(*), intent(in), target"),
+    ];
+    forms.into_iter().chain(has_strings.then_some(("address", "type(c_ptr), value")))
+}
 
 fn declaration(name: &str, meaning: &Type) -> String {
     if meaning.is("char", 1) {
@@ -59,17 +65,21 @@ fn interface(source: &mut Source, function: &Function) {
     source.interface(function, &function.name, Some(&function.name), declaration);
 }
 
-/// Other strings are scalars here, because a generic name is resolved by rank.
 fn buffer_wrapper(source: &mut Source, function: &Function, (ending, buffer): (&str, &str)) {
     let (mut names, mut arguments, mut declarations) = (Vec::new(), Vec::new(), Vec::new());
     for (name, meaning) in &function.parameters {
         names.push(name.as_str());
-        arguments.push(if meaning.is("void", 1) { format!("c_loc({name})") } else { name.clone() });
-        declarations.push(if meaning.is("void", 1) {
-            format!("{buffer} :: {name}")
+        let (declared, argument) = if meaning.is("void", 1) {
+            let address = if ending == "address" { name.clone() } else { format!("c_loc({name})") };
+            (format!("{buffer} :: {name}"), address)
+        } else if meaning.is("char", 1) {
+            let string = format!("character(len=*, kind=c_char), intent(in) :: {name}");
+            (string, format!("transfer({name}//c_null_char, [c_null_char])"))
         } else {
-            declaration(name, meaning)
-        });
+            (by_value(name, meaning), name.clone())
+        };
+        declarations.push(declared);
+        arguments.push(argument);
     }
     source.line("");
     source.open(format!("function {}_{ending}({}) result(made)", function.name, names.join(", ")));
