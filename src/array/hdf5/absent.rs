@@ -30,6 +30,10 @@ impl Dataset {
         match *self {}
     }
 
+    pub(super) fn unpacks_again(&self) -> bool {
+        match *self {}
+    }
+
     pub fn place(&self, _: Error) -> Error {
         match *self {}
     }

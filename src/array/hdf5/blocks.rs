@@ -14,6 +14,8 @@ use crate::error::{Result, bail, error};
 
 /// The values that are read ahead: few after a jump, and more while reading goes on in order.
 const AHEAD: (usize, usize) = (1 << 9, 1 << 15);
+/// What is read ahead where each transfer unpacks large chunks, however little it takes of them.
+const FAR_AHEAD: usize = 1 << 19;
 /// The bytes that a writer gathers.
 const GATHERED: usize = 1 << 18;
 
@@ -72,12 +74,14 @@ impl BlockReader {
     /// Returns false if the rows are too many to hold, or could not be read. The fault may lie in
     /// values that nobody asked for, so it is left to a direct read to report.
     fn read_ahead(&mut self, frame: &Frame, row: usize, rows: usize) -> bool {
-        if rows * self.row_len > AHEAD.1 / 4 {
+        let (least, most) =
+            if self.dataset.unpacks_again() { (FAR_AHEAD, FAR_AHEAD) } else { AHEAD };
+        if rows * self.row_len > most / 4 {
             return false;
         }
         let held_rows = self.held_frame.shape[0];
         let is_near = row.abs_diff(self.first_row) <= 2 * held_rows;
-        let len = if is_near { (2 * self.held.len()).clamp(AHEAD.0, AHEAD.1) } else { AHEAD.0 };
+        let len = if is_near { (2 * self.held.len()).clamp(least, most) } else { least };
         let wanted = rows.max(len / self.row_len);
         let is_backward = is_near && row < self.first_row;
         let first = if is_backward { (row + rows).saturating_sub(wanted) } else { row };

@@ -29,6 +29,7 @@ pub(crate) struct Dataset {
     name: String,
     shape: Vec<usize>,
     element: Element,
+    unpacks_again: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -46,9 +47,16 @@ impl Dataset {
             |cache| Self::new(links::open(path, name.as_bytes(), folder, cache)?, path, name);
         quietly(|| {
             let dataset = open(None)?;
-            let Some(cache) = dataset.wanted_cache()? else { return Ok(dataset) };
+            // Reading by rows unpacks each chunk once if the chunks across a row stay in the cache.
+            let (chunk, band) = dataset.chunk_bytes()?;
+            if band <= CHUNK_CACHE.0 {
+                return Ok(dataset);
+            }
+            if band > CHUNK_CACHE.1.max(chunk) {
+                return Ok(Self { unpacks_again: true, ..dataset });
+            }
             drop(dataset);
-            open(Some(cache))
+            open(Some(band))
         })
         .map_err(|error| error.context(format!("cannot open dataset {name:?}")).in_file(path))
     }
@@ -66,25 +74,24 @@ impl Dataset {
         };
         let sizes = &sizes[..if is_null { 1 } else { rank }];
         let shape = sizes.iter().map(|&size| size.try_into().unwrap_or(usize::MAX)).collect();
-        Ok(Self { id, path: path.into(), name: name.into(), shape, element })
+        Ok(Self { id, path: path.into(), name: name.into(), shape, element, unpacks_again: false })
     }
 
-    /// Reading by rows unpacks each chunk once only if the chunks across a row stay in the cache.
-    fn wanted_cache(&self) -> Result<Option<usize>> {
+    /// The size of a chunk, and of all the chunks across a row. Both are 0 without chunks.
+    fn chunk_bytes(&self) -> Result<(usize, usize)> {
         let mut chunk = vec![0; self.shape.len()];
         // SAFETY: the dataset is open, and `chunk` has the length that is declared.
         unsafe {
             let layout = Id::new(h5d::H5Dget_create_plist(*self.id))?;
             if h5p::H5Pget_layout(*layout) != h5d::H5D_layout_t::H5D_CHUNKED {
-                return Ok(None);
+                return Ok((0, 0));
             }
             check(h5p::H5Pget_chunk(*layout, chunk.len() as i32, chunk.as_mut_ptr()))?;
         }
         let chunk = chunk.iter().map(|&size| (size as usize).max(1));
         let one = chunk.clone().fold(self.width(), usize::saturating_mul);
         let across = self.shape.iter().zip(chunk).skip(1).map(|(all, size)| all.div_ceil(size));
-        let wanted = across.fold(one, usize::saturating_mul).min(CHUNK_CACHE.1).max(one);
-        Ok((wanted > CHUNK_CACHE.0).then_some(wanted))
+        Ok((one, across.fold(one, usize::saturating_mul)))
     }
 
     /// The sizes, slowest first. A scalar has none.
@@ -106,6 +113,11 @@ impl Dataset {
     /// The bytes of one stored value.
     pub fn width(&self) -> usize {
         self.element.width
+    }
+
+    /// Whether the chunks are too large to cache, so that every read has to unpack some.
+    pub(super) fn unpacks_again(&self) -> bool {
+        self.unpacks_again
     }
 
     /// Names the file and the dataset in an error.

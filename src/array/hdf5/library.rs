@@ -151,13 +151,14 @@ pub(super) fn check<T: Default + PartialOrd>(result: T) -> Result<T> {
     unsafe extern "C" fn keep(_: c_uint, entry: *const H5E_error2_t, cause: *mut c_void) -> herr_t {
         // SAFETY: HDF5 passes a valid entry, and `cause` is the string below.
         let (text, cause) = unsafe { ((*entry).desc, &mut *cause.cast::<String>()) };
-        if cause.is_empty() && !text.is_null() {
-            // SAFETY: a description is a C string.
-            *cause = unsafe { CStr::from_ptr(text) }.to_string_lossy().into_owned();
+        if text.is_null() {
+            return 0;
         }
-        // The search for a filter's plugin buries the name of the filter that is missing.
-        if cause.contains("plugin") || cause.starts_with("can't open directory") {
-            cause.clear();
+        // SAFETY: a description is a C string.
+        let text = unsafe { CStr::from_ptr(text) }.to_string_lossy();
+        // The failed search for a plugin lies deeper than the name of the filter that is missing.
+        if cause.is_empty() || text.starts_with("required filter") {
+            *cause = text.into_owned();
         }
         0
     }

@@ -92,6 +92,25 @@ fn rows_go_in_any_order_through_a_window() {
 }
 
 #[test]
+fn rows_come_from_chunks_of_any_size() {
+    let dir = tempfile::tempdir().unwrap();
+    let path = dir.path().join("a.h5");
+    // A row's chunks fit HDF5's own cache, a larger one, and none.
+    for chunk_rows in [10, 100_000, 600_000] {
+        make(&path, |file| {
+            let builder = file.new_dataset::<f64>().chunk((chunk_rows, 1));
+            let dataset = builder.shape((600_000, 3)).create("d")?;
+            dataset.write_slice(&[1.5, 2.5, 3.5], (590_000, ..))
+        });
+        let (mut back, mut row) = (reader(&path, window("d", 2)).unwrap(), [9.0; 3]);
+        for (r, expected) in [(0, [0.0; 3]), (590_000, [1.5, 2.5, 3.5]), (599_999, [0.0; 3])] {
+            back.read(&[r, 0], &[1, 3], &mut row).unwrap();
+            assert_eq!(row, expected);
+        }
+    }
+}
+
+#[test]
 fn a_window_is_written_where_it_is_read() {
     let dir = tempfile::tempdir().unwrap();
     let path = dir.path().join("a.h5");
