@@ -21,6 +21,41 @@ pub(crate) const PYRAMID: &str = "ext.shape.pyramid";
 const ANNOTATION: &str = "ext.annotation";
 const PROPERTIES: &str = "ext.properties.argument";
 
+/// The keys of annotations, and the values that `IS` and `ON` take.
+pub(crate) mod key {
+    pub const IS: &str = "is";
+    pub const ON: &str = "on";
+    pub const REGION: &str = "region";
+    pub const NAME: &str = "name";
+    pub const ROLE: &str = "role";
+    pub const SYSTEM: &str = "system";
+    pub const FOCUS: &str = "focus";
+    pub const TYPE: &str = "type";
+    pub const COMPONENT: &str = "component";
+    pub const UNIT: &str = "unit";
+    pub const TEXT: &str = "text";
+    pub const KIND: &str = "kind";
+    pub const INDEX: &str = "index";
+    pub const BASIS: &str = "basis";
+    pub const ANGLE: &str = "angle";
+    pub const TIMES: &str = "times";
+    pub const BETWEEN: &str = "between";
+    /// The prefix of a note's key.
+    pub const NOTE: &str = "note.";
+
+    pub const NODES: &str = "nodes";
+    pub const DATAPOINTS: &str = "datapoints";
+    pub const MESH: &str = "mesh";
+    pub const FACES: &str = "faces";
+    pub const GROUP: &str = "group";
+    pub const FIELD: &str = "field";
+    pub const VALUES: &str = "values";
+    pub const MEMBERS: &str = "members";
+    pub const LAYOUT: &str = "layout";
+    pub const MEMBER: &str = "member";
+    pub const TABLE: &str = "table";
+}
+
 pub(super) fn build(model: &mut Model) -> Result<()> {
     let real = model.use_library(Library::Standard, "real.1d")?;
     let boolean = model.use_library(Library::Standard, "boolean")?;
@@ -41,39 +76,36 @@ pub(super) fn build(model: &mut Model) -> Result<()> {
 /// Keys and values, in order. A key may repeat.
 pub(crate) type Properties = Vec<(String, String)>;
 
+/// Further properties go into another annotation, because XML parsers limit an attribute's length.
+const LITERAL_BYTES: usize = 1 << 20;
+
 const ESCAPED: &AsciiSet = &CONTROLS.add(b'%').add(b';').add(b'=');
 
-/// Makes any text fit for a constant's literal.
-pub(crate) fn escape(text: &str) -> String {
+fn escape(text: &str) -> String {
     utf8_percent_encode(text, ESCAPED).to_string()
 }
 
-pub(crate) fn unescape(literal: &str) -> String {
+fn unescape(literal: &str) -> String {
     percent_decode_str(literal).decode_utf8_lossy().into_owned()
 }
 
 impl Model {
     /// Attaches properties to an evaluator. They follow those that it has already.
-    pub(crate) fn annotate(
-        &mut self,
-        subject: ObjectId,
-        properties: &[(String, String)],
-    ) -> Result<()> {
-        let [text, annotation, argument] =
-            [TEXT, ANNOTATION, PROPERTIES].map(|name| self.use_library(Library::Extension, name));
-        let pairs: Vec<_> = properties
-            .iter()
-            .map(|(key, value)| format!("{}={}", escape(key), escape(value)))
-            .collect();
-        let name =
-            self.free_name(&format!("{}.about", self.local_name(subject).unwrap_or_default()));
-        let reference = self.create_reference(&name, subject, Some(annotation?))?;
-        let literal = self.create_constant(
-            &self.free_name(&format!("{name}.properties")),
-            &pairs.join(";"),
-            text?,
-        )?;
-        self.set_bind(reference, argument?, literal)
+    pub(crate) fn annotate(&mut self, subject: ObjectId, properties: &[(String, String)]) -> Result<()> {
+        let text = self.use_library(Library::Extension, TEXT)?;
+        let annotation = self.use_library(Library::Extension, ANNOTATION)?;
+        let argument = self.use_library(Library::Extension, PROPERTIES)?;
+        let mut pairs = properties.iter().map(|(key, value)| format!("{}={}", escape(key), escape(value)));
+        while let Some(mut literal) = pairs.next() {
+            while literal.len() < LITERAL_BYTES && let Some(pair) = pairs.next() {
+                literal.extend([";", &pair]);
+            }
+            let name = self.free_name(&format!("{}.about", self.local_name(subject).unwrap_or_default()));
+            let reference = self.create_reference(&name, subject, Some(annotation))?;
+            let literal = self.create_constant(&self.free_name(&format!("{name}.properties")), &literal, text)?;
+            self.set_bind(reference, argument, literal)?;
+        }
+        Ok(())
     }
 
     /// The subject and the properties, if the object is an annotation.

@@ -5,8 +5,11 @@
 //! which is reported, and follows the reference too.
 
 mod arguments;
+mod arrays;
+mod derived;
 mod evaluators;
 pub(crate) mod extension;
+mod host;
 mod imports;
 pub(crate) mod library;
 mod object;
@@ -20,6 +23,7 @@ use std::path::PathBuf;
 use rustc_hash::FxHashMap;
 
 pub(crate) use imports::{Imported, SourceKey};
+pub(crate) use host::HostFunction;
 pub use object::ObjectId;
 pub(crate) use object::{
     Body, Choice, Content, Definition, Description, Ensemble, Evaluator, Inline, Kind, MemberForm,
@@ -29,6 +33,7 @@ pub(crate) use resources::{Extent, HDF5, PLAIN_TEXT};
 pub(crate) use scope::Scope;
 pub(crate) use types::component_name;
 
+use self::derived::Tracked;
 use crate::error::{Diagnostic, Error, Result, bail, error};
 
 /// A FieldML region, with all that it imports.
@@ -37,9 +42,9 @@ use crate::error::{Diagnostic, Error, Result, bail, error};
 /// [`Model::new`].
 #[derive(Clone, Debug)]
 pub struct Model {
-    objects: Vec<Object>,
+    objects: Tracked<Vec<Object>>,
     /// One for each document. The first is the model's own.
-    scopes: Vec<Scope>,
+    scopes: Tracked<Vec<Scope>>,
     /// The scope that new objects go into, which is the first except while an import loads.
     current: usize,
     /// Scopes in the order in which they finished loading. This numbers the import sources.
@@ -48,6 +53,7 @@ pub struct Model {
     declared: FxHashMap<String, ObjectId>,
     by_kind: [Vec<ObjectId>; Kind::ALL.len()],
     argument_sets: arguments::Cache,
+    derived: derived::Slot,
     warnings: indexmap::IndexSet<Diagnostic>,
     /// The files that were read to make the model, apart from those of data resources.
     pub(crate) inputs: Vec<PathBuf>,
@@ -64,13 +70,14 @@ impl Model {
     /// A model whose document is about to be read. It ends with `finish_scope`.
     pub(crate) fn loading(scope: Scope) -> Self {
         Self {
-            objects: Vec::new(),
-            scopes: vec![scope],
+            objects: Tracked::new(Vec::new()),
+            scopes: Tracked::new(vec![scope]),
             current: 0,
             finished: Vec::new(),
             declared: FxHashMap::default(),
             by_kind: Default::default(),
             argument_sets: arguments::Cache::default(),
+            derived: derived::Slot::default(),
             warnings: indexmap::IndexSet::new(),
             inputs: Vec::new(),
         }

@@ -6,6 +6,7 @@ use bytes::Bytes;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
+use super::HostFunction;
 use crate::array::{Data, Window};
 use crate::io::folder::Folder;
 
@@ -89,6 +90,8 @@ pub struct Object {
     pub(crate) owner: Option<ObjectId>,
     /// Whether this has ever been another evaluator's delegate. If not, it is in no cycle.
     pub(crate) is_delegate: bool,
+    /// What gives an external evaluator its value, if the host has said.
+    pub(crate) host: Option<HostFunction>,
     pub(crate) body: Body,
 }
 
@@ -102,6 +105,7 @@ impl Object {
             client_value: 0,
             owner: None,
             is_delegate: false,
+            host: None,
             body,
         }
     }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::imports::{ImportSource, SourceKey};
 use super::{Model, ObjectId};
@@ -26,6 +26,8 @@ pub(crate) struct Scope {
     pub key: Option<(SourceKey, String)>,
     /// By source index.
     pub imports: BTreeMap<usize, ImportSource>,
+    /// Names that [`Model::free_name`] leaves for objects that are still to come.
+    pub reserved: FxHashSet<String>,
     pub(super) names: FxHashMap<String, ObjectId>,
     /// The name that each imported object reports, with the index of the source that gave it.
     pub(super) import_names: FxHashMap<ObjectId, (usize, String)>,
@@ -85,7 +87,7 @@ impl Model {
     pub(crate) fn free_name(&self, name: &str) -> String {
         let mut candidate = name.to_owned();
         let mut number = 1;
-        while self.find(&candidate).is_some() {
+        while self.find(&candidate).is_some() || self.scope().reserved.contains(&candidate) {
             number += 1;
             candidate = format!("{name}.{number}");
         }

@@ -1,0 +1,169 @@
+//! Which of a model's evaluators are fields, and on which mesh.
+
+use rustc_hash::FxHashSet;
+
+use super::Graph;
+use crate::error::{Result, bail};
+use crate::field::CoordinateSystem;
+use crate::io::number::parse_real;
+use crate::model::extension::key;
+use crate::model::{Definition, Kind, Model, ObjectId};
+
+/// A field on one mesh, as [`Model::fields`] lists it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct FieldEntry {
+    /// The field's name in its region.
+    pub name: String,
+    /// The region's path, which is `/` for the root.
+    pub region: String,
+    /// What [`Model::open_field`] takes.
+    pub evaluator: ObjectId,
+    /// The mesh type.
+    pub mesh: ObjectId,
+    /// The mesh's dimension.
+    pub dimension: usize,
+    /// The number of values at each point.
+    pub components: usize,
+    /// Whether the model says that the field gives positions.
+    pub is_coordinates: bool,
+}
+
+/// The free arguments through which an evaluator depends on a place in a mesh, and on time.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct MeshArguments {
+    pub mesh: ObjectId,
+    pub element: Option<ObjectId>,
+    pub chart: Option<ObjectId>,
+    pub time: Option<ObjectId>,
+}
+
+impl MeshArguments {
+    pub fn contains(&self, argument: ObjectId) -> bool {
+        [self.element, self.chart, self.time].contains(&Some(argument))
+    }
+}
+
+impl Model {
+    /// The fields that can be evaluated in the elements of a mesh. A field that is defined on
+    /// several meshes is listed for each, the highest dimension first.
+    pub fn fields(&self) -> Vec<FieldEntry> {
+        self.graph().fields()
+    }
+}
+
+impl Graph {
+    /// None if the evaluator depends on no mesh.
+    pub fn mesh_arguments(&self, id: ObjectId) -> Result<Option<MeshArguments>> {
+        let model = &self.model;
+        let time = self.free_arguments(id).iter().copied().find(|&argument| self.is_time(argument));
+        let mut found: Option<MeshArguments> = None;
+        for &argument in self.free_arguments(id) {
+            let part = &model[model.value_type(argument)?];
+            let Some(mesh) = part.owner else { continue };
+            let place = found.get_or_insert(MeshArguments { mesh, element: None, chart: None, time });
+            let is_same_mesh = place.mesh == mesh;
+            let other = if part.kind() == Kind::Ensemble { place.element.replace(argument) } else { place.chart.replace(argument) };
+            let owners = [place.element, place.chart].map(|argument| model[argument?].owner);
+            if !is_same_mesh || other.is_some() || matches!(owners, [Some(a), Some(b)] if a != b) {
+                bail!(InvalidObject, "{} is no field, because it depends on more than one place in a mesh", model.label(id));
+            }
+        }
+        Ok(found)
+    }
+
+    /// A chart without components has one dimension, unless the mesh is one of points.
+    pub fn dimension(&self, mesh: ObjectId) -> Result<usize> {
+        match self.model.mesh_chart_components(mesh)? {
+            Some(components) => Ok(self.members(components)?.len()),
+            None => {
+                let mut arguments = self.annotations.keys().filter(|&&id| self.property(id, key::IS) == Some(key::MESH));
+                let is_annotated = arguments.any(|&id| self.mesh_arguments(id).is_ok_and(|place| place.is_some_and(|place| place.mesh == mesh)));
+                Ok(usize::from(!is_annotated))
+            }
+        }
+    }
+
+    /// The evaluator that holds the annotation of the field to which `id` belongs.
+    pub fn declaration(&self, id: ObjectId) -> ObjectId {
+        if self.property(id, key::IS) != Some(key::VALUES) {
+            return id;
+        }
+        let is_match = |&other: &ObjectId| {
+            self.property(other, key::IS) == Some(key::FIELD)
+                && self.property(other, key::NAME) == self.property(id, key::FIELD)
+                && self.property(other, key::REGION) == self.property(id, key::REGION)
+        };
+        self.annotations.keys().copied().find(is_match).unwrap_or(id)
+    }
+
+    pub fn field_name(&self, id: ObjectId) -> &str {
+        let annotated = self.property(self.declaration(id), key::NAME);
+        annotated.or(self.model.local_name(id)).unwrap_or(&self.model[id].name)
+    }
+
+    pub fn coordinate_system(&self, id: ObjectId) -> Result<CoordinateSystem> {
+        let id = self.declaration(id);
+        let Some(name) = self.property(id, key::SYSTEM) else { return Ok(CoordinateSystem::Cartesian) };
+        let focus = self.property(id, key::FOCUS).unwrap_or("1");
+        match parse_real(focus.as_bytes()).and_then(|focus| CoordinateSystem::from_name(name, focus)) {
+            Some(system) => Ok(system),
+            None => bail!(Inconsistent, "{} has the unknown coordinate system {name:?} with focus {focus:?}", self.model.label(id)),
+        }
+    }
+
+    pub fn is_coordinates(&self, id: ObjectId) -> bool {
+        match self.property(self.declaration(id), key::ROLE) {
+            Some(role) => role == "coordinate",
+            None => self.model.value_type(id).is_ok_and(|value_type| self.model[value_type].name.starts_with("coordinates.rc.")),
+        }
+    }
+
+    /// The local continuous evaluators that are results in their own right, and neither parts of
+    /// another nor annotations. One that an annotation gives a job is not among them.
+    pub fn results(&self) -> Vec<ObjectId> {
+        let model = &self.model;
+        let is_annotated = self.annotations.keys().any(|&id| self.property(id, key::IS) == Some(key::REGION));
+        let varies_in_elements = |id| self.mesh_arguments(id).is_ok_and(|place| place.is_some_and(|place| place.chart.is_some()));
+        let mut parts = FxHashSet::default();
+        for (id, object) in model.objects() {
+            let Some(evaluator) = object.as_evaluator() else { continue };
+            if model.as_annotation(id).is_some() {
+                parts.insert(id);
+                parts.extend(evaluator.binds.values());
+                continue;
+            }
+            // Referring to a field, or binding it, leaves it a field.
+            let has_parts = !matches!(evaluator.definition, Definition::Reference(_));
+            parts.extend(evaluator.operands().into_iter().filter(|_| has_parts));
+            parts.extend(evaluator.delegates().into_iter().filter(|&id| is_annotated || !varies_in_elements(id)));
+        }
+        let is_result = |&id: &ObjectId| {
+            let is_continuous = model.value_type(id).is_ok_and(|value_type| model[value_type].kind() == Kind::Continuous);
+            is_continuous
+                && !matches!(model[id].kind(), Kind::Argument | Kind::External)
+                && model.local_name(id).is_some()
+                && !parts.contains(&id)
+                && self.property(id, key::IS).is_none()
+        };
+        model.objects().map(|(id, _)| id).filter(is_result).collect()
+    }
+
+    pub fn fields(&self) -> Vec<FieldEntry> {
+        let is_field = |&id: &ObjectId| self.property(id, key::IS) == Some(key::FIELD) || (self.property(id, key::IS) == Some(key::VALUES) && self.property(id, key::ON) == Some(key::MESH));
+        let entry = |id: ObjectId| {
+            let place = self.mesh_arguments(id).ok()??;
+            self.free_arguments(id).iter().all(|&argument| place.contains(argument)).then_some(())?;
+            Some(FieldEntry {
+                name: self.field_name(id).into(),
+                region: self.property(id, key::REGION).unwrap_or("/").into(),
+                evaluator: id,
+                mesh: place.mesh,
+                dimension: self.dimension(place.mesh).ok()?,
+                components: self.width(id),
+                is_coordinates: self.is_coordinates(id),
+            })
+        };
+        self.annotations.keys().copied().filter(is_field).chain(self.results()).filter_map(entry).collect()
+    }
+}
