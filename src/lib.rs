@@ -14,7 +14,7 @@ mod model;
 
 pub use basis::Shape;
 pub use error::{Diagnostic, Error, ErrorKind, Result};
-pub use eval::{Field, set_thread_count};
+pub use eval::{Field, FieldArrays, FieldEntry, MeshArrays, set_thread_count};
 pub use format::fieldml::Arrays;
 pub use format::mpfo::MpfoDocument;
 pub use io::folder::confine_reads;

@@ -321,6 +321,19 @@ impl Data {
         Ok(if is_whole { all } else { all.pick(range) })
     }
 
+    /// The parts one after another, as the widest of their kinds.
+    pub fn join(parts: Vec<Self>) -> Self {
+        if let [only] = &parts[..] {
+            return only.clone();
+        }
+        let kind =
+            parts.iter().map(Self::kind).max_by_key(|&kind| kind as u8).unwrap_or(NumberKind::Int);
+        let len = parts.iter().map(Self::len).fold(0, usize::saturating_add);
+        Self::lazy(len, kind, move || {
+            Values::join(kind, &parts.iter().map(Self::load).collect::<Result<Vec<_>>>()?)
+        })
+    }
+
     /// An array of `len` values of the same kind, which `derive` makes from this one when needed.
     pub fn map(
         &self,

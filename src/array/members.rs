@@ -137,6 +137,11 @@ impl Members {
         Self::from_sorted(self.iter().filter(|&id| keep(id))).unwrap_or_default()
     }
 
+    pub fn intersection(&self, other: &Self) -> Self {
+        let (fewer, more) = if self.len() <= other.len() { (self, other) } else { (other, self) };
+        if fewer == more { fewer.clone() } else { fewer.filter(|id| more.contains(id)) }
+    }
+
     pub fn union<'a>(sets: impl IntoIterator<Item = &'a Self>) -> Self {
         let sets: Vec<&Self> = sets.into_iter().collect();
         match sets[..] {

@@ -27,7 +27,9 @@ impl Dual {
     fn chain(value: f64, inputs: impl IntoIterator<Item = (f64, Self)>) -> Self {
         let mut slopes = [0.0; 3];
         for (derivative, input) in inputs {
-            for (slope, inner) in slopes.iter_mut().zip(input.slopes).filter(|(_, inner)| *inner != 0.0) {
+            for (slope, inner) in
+                slopes.iter_mut().zip(input.slopes).filter(|(_, inner)| *inner != 0.0)
+            {
                 *slope += derivative * inner;
             }
         }
@@ -48,7 +50,10 @@ impl Graph {
     pub(super) fn member(&self, evaluator: ObjectId, value: f64) -> Result<i32> {
         let ensemble = self.model.value_type(evaluator)?;
         if f64::from(value as i32) != value || !self.members(ensemble)?.contains(value as i32) {
-            return Err(self.blame(evaluator, error!(Undefined, "{value} is not a member of {}", self.model.label(ensemble))));
+            return Err(self.blame(
+                evaluator,
+                error!(Undefined, "{value} is not a member of {}", self.model.label(ensemble)),
+            ));
         }
         Ok(value as i32)
     }
@@ -61,10 +66,14 @@ impl Graph {
     /// One value of a table.
     pub(super) fn entry(&self, table: &Table, indexes: &[i32], component: usize) -> Result<f64> {
         let position = table.position(indexes).ok_or_else(|| self.no_entry(table, indexes))?;
-        let value = table.value(position + component).map_err(|error| self.blame(table.id, error))?;
+        let value =
+            table.value(position + component).map_err(|error| self.blame(table.id, error))?;
         if table.range.as_ref().is_some_and(|members| !members.contains(value as i32)) {
             let ensemble = self.model.label(self.model.value_type(table.id)?);
-            let error = error!(Undefined, "its value at {indexes:?} is {value}, which is not a member of {ensemble}");
+            let error = error!(
+                Undefined,
+                "its value at {indexes:?} is {value}, which is not a member of {ensemble}"
+            );
             return Err(self.blame(table.id, error));
         }
         Ok(value)
@@ -80,21 +89,35 @@ impl Semantics for Numeric<'_> {
     }
 
     fn choose(&mut self, id: ObjectId, choice: &Choice, index: Dual) -> Result<ObjectId> {
-        choice.delegate(index.value as i32).ok_or_else(|| self.0.no_delegate(id, choice, index.value as i32))
+        choice
+            .delegate(index.value as i32)
+            .ok_or_else(|| self.0.no_delegate(id, choice, index.value as i32))
     }
 
-    fn look_up(&mut self, table: &Arc<Table>, indexes: Vec<Dual>, component: usize) -> Result<Dual> {
+    fn look_up(
+        &mut self,
+        table: &Arc<Table>,
+        indexes: Vec<Dual>,
+        component: usize,
+    ) -> Result<Dual> {
         let indexes: Vec<_> = indexes.iter().map(|index| index.value as i32).collect();
         self.0.entry(table, &indexes, component).map(Dual::constant)
     }
 
-    fn call(walker: &mut Walker<'_, Self>, id: ObjectId, function: &Function, scope: Scope, component: usize) -> Result<Dual> {
+    fn call(
+        walker: &mut Walker<'_, Self>,
+        id: ObjectId,
+        function: &Function,
+        scope: Scope,
+        component: usize,
+    ) -> Result<Dual> {
         let graph = walker.graph;
         let mut get = |argument, component| walker.evaluate(argument, scope, component);
         Ok(match function {
             Function::Interpolate(interpolator) => interpolate(interpolator, &mut get)?,
             Function::Shape(shape, chart) => {
-                let xi = (0..shape.dimension()).map(|axis| Ok(get(chart.unwrap_or(id), axis)?.value));
+                let xi =
+                    (0..shape.dimension()).map(|axis| Ok(get(chart.unwrap_or(id), axis)?.value));
                 Dual::constant(shape.contains(&xi.collect::<Result<Vec<_>>>()?, 0.0).into())
             }
             &Function::Sum([a, b]) => {
@@ -104,18 +127,25 @@ impl Semantics for Numeric<'_> {
             &Function::Product([a, b]) => get(a, 0)?.times(get(b, 0)?),
             Function::Series(series) => {
                 let time = get(series.time, 0)?;
-                let Between { step, weight } = Between::new(&series.times, series.rounding, time.value)?;
+                let Between { step, weight } =
+                    Between::new(&series.times, series.rounding, time.value)?;
                 let earlier = get(series.steps, step)?;
                 if weight == 0.0 {
                     return Ok(earlier);
                 }
                 let later = get(series.steps, step + 1)?;
-                let rate = (later.value - earlier.value) / (series.times[step + 1] - series.times[step]);
+                let rate =
+                    (later.value - earlier.value) / (series.times[step + 1] - series.times[step]);
                 let inputs = [(1.0 - weight, earlier), (weight, later), (rate, time)];
                 let value = series.rounding.blend(earlier.value, later.value, weight);
-                Dual::chain(value, inputs.into_iter().filter(|_| series.rounding == Rounding::Linear))
+                Dual::chain(
+                    value,
+                    inputs.into_iter().filter(|_| series.rounding == Rounding::Linear),
+                )
             }
-            &Function::Member(number) => Dual::constant(graph.member(id, get(number, 0)?.value)?.into()),
+            &Function::Member(number) => {
+                Dual::constant(graph.member(id, get(number, 0)?.value)?.into())
+            }
             Function::Host(host) => {
                 let mut inputs = Vec::new();
                 for &argument in graph.declared_arguments(id) {
@@ -129,7 +159,10 @@ impl Semantics for Numeric<'_> {
     }
 }
 
-fn interpolate(interpolator: &Interpolator, get: &mut dyn FnMut(ObjectId, usize) -> Result<Dual>) -> Result<Dual> {
+fn interpolate(
+    interpolator: &Interpolator,
+    get: &mut dyn FnMut(ObjectId, usize) -> Result<Dual>,
+) -> Result<Dual> {
     let Interpolator { basis, angle, order, chart, parameters, scaling } = interpolator;
     let chart = (0..basis.dimension()).map(|axis| get(*chart, axis)).collect::<Result<Vec<_>>>()?;
     let mut scaled = |&component: &usize| {
@@ -144,7 +177,8 @@ fn interpolate(interpolator: &Interpolator, get: &mut dyn FnMut(ObjectId, usize)
     let xi: Vec<_> = chart.iter().map(|xi| xi.value).collect();
     let (mut functions, mut slopes) = (vec![0.0; basis.len()], vec![0.0; basis.len() * xi.len()]);
     basis.evaluate(&xi, &mut functions, Some(&mut slopes));
-    let sum = |row: &[f64]| row.iter().zip(&weights).map(|(function, weight)| function * weight).sum();
+    let sum =
+        |row: &[f64]| row.iter().zip(&weights).map(|(function, weight)| function * weight).sum();
     let by_chart = slopes.chunks(basis.len()).map(sum).zip(chart);
     Ok(Dual::chain(sum(&functions), by_chart.chain(functions.iter().copied().zip(parameters))))
 }
@@ -152,26 +186,49 @@ fn interpolate(interpolator: &Interpolator, get: &mut dyn FnMut(ObjectId, usize)
 /// What a host function is handed to overwrite. It is a NaN that no arithmetic produces.
 const UNSET: f64 = f64::from_bits(0x7ff8_0000_dead_0001);
 
-fn call_host(graph: &Graph, id: ObjectId, host: &HostFunction, inputs: &[Dual], component: usize) -> Result<Dual> {
+fn call_host(
+    graph: &Graph,
+    id: ObjectId,
+    host: &HostFunction,
+    inputs: &[Dual],
+    component: usize,
+) -> Result<Dual> {
     let width = graph.width(id);
     let numbers: Vec<_> = inputs.iter().map(|input| input.value).collect();
     let is_varying = inputs.iter().any(|input| input.slopes != [0.0; 3]);
-    Limit::UnbackedValues.check(width.saturating_mul(inputs.len().max(1)), "a host function's result")?;
+    Limit::UnbackedValues
+        .check(width.saturating_mul(inputs.len().max(1)), "a host function's result")?;
     let mut values = vec![UNSET; width];
     let mut jacobian = vec![UNSET; if is_varying { inputs.len() * width } else { 0 }];
-    host.0(&numbers, &mut values, Some(&mut jacobian[..]).filter(|_| is_varying)).map_err(|error| graph.blame(id, error))?;
+    host.0(&numbers, &mut values, Some(&mut jacobian[..]).filter(|_| is_varying))
+        .map_err(|error| graph.blame(id, error))?;
     let is_unset = |number: f64| number.to_bits() == UNSET.to_bits();
     let value = values[component];
     if is_unset(value) {
-        return Err(graph.blame(id, error!(Undefined, "the host gave no value for component {}", component + 1)));
+        return Err(graph.blame(
+            id,
+            error!(Undefined, "the host gave no value for component {}", component + 1),
+        ));
     }
     match graph.model[graph.model.value_type(id)?].kind() {
         Kind::Ensemble => Ok(Dual::constant(graph.member(id, value)?.into())),
         Kind::Boolean => Ok(Dual::constant((value != 0.0).into())),
         _ => {
-            let partials: Vec<_> = jacobian.iter().skip(component).step_by(width).copied().zip(inputs.iter().copied()).collect();
-            if partials.iter().any(|(partial, input)| is_unset(*partial) && input.slopes != [0.0; 3]) {
-                return Err(graph.blame(id, error!(Undefined, "derivatives are wanted, and the host gave none")));
+            let partials: Vec<_> = jacobian
+                .iter()
+                .skip(component)
+                .step_by(width)
+                .copied()
+                .zip(inputs.iter().copied())
+                .collect();
+            if partials
+                .iter()
+                .any(|(partial, input)| is_unset(*partial) && input.slopes != [0.0; 3])
+            {
+                return Err(graph.blame(
+                    id,
+                    error!(Undefined, "derivatives are wanted, and the host gave none"),
+                ));
             }
             Ok(Dual::chain(value, partials))
         }
@@ -184,31 +241,55 @@ impl Model {
     ///
     /// This walks the graph. For many points of a field, [`open_field`](Self::open_field) is far
     /// faster.
-    pub fn evaluate(&self, evaluator: ObjectId, arguments: &[(ObjectId, &[f64])]) -> Result<Vec<f64>> {
+    pub fn evaluate(
+        &self,
+        evaluator: ObjectId,
+        arguments: &[(ObjectId, &[f64])],
+    ) -> Result<Vec<f64>> {
         self.graph().evaluate(evaluator, arguments)
     }
 }
 
 impl Graph {
-    pub fn evaluate(&self, evaluator: ObjectId, arguments: &[(ObjectId, &[f64])]) -> Result<Vec<f64>> {
+    pub fn evaluate(
+        &self,
+        evaluator: ObjectId,
+        arguments: &[(ObjectId, &[f64])],
+    ) -> Result<Vec<f64>> {
         let model = &self.model;
         model.object(evaluator)?;
         model.evaluator(evaluator)?;
         let mut interpreter = Interpreter::new(self, Numeric(self));
         for &(argument, values) in arguments {
-            if model.object(argument)?.kind() != Kind::Argument || model[model.value_type(argument)?].kind() == Kind::Mesh {
-                bail!(InvalidObject, "{} takes no value: give the chart and the element of a mesh, or another argument", model.label(argument));
+            if model.object(argument)?.kind() != Kind::Argument
+                || model[model.value_type(argument)?].kind() == Kind::Mesh
+            {
+                bail!(
+                    InvalidObject,
+                    "{} takes no value: give the chart and the element of a mesh, or another argument",
+                    model.label(argument)
+                );
             }
             if values.len() != self.width(argument) {
-                bail!(InvalidObject, "{} needs {} numbers, not {}", model.label(argument), self.width(argument), values.len());
+                bail!(
+                    InvalidObject,
+                    "{} needs {} numbers, not {}",
+                    model.label(argument),
+                    self.width(argument),
+                    values.len()
+                );
             }
             if model[model.value_type(argument)?].kind() == Kind::Ensemble {
                 self.member(argument, values[0])?;
             }
-            interpreter.given.push((argument, values.iter().copied().map(Dual::constant).collect()));
+            interpreter
+                .given
+                .push((argument, values.iter().copied().map(Dual::constant).collect()));
         }
         Limit::UnbackedValues.check(self.width(evaluator), "the number of components")?;
-        (0..self.width(evaluator)).map(|component| Ok(interpreter.component(evaluator, component)?.value)).collect()
+        (0..self.width(evaluator))
+            .map(|component| Ok(interpreter.component(evaluator, component)?.value))
+            .collect()
     }
 }
 
@@ -223,12 +304,20 @@ pub(super) struct Interpreted {
 }
 
 impl Evaluate for Interpreted {
-    fn evaluate(&self, elements: &[i32], xi: &[f64], values: &mut [f64], mut derivatives: Option<&mut [f64]>) -> Result<()> {
+    fn evaluate(
+        &self,
+        elements: &[i32],
+        xi: &[f64],
+        values: &mut [f64],
+        mut derivatives: Option<&mut [f64]>,
+    ) -> Result<()> {
         let (dimension, width) = (self.dimension, self.graph.width(self.evaluator));
         let mut interpreter = Interpreter::new(&self.graph, Numeric(&self.graph));
         for (point, &element) in elements.iter().enumerate() {
             let coordinate = |axis: usize| {
-                let slopes = std::array::from_fn(|direction| f64::from(direction == axis && derivatives.is_some()));
+                let slopes = std::array::from_fn(|direction| {
+                    f64::from(direction == axis && derivatives.is_some())
+                });
                 Dual { value: xi[point * dimension + axis], slopes }
             };
             let given = [
@@ -236,13 +325,24 @@ impl Evaluate for Interpreted {
                 (self.place.chart, (0..dimension).map(coordinate).collect()),
                 (self.place.time, vec![Dual::constant(self.time)]),
             ];
-            interpreter.given = given.into_iter().filter_map(|(argument, value)| Some((argument?, value))).collect();
+            interpreter.given = given
+                .into_iter()
+                .filter_map(|(argument, value)| Some((argument?, value)))
+                .collect();
             for component in 0..width {
-                let context = |error: Error| error.context(format!("{} in element {element}", self.graph.model.label(self.evaluator)));
+                let context = |error: Error| {
+                    error.context(format!(
+                        "{} in element {element}",
+                        self.graph.model.label(self.evaluator)
+                    ))
+                };
                 let result = interpreter.component(self.evaluator, component).map_err(context)?;
                 values[point * width + component] = result.value;
                 if let Some(derivatives) = &mut derivatives {
-                    (0..dimension).for_each(|axis| derivatives[(point * dimension + axis) * width + component] = result.slopes[axis]);
+                    (0..dimension).for_each(|axis| {
+                        derivatives[(point * dimension + axis) * width + component] =
+                            result.slopes[axis]
+                    });
                 }
             }
         }

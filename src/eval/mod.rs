@@ -1,24 +1,38 @@
-//! Evaluation.
+//! What a model means: interpreting and lowering its graph, evaluating, locating and integrating
+//! its fields, and the way between graphs and plain data, which is raising and describing.
 
+mod build;
+mod describe;
 mod evaluate;
 mod field;
 #[cfg(test)]
 mod field_tests;
 mod geometry;
 mod gradient;
+mod graph;
 mod integrate;
+mod interpret;
 mod kernel;
 mod locate;
 mod portable;
 mod sample;
+mod lower;
+mod open;
+mod raise;
 mod threads;
+mod walk;
 
+pub use build::{FieldArrays, MeshArrays};
 pub(crate) use evaluate::{Evaluate, Polynomial};
 pub use field::Field;
 pub(crate) use field::FieldInfo;
+pub use graph::FieldEntry;
+pub(crate) use graph::Graph;
 pub(crate) use kernel::element_parameters;
 #[cfg(test)]
 pub(crate) use kernel::for_each_level;
 pub(crate) use portable::portable;
 pub(crate) use sample::{Pattern, Sampling};
+pub(crate) use open::Opened;
+pub(crate) use raise::raise;
 pub use threads::set_thread_count;

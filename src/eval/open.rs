@@ -40,7 +40,11 @@ pub(crate) struct Opened {
 impl MeshArguments {
     /// Without a time, that is left open.
     pub(super) fn inputs(&self, dimension: usize, time: Option<f64>) -> Vec<(ObjectId, Input)> {
-        let inputs = [(self.element, Input::Element), (self.chart, Input::Chart(dimension)), (self.time, time.map_or(Input::OpenTime, Input::Number))];
+        let inputs = [
+            (self.element, Input::Element),
+            (self.chart, Input::Chart(dimension)),
+            (self.time, time.map_or(Input::OpenTime, Input::Number)),
+        ];
         inputs.into_iter().filter_map(|(argument, input)| Some((argument?, input))).collect()
     }
 }
@@ -49,7 +53,9 @@ impl Plan {
     /// The elements that have a value, or should have one.
     pub fn elements(&self) -> Members {
         let faulty = self.faulty.iter().map(|(elements, _)| elements);
-        Members::union(self.classes.iter().map(|class| &class.elements).chain(&self.irreducible).chain(faulty))
+        Members::union(
+            self.classes.iter().map(|class| &class.elements).chain(&self.irreducible).chain(faulty),
+        )
     }
 }
 
@@ -59,46 +65,87 @@ impl Graph {
         let model = &self.model;
         model.object(id)?;
         if model[model.value_type(id)?].kind() == Kind::Mesh {
-            bail!(InvalidObject, "{} yields a place in a mesh, and a field must yield numbers", model.label(id));
+            bail!(
+                InvalidObject,
+                "{} yields a place in a mesh, and a field must yield numbers",
+                model.label(id)
+            );
         }
         let time = self.free_arguments(id).iter().copied().find(|&argument| self.is_time(argument));
         match (self.mesh_arguments(id)?, model.objects_of(Kind::Mesh)) {
             (Some(place), _) => Ok(place),
             (None, &[mesh]) => Ok(MeshArguments { mesh, element: None, chart: None, time }),
-            (None, _) => bail!(InvalidObject, "{} is no field, because it depends on no mesh", model.label(id)),
+            (None, _) => bail!(
+                InvalidObject,
+                "{} is no field, because it depends on no mesh",
+                model.label(id)
+            ),
         }
     }
 
     /// Opens a field on all the elements of its mesh, or only on `share`.
-    pub fn open(self: &Arc<Self>, id: ObjectId, time: f64, share: Option<&Members>) -> Result<Opened> {
+    pub fn open(
+        self: &Arc<Self>,
+        id: ObjectId,
+        time: f64,
+        share: Option<&Members>,
+    ) -> Result<Opened> {
         let place = self.place_of(id)?;
         let (dimension, components) = (self.dimension(place.mesh)?, self.width(id));
         if dimension > 3 {
-            bail!(Unsupported, "{} has {dimension} dimensions, and fields can have up to 3", self.model.label(place.mesh));
+            bail!(
+                Unsupported,
+                "{} has {dimension} dimensions, and fields can have up to 3",
+                self.model.label(place.mesh)
+            );
         }
         if time.is_nan() {
             bail!(Argument(3), "the time is not a number");
         }
         Limit::Expansion.check(components, "the number of components")?;
         let all = self.members(place.mesh)?;
-        let plan = lower::lower(self, id, &place.inputs(dimension, Some(time)), share.unwrap_or(&all).clone());
-        let context = |error: Error| self.model.place(id, error.context(format!("the field {}", self.model.label(id))));
-        if let ([], [], [(_, error), ..]) = (&plan.classes[..], &plan.irreducible[..], &plan.faulty[..]) {
+        let plan = lower::lower(
+            self,
+            id,
+            &place.inputs(dimension, Some(time)),
+            share.unwrap_or(&all).clone(),
+        );
+        let context = |error: Error| {
+            self.model.place(id, error.context(format!("the field {}", self.model.label(id))))
+        };
+        if let ([], [], [(_, error), ..]) =
+            (&plan.classes[..], &plan.irreducible[..], &plan.faulty[..])
+        {
             return Err(context(error.clone()));
         }
-        let interpreted = Interpreted { graph: self.clone(), evaluator: id, place, dimension, time };
+        let interpreted =
+            Interpreted { graph: self.clone(), evaluator: id, place, dimension, time };
         let (system, shapes) = (self.coordinate_system(id)?, self.shapes_of(place.mesh, &plan));
         let info = |elements: Members| {
             let (interpreted, all) = (interpreted.clone(), all.clone());
-            let shapes = shapes.iter().flatten().map(|(shape, members)| (*shape, members.intersection(&elements)));
+            let shapes = shapes
+                .iter()
+                .flatten()
+                .map(|(shape, members)| (*shape, members.intersection(&elements)));
             let shapes = shapes.filter(|(_, members)| !members.is_empty()).collect();
             let domain = Domain { dimension, elements, shapes };
             let explain = Box::new(move |element| explain(&interpreted, &all, element));
-            FieldInfo { name: self.field_name(id).into(), components, system, domain, mesh: place.mesh.index(), explain }
+            FieldInfo {
+                name: self.field_name(id).into(),
+                components,
+                system,
+                domain,
+                mesh: place.mesh.index(),
+                explain,
+            }
         };
         let elements = plan.elements();
         let Some(compiled) = lower::compile(&plan, dimension).map_err(context)? else {
-            return Ok(Opened { field: Field::general(info(elements), Box::new(interpreted.clone())), plan, classes: Vec::new() });
+            return Ok(Opened {
+                field: Field::general(info(elements), Box::new(interpreted.clone())),
+                plan,
+                classes: Vec::new(),
+            });
         };
         let (blocks, classes): (Vec<_>, _) = compiled.into_iter().unzip();
         let sound = Members::union(blocks.iter().map(|block| &block.elements));
@@ -117,26 +164,49 @@ impl Graph {
         let dimension = self.dimension(mesh)?;
         let Some(shapes) = self.model.mesh(mesh)?.shapes else {
             for class in &field.classes {
-                let basis = class.components.iter().find_map(|&id| field.exprs.interpolation(id, dimension).filter(|_| field.exprs.varies_in_element(id)));
-                found.extend(basis.map(|interpolation| (interpolation.basis.shape(), class.elements.clone())));
+                let basis = class.components.iter().find_map(|&id| {
+                    field
+                        .exprs
+                        .interpolation(id, dimension)
+                        .filter(|_| field.exprs.varies_in_element(id))
+                });
+                found
+                    .extend(basis.map(|interpolation| {
+                        (interpolation.basis.shape(), class.elements.clone())
+                    }));
             }
             return Ok(by_shape(found));
         };
-        let inputs = self.mesh_arguments(shapes)?.map_or(Vec::new(), |place| place.inputs(dimension, Some(0.0)));
-        let (all, fault) = (self.members(mesh)?, |what: String| self.blame(mesh, error!(Inconsistent, "its shapes {} {what}", self.model.label(shapes))));
+        let inputs = self
+            .mesh_arguments(shapes)?
+            .map_or(Vec::new(), |place| place.inputs(dimension, Some(0.0)));
+        let (all, fault) = (self.members(mesh)?, |what: String| {
+            self.blame(mesh, error!(Inconsistent, "its shapes {} {what}", self.model.label(shapes)))
+        });
         let plan = lower::lower(self, shapes, &inputs, all.clone());
         if let Some((_, error)) = plan.faulty.into_iter().next() {
             return Err(error);
         }
         for class in plan.classes {
             match plan.exprs[class.components[0]] {
-                Expr::Shape(shape) if shape.dimension() == dimension => found.push((shape, class.elements)),
-                Expr::Shape(shape) => return Err(fault(format!("give a {}, but it has {dimension} dimensions", shape.name()))),
+                Expr::Shape(shape) if shape.dimension() == dimension => {
+                    found.push((shape, class.elements))
+                }
+                Expr::Shape(shape) => {
+                    return Err(fault(format!(
+                        "give a {}, but it has {dimension} dimensions",
+                        shape.name()
+                    )));
+                }
                 _ => {}
             }
         }
         let known = Members::union(found.iter().map(|(_, elements)| elements));
-        match all.iter().take(if known.len() < all.len() { usize::MAX } else { 0 }).find(|&element| !known.contains(element)) {
+        match all
+            .iter()
+            .take(if known.len() < all.len() { usize::MAX } else { 0 })
+            .find(|&element| !known.contains(element))
+        {
             Some(element) => Err(fault(format!("give no known shape for element {element}"))),
             None => Ok(by_shape(found)),
         }
@@ -145,7 +215,10 @@ impl Graph {
 
 fn by_shape(mut found: Vec<(Shape, Members)>) -> Vec<(Shape, Members)> {
     found.sort_by_key(|(shape, _)| *shape);
-    found.chunk_by(|a, b| a.0 == b.0).map(|alike| (alike[0].0, Members::union(alike.iter().map(|(_, elements)| elements)))).collect()
+    found
+        .chunk_by(|a, b| a.0 == b.0)
+        .map(|alike| (alike[0].0, Members::union(alike.iter().map(|(_, elements)| elements))))
+        .collect()
 }
 
 /// Why a field has no value, or no shape, in an element. The interpreter finds the evaluator and
@@ -154,19 +227,34 @@ fn explain(field: &Interpreted, elements: &Members, element: i32) -> Error {
     let (graph, mesh) = (&field.graph, field.place.mesh);
     let name = graph.model.label(field.evaluator);
     if !elements.contains(element) {
-        return error!(Undefined, "{name} has no value in element {element}, which is not a member of {}", graph.model.label(mesh));
+        return error!(
+            Undefined,
+            "{name} has no value in element {element}, which is not a member of {}",
+            graph.model.label(mesh)
+        );
     }
     let mut values = vec![0.0; graph.width(field.evaluator)];
     let cause = field.evaluate(&[element], &[0.25; 3][..field.dimension], &mut values, None).err();
     let cause = cause.or_else(|| graph.shapes_of(mesh, &Plan::default()).err());
-    cause.unwrap_or_else(|| error!(Undefined, "element {element} has no known shape, or is not in the part of {name} that is open"))
+    cause.unwrap_or_else(|| {
+        error!(
+            Undefined,
+            "element {element} has no known shape, or is not in the part of {name} that is open"
+        )
+    })
 }
 
 /// A compiled field that fails in some of the elements where it should have a value.
 struct WithFaults(Field);
 
 impl Evaluate for WithFaults {
-    fn evaluate(&self, elements: &[i32], xi: &[f64], values: &mut [f64], derivatives: Option<&mut [f64]>) -> Result<()> {
+    fn evaluate(
+        &self,
+        elements: &[i32],
+        xi: &[f64],
+        values: &mut [f64],
+        derivatives: Option<&mut [f64]>,
+    ) -> Result<()> {
         self.0.evaluate(elements, xi, values, derivatives)
     }
 

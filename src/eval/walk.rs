@@ -23,12 +23,28 @@ pub(crate) trait Semantics: Sized {
     fn number(&mut self, value: f64) -> Self::Value;
 
     /// The delegate of the piecewise evaluator `id` for a value of its index.
-    fn choose(&mut self, id: ObjectId, choice: &Choice, index: Self::Value) -> Result<ObjectId, Self::Stop>;
+    fn choose(
+        &mut self,
+        id: ObjectId,
+        choice: &Choice,
+        index: Self::Value,
+    ) -> Result<ObjectId, Self::Stop>;
 
-    fn look_up(&mut self, table: &Arc<Table>, indexes: Vec<Self::Value>, component: usize) -> Result<Self::Value, Self::Stop>;
+    fn look_up(
+        &mut self,
+        table: &Arc<Table>,
+        indexes: Vec<Self::Value>,
+        component: usize,
+    ) -> Result<Self::Value, Self::Stop>;
 
     /// One component of the external evaluator `id`. It asks the walker for the arguments it needs.
-    fn call(walker: &mut Walker<'_, Self>, id: ObjectId, function: &Function, scope: Scope, component: usize) -> Result<Self::Value, Self::Stop>;
+    fn call(
+        walker: &mut Walker<'_, Self>,
+        id: ObjectId,
+        function: &Function,
+        scope: Scope,
+        component: usize,
+    ) -> Result<Self::Value, Self::Stop>;
 
     /// Notes that the walk has entered an evaluator that is annotated as a layout.
     fn enter_layout(&mut self, _id: ObjectId) {}
@@ -74,8 +90,15 @@ impl<'g, S: Semantics> Walker<'g, S> {
         self.evaluate(id, None, component)
     }
 
-    pub fn evaluate(&mut self, id: ObjectId, scope: Scope, component: usize) -> Result<S::Value, S::Stop> {
-        Limit::Nesting.check(self.depth, "the nesting of evaluators").map_err(|error| self.graph.blame(id, error))?;
+    pub fn evaluate(
+        &mut self,
+        id: ObjectId,
+        scope: Scope,
+        component: usize,
+    ) -> Result<S::Value, S::Stop> {
+        Limit::Nesting
+            .check(self.depth, "the nesting of evaluators")
+            .map_err(|error| self.graph.blame(id, error))?;
         let frames = self.frames.len();
         self.depth += 1;
         let value = self.follow(id, scope, component);
@@ -90,11 +113,18 @@ impl<'g, S: Semantics> Walker<'g, S> {
     }
 
     /// Passing a value on takes no stack, so a chain of references may be of any length.
-    fn follow(&mut self, mut id: ObjectId, mut scope: Scope, mut component: usize) -> Result<S::Value, S::Stop> {
+    fn follow(
+        &mut self,
+        mut id: ObjectId,
+        mut scope: Scope,
+        mut component: usize,
+    ) -> Result<S::Value, S::Stop> {
         let graph = self.graph;
         loop {
             self.steps += 1;
-            Limit::Expansion.check(self.steps, "the work for one value").map_err(|error| graph.blame(id, error))?;
+            Limit::Expansion
+                .check(self.steps, "the work for one value")
+                .map_err(|error| graph.blame(id, error))?;
             let evaluator = graph.model.evaluator(id)?;
             let mut key = 0;
             if let Definition::Aggregate(_) = evaluator.definition {
@@ -104,8 +134,12 @@ impl<'g, S: Semantics> Walker<'g, S> {
                 scope = self.enter(Frame::Binds(id), scope);
             }
             let next = match &evaluator.definition {
-                Definition::Constant(_) => return Ok(self.semantics.number(graph.constant(id)?[component])),
-                Definition::External(_) => return S::call(self, id, &*graph.function(id)?, scope, component),
+                Definition::Constant(_) => {
+                    return Ok(self.semantics.number(graph.constant(id)?[component]));
+                }
+                Definition::External(_) => {
+                    return S::call(self, id, &*graph.function(id)?, scope, component);
+                }
                 Definition::Parameter(_) => return self.look_up(id, scope, component),
                 Definition::Argument(_) => match self.find(id, scope) {
                     Found::Member(member) => return Ok(self.semantics.number(member.into())),
@@ -116,13 +150,17 @@ impl<'g, S: Semantics> Walker<'g, S> {
                     }
                 },
                 Definition::Reference(source) => {
-                    if !graph.annotations.is_empty() && graph.property(id, key::IS) == Some(key::LAYOUT) {
+                    if !graph.annotations.is_empty()
+                        && graph.property(id, key::IS) == Some(key::LAYOUT)
+                    {
                         self.semantics.enter_layout(id);
                     }
                     *source
                 }
                 Definition::Piecewise(choice) => {
-                    let index = choice.index.ok_or_else(|| graph.blame(id, error!(Inconsistent, "it has no index evaluator")));
+                    let index = choice.index.ok_or_else(|| {
+                        graph.blame(id, error!(Inconsistent, "it has no index evaluator"))
+                    });
                     match (index, choice.default) {
                         (Err(_), Some(default)) if choice.entries.is_empty() => default,
                         (index, _) => {
@@ -133,36 +171,78 @@ impl<'g, S: Semantics> Walker<'g, S> {
                 }
                 Definition::Aggregate(choice) => {
                     component = 0;
-                    choice.delegate(key).ok_or_else(|| graph.blame(id, error!(Undefined, "it has no evaluator for component {key}")))?
+                    choice.delegate(key).ok_or_else(|| {
+                        graph
+                            .blame(id, error!(Undefined, "it has no evaluator for component {key}"))
+                    })?
                 }
             };
-            let width = if matches!(evaluator.definition, Definition::Aggregate(_)) { 1 } else { graph.width(id) };
+            let width = if matches!(evaluator.definition, Definition::Aggregate(_)) {
+                1
+            } else {
+                graph.width(id)
+            };
             if graph.width(next) != width {
                 let (name, found) = (graph.model.label(next), graph.width(next));
-                return Err(graph.blame(id, error!(Inconsistent, "it needs a value with {width} components, but {name} has {found}")).into());
+                return Err(graph
+                    .blame(
+                        id,
+                        error!(
+                            Inconsistent,
+                            "it needs a value with {width} components, but {name} has {found}"
+                        ),
+                    )
+                    .into());
             }
             id = next;
         }
     }
 
     /// An aggregate's key for a component, and the scope in which its index has that value.
-    fn enter_component(&mut self, id: ObjectId, scope: Scope, component: usize) -> Result<(i32, Scope), Error> {
+    fn enter_component(
+        &mut self,
+        id: ObjectId,
+        scope: Scope,
+        component: usize,
+    ) -> Result<(i32, Scope), Error> {
         let graph = self.graph;
-        let Some(argument) = graph.bound_index(id)? else { return Ok((component as i32 + 1, scope)) };
+        let Some(argument) = graph.bound_index(id)? else {
+            return Ok((component as i32 + 1, scope));
+        };
         let members = graph.component_keys(id, argument)?;
         let member = members.get(component).unwrap_or_default();
         Ok((member, self.enter(Frame::Index { argument, member }, scope)))
     }
 
-    fn look_up(&mut self, id: ObjectId, scope: Scope, component: usize) -> Result<S::Value, S::Stop> {
+    fn look_up(
+        &mut self,
+        id: ObjectId,
+        scope: Scope,
+        component: usize,
+    ) -> Result<S::Value, S::Stop> {
         let table = self.graph.table(id)?;
-        let indexes = table.indexes.iter().map(|&index| self.evaluate(index, scope, 0)).collect::<Result<_, _>>()?;
+        let indexes = table
+            .indexes
+            .iter()
+            .map(|&index| self.evaluate(index, scope, 0))
+            .collect::<Result<_, _>>()?;
         self.semantics.look_up(&table, indexes, component)
     }
 
     fn given_value(&self, argument: ObjectId, component: usize) -> Result<S::Value, S::Stop> {
-        let given = self.given.iter().find(|(id, _)| *id == argument).and_then(|(_, values)| values.get(component));
-        given.cloned().ok_or_else(|| self.graph.blame(argument, error!(Undefined, "this argument is needed, and nothing is bound to it")).into())
+        let given = self
+            .given
+            .iter()
+            .find(|(id, _)| *id == argument)
+            .and_then(|(_, values)| values.get(component));
+        given.cloned().ok_or_else(|| {
+            self.graph
+                .blame(
+                    argument,
+                    error!(Undefined, "this argument is needed, and nothing is bound to it"),
+                )
+                .into()
+        })
     }
 
     fn find(&mut self, argument: ObjectId, site: Scope) -> Found {
@@ -175,15 +255,30 @@ impl<'g, S: Semantics> Walker<'g, S> {
             let (frame, outer) = &self.frames[position];
             next = *outer;
             match *frame {
-                Frame::Source { argument: bound, site } if graph.declared_arguments(bound).contains(&argument) => (next, within) = (site, None),
-                Frame::Source { argument: bound, .. } => within = within.or(Some((position, bound))),
-                Frame::Index { argument: index, member } if index == argument => return Found::Member(member),
+                Frame::Source { argument: bound, site }
+                    if graph.declared_arguments(bound).contains(&argument) =>
+                {
+                    (next, within) = (site, None)
+                }
+                Frame::Source { argument: bound, .. } => {
+                    within = within.or(Some((position, bound)))
+                }
+                Frame::Index { argument: index, member } if index == argument => {
+                    return Found::Member(member);
+                }
                 Frame::Index { .. } => within = None,
                 Frame::Binds(binder) => {
-                    let source = graph.model[binder].as_evaluator().and_then(|binder| binder.binds.get(&argument));
-                    if let Some(&source) = source.filter(|_| within.is_none_or(|(_, bound)| !graph.is_entangled(binder, bound, argument))) {
+                    let source = graph.model[binder]
+                        .as_evaluator()
+                        .and_then(|binder| binder.binds.get(&argument));
+                    if let Some(&source) = source.filter(|_| {
+                        within.is_none_or(|(_, bound)| !graph.is_entangled(binder, bound, argument))
+                    }) {
                         let outer = within.map_or(position, |(innermost, _)| innermost);
-                        return Found::Source(source, self.enter(Frame::Source { argument, site }, Some(outer)));
+                        return Found::Source(
+                            source,
+                            self.enter(Frame::Source { argument, site }, Some(outer)),
+                        );
                     }
                     within = None;
                 }
@@ -195,14 +290,29 @@ impl<'g, S: Semantics> Walker<'g, S> {
 
 impl Graph {
     /// The members of an aggregate's index, which stand for its components in ascending order.
-    pub fn component_keys(&self, id: ObjectId, index: ObjectId) -> Result<crate::array::Members, Error> {
+    pub fn component_keys(
+        &self,
+        id: ObjectId,
+        index: ObjectId,
+    ) -> Result<crate::array::Members, Error> {
         let members = self.members(self.model.value_type(index)?)?;
         let (name, width) = (|| self.model.label(index), self.width(id));
         if self.model[index].kind() != Kind::Argument {
-            return Err(self.blame(id, error!(Inconsistent, "its index {} is not an argument evaluator", name())));
+            return Err(self.blame(
+                id,
+                error!(Inconsistent, "its index {} is not an argument evaluator", name()),
+            ));
         }
         if members.len() != width {
-            return Err(self.blame(id, error!(Inconsistent, "it has {width} components, but its index {} has {} members", name(), members.len())));
+            return Err(self.blame(
+                id,
+                error!(
+                    Inconsistent,
+                    "it has {width} components, but its index {} has {} members",
+                    name(),
+                    members.len()
+                ),
+            ));
         }
         Ok(members)
     }

@@ -191,6 +191,54 @@ pub(crate) struct Piece {
     pub values: Option<Series>,
 }
 
+impl Role {
+    pub const ALL: [Self; 3] = [Self::General, Self::Coordinate, Self::Anatomical];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::General => "general",
+            Self::Coordinate => "coordinate",
+            Self::Anatomical => "anatomical",
+        }
+    }
+}
+
+impl ValueType {
+    pub const ALL: [Self; 6] = {
+        use ValueType::*;
+        [
+            Real,
+            Integer,
+            Text,
+            Location { dimension: 1 },
+            Location { dimension: 2 },
+            Location { dimension: 3 },
+        ]
+    };
+
+    pub fn name(self) -> String {
+        match self {
+            Self::Real => "real".into(),
+            Self::Integer => "integer".into(),
+            Self::Text => "text".into(),
+            Self::Location { dimension } => format!("location{dimension}d"),
+        }
+    }
+
+    /// The number of stored values for each component.
+    pub fn width(self) -> usize {
+        match self {
+            Self::Location { dimension } => 1 + dimension,
+            _ => 1,
+        }
+    }
+}
+
+/// The names of components that have none of their own.
+pub(crate) fn numbered_components(count: usize) -> Vec<String> {
+    (1..=count).map(|number| number.to_string()).collect()
+}
+
 impl Region {
     pub fn mesh(&self, dimension: usize) -> Option<&Mesh> {
         self.meshes.iter().find(|mesh| mesh.dimension == dimension)

@@ -10,7 +10,10 @@ use crate::error::{Result, bail, error};
 use crate::limits::{self, Limit};
 
 /// Reads whole rows, which are the slowest dimension.
-fn read_rows<T: Cell + Default + Clone>(reader: &mut ArrayReader, rows: Range<usize>) -> Result<Vec<T>> {
+fn read_rows<T: Cell + Default + Clone>(
+    reader: &mut ArrayReader,
+    rows: Range<usize>,
+) -> Result<Vec<T>> {
     let mut sizes = reader.extents().to_vec();
     let mut offsets = vec![0; sizes.len()];
     (offsets[0], sizes[0]) = (rows.start, rows.len());
@@ -22,7 +25,12 @@ fn read_rows<T: Cell + Default + Clone>(reader: &mut ArrayReader, rows: Range<us
     Ok(values)
 }
 
-fn read_range(mut reader: ArrayReader, kind: NumberKind, range: Range<usize>, len: usize) -> Result<Values> {
+fn read_range(
+    mut reader: ArrayReader,
+    kind: NumberKind,
+    range: Range<usize>,
+    len: usize,
+) -> Result<Values> {
     if range.len() == len {
         return reader.read_all(kind);
     }
@@ -37,7 +45,11 @@ fn read_range(mut reader: ArrayReader, kind: NumberKind, range: Range<usize>, le
         NumberKind::Long => read_rows::<i64>(&mut reader, rows)?.into(),
         NumberKind::Real => read_rows::<f64>(&mut reader, rows)?.into(),
     };
-    Ok(if values.len() == range.len() { values } else { values.pick(range.start - skipped..range.end - skipped) })
+    Ok(if values.len() == range.len() {
+        values
+    } else {
+        values.pick(range.start - skipped..range.end - skipped)
+    })
 }
 
 impl Model {
@@ -45,15 +57,18 @@ impl Model {
     pub fn read_array(&self, source: ObjectId) -> Result<ArrayD<f64>> {
         let (data, extents) = self.array(source, NumberKind::Real)?;
         let values = std::sync::Arc::unwrap_or_clone(data.load()?.reals()?);
-        ArrayD::from_shape_vec(IxDyn(&extents), values).map_err(|cause| error!(Inconsistent, "{cause}"))
+        ArrayD::from_shape_vec(IxDyn(&extents), values)
+            .map_err(|cause| error!(Inconsistent, "{cause}"))
     }
 
     /// A source's array, not yet read, and its extents. One that is in memory keeps its own kind.
     pub(crate) fn array(&self, source: ObjectId, kind: NumberKind) -> Result<(Data, Vec<usize>)> {
         let name = format!("the array {}", self.label(source));
         let failure = |error: crate::Error| self.place(source, error.context(&name));
-        let (store, window) = (self.store(source).map_err(failure)?, self.source(source)?.window.clone());
-        let extents = ArrayReader::open(store.clone(), window.clone()).map_err(failure)?.extents().to_vec();
+        let (store, window) =
+            (self.store(source).map_err(failure)?, self.source(source)?.window.clone());
+        let extents =
+            ArrayReader::open(store.clone(), window.clone()).map_err(failure)?.extents().to_vec();
         let len = limits::product(extents.iter().copied()).map_err(failure)?;
         if len == 0 && !matches!(store, Store::Hdf5 { .. }) {
             return Err(failure(error!(Inconsistent, "its size is not given")));
@@ -62,7 +77,9 @@ impl Model {
             Store::Memory(data) if data.len() == len && window.raw_sizes == extents => data,
             store => Data::ranged(len, kind, move |range| {
                 let reader = ArrayReader::open(store.clone(), window.clone());
-                reader.and_then(|reader| read_range(reader, kind, range, len)).map_err(|error| error.context(&name))
+                reader
+                    .and_then(|reader| read_range(reader, kind, range, len))
+                    .map_err(|error| error.context(&name))
             }),
         };
         Ok((data, extents))
@@ -71,13 +88,18 @@ impl Model {
     /// As `array`, for booleans, which become 0 and 1.
     pub(crate) fn flags(&self, source: ObjectId) -> Result<(Data, Vec<usize>)> {
         let (numbers, extents) = self.array(source, NumberKind::Int)?;
-        let (store, window, len) = (self.store(source)?, self.source(source)?.window.clone(), numbers.len());
+        let (store, window, len) =
+            (self.store(source)?, self.source(source)?.window.clone(), numbers.len());
         let sizes = extents.clone();
         let load = move || {
             Limit::UnbackedValues.check(len, "an array of booleans")?;
             let mut flags = limits::reserve(len)?;
             flags.resize(len, 0);
-            ArrayReader::open(store.clone(), window.clone())?.read_flags(&vec![0; sizes.len()], &sizes, &mut flags)?;
+            ArrayReader::open(store.clone(), window.clone())?.read_flags(
+                &vec![0; sizes.len()],
+                &sizes,
+                &mut flags,
+            )?;
             Ok(flags.into())
         };
         Ok((Data::lazy(len, NumberKind::Int, load), extents))
@@ -88,22 +110,38 @@ impl Model {
         let ensemble = self.ensemble(id)?;
         let read = || {
             let (form, source) = match (ensemble.form, ensemble.data) {
-                (Some(MemberForm::Range), _) => return Ok(Members::range(ensemble.min, ensemble.max, ensemble.stride)),
+                (Some(MemberForm::Range), _) => {
+                    return Ok(Members::range(ensemble.min, ensemble.max, ensemble.stride));
+                }
                 (Some(form), Some(source)) => (form, source),
                 _ => bail!(Inconsistent, "its members are not given"),
             };
             let (data, extents) = self.array(source, NumberKind::Int)?;
             let width = form as usize;
-            if data.len() % width != 0 || (width > 1 && extents.len() > 1 && extents.last() != Some(&width)) {
-                bail!(Inconsistent, "expected rows of {width} numbers, but {} has the size {extents:?}", self.label(source));
+            if data.len() % width != 0
+                || (width > 1 && extents.len() > 1 && extents.last() != Some(&width))
+            {
+                bail!(
+                    Inconsistent,
+                    "expected rows of {width} numbers, but {} has the size {extents:?}",
+                    self.label(source)
+                );
             }
             let members = members_from_rows(&data.load()?.ints()?, width, ensemble.count)?;
             if usize::try_from(ensemble.count) != Ok(members.len()) {
-                bail!(Inconsistent, "its count is {}, but {} gives {} members", ensemble.count, self.label(source), members.len());
+                bail!(
+                    Inconsistent,
+                    "its count is {}, but {} gives {} members",
+                    ensemble.count,
+                    self.label(source),
+                    members.len()
+                );
             }
             Ok(members)
         };
-        read().map_err(|error: crate::Error| self.place(id, error.context(format!("the ensemble {}", self.label(id)))))
+        read().map_err(|error: crate::Error| {
+            self.place(id, error.context(format!("the ensemble {}", self.label(id))))
+        })
     }
 }
 
@@ -117,10 +155,15 @@ fn members_from_rows(numbers: &[i32], width: usize, count: i32) -> Result<Member
         return separate;
     }
     // Strided ranges can interleave without sharing a member.
-    Limit::UnbackedValues.check(count.max(0) as usize, "the number of members in interleaved ranges")?;
+    Limit::UnbackedValues
+        .check(count.max(0) as usize, "the number of members in interleaved ranges")?;
     let mut ids = Vec::new();
     for run in runs {
-        ids.extend(Members::from_runs([run])?.iter().take((count.max(0) as usize + 1).saturating_sub(ids.len())));
+        ids.extend(
+            Members::from_runs([run])?
+                .iter()
+                .take((count.max(0) as usize + 1).saturating_sub(ids.len())),
+        );
     }
     ids.sort_unstable();
     Members::from_sorted(ids)

@@ -45,11 +45,17 @@ impl Clone for Slot {
 
 impl Model {
     /// The value that `make` gave last, unless the model has changed since or `is_current` says no.
-    pub(crate) fn derived<T: Any + Send + Sync>(&self, is_current: impl Fn(&T) -> bool, make: impl FnOnce() -> T) -> Arc<T> {
+    pub(crate) fn derived<T: Any + Send + Sync>(
+        &self,
+        is_current: impl Fn(&T) -> bool,
+        make: impl FnOnce() -> T,
+    ) -> Arc<T> {
         let revision = self.objects.changes + self.scopes.changes;
         let mut slot = self.derived.0.lock().unwrap_or_else(PoisonError::into_inner);
         let kept = slot.take().filter(|(made_at, _)| *made_at == revision);
-        let kept = kept.and_then(|(_, value)| value.downcast::<T>().ok()).filter(|value| is_current(value));
+        let kept = kept
+            .and_then(|(_, value)| value.downcast::<T>().ok())
+            .filter(|value| is_current(value));
         let value = kept.unwrap_or_else(|| Arc::new(make()));
         *slot = Some((revision, value.clone()));
         value

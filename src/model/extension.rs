@@ -34,7 +34,6 @@ pub(crate) mod key {
     pub const COMPONENT: &str = "component";
     pub const UNIT: &str = "unit";
     pub const TEXT: &str = "text";
-    pub const KIND: &str = "kind";
     pub const INDEX: &str = "index";
     pub const BASIS: &str = "basis";
     pub const ANGLE: &str = "angle";
@@ -91,18 +90,30 @@ fn unescape(literal: &str) -> String {
 
 impl Model {
     /// Attaches properties to an evaluator. They follow those that it has already.
-    pub(crate) fn annotate(&mut self, subject: ObjectId, properties: &[(String, String)]) -> Result<()> {
+    pub(crate) fn annotate(
+        &mut self,
+        subject: ObjectId,
+        properties: &[(String, String)],
+    ) -> Result<()> {
         let text = self.use_library(Library::Extension, TEXT)?;
         let annotation = self.use_library(Library::Extension, ANNOTATION)?;
         let argument = self.use_library(Library::Extension, PROPERTIES)?;
-        let mut pairs = properties.iter().map(|(key, value)| format!("{}={}", escape(key), escape(value)));
+        let mut pairs =
+            properties.iter().map(|(key, value)| format!("{}={}", escape(key), escape(value)));
         while let Some(mut literal) = pairs.next() {
-            while literal.len() < LITERAL_BYTES && let Some(pair) = pairs.next() {
+            while literal.len() < LITERAL_BYTES
+                && let Some(pair) = pairs.next()
+            {
                 literal.extend([";", &pair]);
             }
-            let name = self.free_name(&format!("{}.about", self.local_name(subject).unwrap_or_default()));
+            let name =
+                self.free_name(&format!("{}.about", self.local_name(subject).unwrap_or_default()));
             let reference = self.create_reference(&name, subject, Some(annotation))?;
-            let literal = self.create_constant(&self.free_name(&format!("{name}.properties")), &literal, text)?;
+            let literal = self.create_constant(
+                &self.free_name(&format!("{name}.properties")),
+                &literal,
+                text,
+            )?;
             self.set_bind(reference, argument, literal)?;
         }
         Ok(())

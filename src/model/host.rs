@@ -32,7 +32,11 @@ impl Model {
         self.set_host(evaluator, Some(HostFunction(Arc::new(function))))
     }
 
-    pub(crate) fn set_host(&mut self, evaluator: ObjectId, function: Option<HostFunction>) -> Result<()> {
+    pub(crate) fn set_host(
+        &mut self,
+        evaluator: ObjectId,
+        function: Option<HostFunction>,
+    ) -> Result<()> {
         if self.object(evaluator)?.kind() != Kind::External {
             return Err(self.wrong_kind(evaluator, "an external evaluator"));
         }

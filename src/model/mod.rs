@@ -22,8 +22,8 @@ use std::path::PathBuf;
 
 use rustc_hash::FxHashMap;
 
-pub(crate) use imports::{Imported, SourceKey};
 pub(crate) use host::HostFunction;
+pub(crate) use imports::{Imported, SourceKey};
 pub use object::ObjectId;
 pub(crate) use object::{
     Body, Choice, Content, Definition, Description, Ensemble, Evaluator, Inline, Kind, MemberForm,
@@ -54,6 +54,8 @@ pub struct Model {
     by_kind: [Vec<ObjectId>; Kind::ALL.len()],
     argument_sets: arguments::Cache,
     derived: derived::Slot,
+    /// What the builder knows of each mesh that it has worked on.
+    pub(crate) builders: FxHashMap<ObjectId, std::sync::Arc<dyn std::any::Any + Send + Sync>>,
     warnings: indexmap::IndexSet<Diagnostic>,
     /// The files that were read to make the model, apart from those of data resources.
     pub(crate) inputs: Vec<PathBuf>,
@@ -78,6 +80,7 @@ impl Model {
             by_kind: Default::default(),
             argument_sets: arguments::Cache::default(),
             derived: derived::Slot::default(),
+            builders: FxHashMap::default(),
             warnings: indexmap::IndexSet::new(),
             inputs: Vec::new(),
         }
@@ -150,7 +153,7 @@ impl Model {
         }
     }
 
-    fn require_free_name(&self, name: &str) -> Result<()> {
+    pub(crate) fn require_free_name(&self, name: &str) -> Result<()> {
         if self.find(name).is_some() {
             bail!(NameCollision, "the name {name:?} is already in use");
         }

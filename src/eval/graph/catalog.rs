@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::Graph;
 use crate::error::{Result, bail};
-use crate::field::CoordinateSystem;
+use crate::field::{CoordinateSystem, Role};
 use crate::io::number::parse_real;
 use crate::model::extension::key;
 use crate::model::{Definition, Kind, Model, ObjectId};
@@ -61,12 +61,21 @@ impl Graph {
         for &argument in self.free_arguments(id) {
             let part = &model[model.value_type(argument)?];
             let Some(mesh) = part.owner else { continue };
-            let place = found.get_or_insert(MeshArguments { mesh, element: None, chart: None, time });
+            let place =
+                found.get_or_insert(MeshArguments { mesh, element: None, chart: None, time });
             let is_same_mesh = place.mesh == mesh;
-            let other = if part.kind() == Kind::Ensemble { place.element.replace(argument) } else { place.chart.replace(argument) };
+            let other = if part.kind() == Kind::Ensemble {
+                place.element.replace(argument)
+            } else {
+                place.chart.replace(argument)
+            };
             let owners = [place.element, place.chart].map(|argument| model[argument?].owner);
             if !is_same_mesh || other.is_some() || matches!(owners, [Some(a), Some(b)] if a != b) {
-                bail!(InvalidObject, "{} is no field, because it depends on more than one place in a mesh", model.label(id));
+                bail!(
+                    InvalidObject,
+                    "{} is no field, because it depends on more than one place in a mesh",
+                    model.label(id)
+                );
             }
         }
         Ok(found)
@@ -77,8 +86,14 @@ impl Graph {
         match self.model.mesh_chart_components(mesh)? {
             Some(components) => Ok(self.members(components)?.len()),
             None => {
-                let mut arguments = self.annotations.keys().filter(|&&id| self.property(id, key::IS) == Some(key::MESH));
-                let is_annotated = arguments.any(|&id| self.mesh_arguments(id).is_ok_and(|place| place.is_some_and(|place| place.mesh == mesh)));
+                let mut arguments = self
+                    .annotations
+                    .keys()
+                    .filter(|&&id| self.property(id, key::IS) == Some(key::MESH));
+                let is_annotated = arguments.any(|&id| {
+                    self.mesh_arguments(id)
+                        .is_ok_and(|place| place.is_some_and(|place| place.mesh == mesh))
+                });
                 Ok(usize::from(!is_annotated))
             }
         }
@@ -104,27 +119,42 @@ impl Graph {
 
     pub fn coordinate_system(&self, id: ObjectId) -> Result<CoordinateSystem> {
         let id = self.declaration(id);
-        let Some(name) = self.property(id, key::SYSTEM) else { return Ok(CoordinateSystem::Cartesian) };
+        let Some(name) = self.property(id, key::SYSTEM) else {
+            return Ok(CoordinateSystem::Cartesian);
+        };
         let focus = self.property(id, key::FOCUS).unwrap_or("1");
-        match parse_real(focus.as_bytes()).and_then(|focus| CoordinateSystem::from_name(name, focus)) {
+        match parse_real(focus.as_bytes())
+            .and_then(|focus| CoordinateSystem::from_name(name, focus))
+        {
             Some(system) => Ok(system),
-            None => bail!(Inconsistent, "{} has the unknown coordinate system {name:?} with focus {focus:?}", self.model.label(id)),
+            None => bail!(
+                Inconsistent,
+                "{} has the unknown coordinate system {name:?} with focus {focus:?}",
+                self.model.label(id)
+            ),
         }
     }
 
     pub fn is_coordinates(&self, id: ObjectId) -> bool {
         match self.property(self.declaration(id), key::ROLE) {
-            Some(role) => role == "coordinate",
-            None => self.model.value_type(id).is_ok_and(|value_type| self.model[value_type].name.starts_with("coordinates.rc.")),
+            Some(role) => role == Role::Coordinate.name(),
+            None => self
+                .model
+                .value_type(id)
+                .is_ok_and(|value_type| self.model[value_type].name.starts_with("coordinates.rc.")),
         }
     }
 
-    /// The local continuous evaluators that are results in their own right, and neither parts of
+    /// The local evaluators that are results in their own right, and neither parts of
     /// another nor annotations. One that an annotation gives a job is not among them.
     pub fn results(&self) -> Vec<ObjectId> {
         let model = &self.model;
-        let is_annotated = self.annotations.keys().any(|&id| self.property(id, key::IS) == Some(key::REGION));
-        let varies_in_elements = |id| self.mesh_arguments(id).is_ok_and(|place| place.is_some_and(|place| place.chart.is_some()));
+        let is_annotated =
+            self.annotations.keys().any(|&id| self.property(id, key::IS) == Some(key::REGION));
+        let varies_in_elements = |id| {
+            self.mesh_arguments(id)
+                .is_ok_and(|place| place.is_some_and(|place| place.chart.is_some()))
+        };
         let mut parts = FxHashSet::default();
         for (id, object) in model.objects() {
             let Some(evaluator) = object.as_evaluator() else { continue };
@@ -136,12 +166,23 @@ impl Graph {
             // Referring to a field, or binding it, leaves it a field.
             let has_parts = !matches!(evaluator.definition, Definition::Reference(_));
             parts.extend(evaluator.operands().into_iter().filter(|_| has_parts));
-            parts.extend(evaluator.delegates().into_iter().filter(|&id| is_annotated || !varies_in_elements(id)));
+            parts.extend(
+                evaluator
+                    .delegates()
+                    .into_iter()
+                    .filter(|&id| is_annotated || !varies_in_elements(id)),
+            );
         }
+        parts.extend(
+            model.objects_of(Kind::Mesh).iter().filter_map(|&mesh| model.mesh(mesh).ok()?.shapes),
+        );
         let is_result = |&id: &ObjectId| {
-            let is_continuous = model.value_type(id).is_ok_and(|value_type| model[value_type].kind() == Kind::Continuous);
-            is_continuous
-                && !matches!(model[id].kind(), Kind::Argument | Kind::External)
+            let is_continuous =
+                model.value_type(id).map(|value_type| model[value_type].kind() == Kind::Continuous);
+            // An ensemble-valued constant only gives a member a name.
+            is_continuous.is_ok_and(|is| {
+                is || (!model[id].is_delegate && model[id].kind() != Kind::Constant)
+            }) && !matches!(model[id].kind(), Kind::Argument | Kind::External)
                 && model.local_name(id).is_some()
                 && !parts.contains(&id)
                 && self.property(id, key::IS).is_none()
@@ -150,10 +191,17 @@ impl Graph {
     }
 
     pub fn fields(&self) -> Vec<FieldEntry> {
-        let is_field = |&id: &ObjectId| self.property(id, key::IS) == Some(key::FIELD) || (self.property(id, key::IS) == Some(key::VALUES) && self.property(id, key::ON) == Some(key::MESH));
+        let is_field = |&id: &ObjectId| {
+            self.property(id, key::IS) == Some(key::FIELD)
+                || (self.property(id, key::IS) == Some(key::VALUES)
+                    && self.property(id, key::ON) == Some(key::MESH))
+        };
         let entry = |id: ObjectId| {
             let place = self.mesh_arguments(id).ok()??;
-            self.free_arguments(id).iter().all(|&argument| place.contains(argument)).then_some(())?;
+            self.free_arguments(id)
+                .iter()
+                .all(|&argument| place.contains(argument))
+                .then_some(())?;
             Some(FieldEntry {
                 name: self.field_name(id).into(),
                 region: self.property(id, key::REGION).unwrap_or("/").into(),
@@ -164,6 +212,12 @@ impl Graph {
                 is_coordinates: self.is_coordinates(id),
             })
         };
-        self.annotations.keys().copied().filter(is_field).chain(self.results()).filter_map(entry).collect()
+        self.annotations
+            .keys()
+            .copied()
+            .filter(is_field)
+            .chain(self.results())
+            .filter_map(entry)
+            .collect()
     }
 }

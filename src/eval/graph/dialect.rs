@@ -39,19 +39,29 @@ impl Dialect {
 
     pub fn bound_index(&self, model: &Model, id: ObjectId) -> Option<ObjectId> {
         match &model[id].as_evaluator()?.definition {
-            Definition::Aggregate(choice) => choice.index.or_else(|| self.indexes.get(&id)?.first().copied()),
+            Definition::Aggregate(choice) => {
+                choice.index.or_else(|| self.indexes.get(&id)?.first().copied())
+            }
             _ => None,
         }
     }
 }
 
-pub(super) fn understand(model: &Model, warnings: &mut Vec<Diagnostic>) -> (Dialect, FreeArguments) {
-    let mut warn = |id, message: String| warnings.push(model.place(id, error!(Read, "{} {message}", model.label(id))).into());
+pub(super) fn understand(
+    model: &Model,
+    warnings: &mut Vec<Diagnostic>,
+) -> (Dialect, FreeArguments) {
+    let mut warn = |id, message: String| {
+        warnings.push(model.place(id, error!(Read, "{} {message}", model.label(id))).into())
+    };
     let mut dialect = Dialect::default();
     let mut free = FreeArguments::find(model, &mut dialect, |free, dialect, id| {
         let candidates = omitted_index(model, free, id);
         if let [index] = candidates[..] {
-            warn(id, format!("has no BindIndex, so its index is taken to be {}", model.label(index)));
+            warn(
+                id,
+                format!("has no BindIndex, so its index is taken to be {}", model.label(index)),
+            );
         }
         if !candidates.is_empty() {
             dialect.indexes.insert(id, candidates);
@@ -60,7 +70,13 @@ pub(super) fn understand(model: &Model, warnings: &mut Vec<Diagnostic>) -> (Dial
     for (argument, inputs) in undeclared_functions(model, &dialect, &free) {
         let names: Vec<_> = inputs.iter().map(|&input| model.label(input)).collect();
         if dialect.declared.insert(argument, inputs).is_none() {
-            warn(argument, format!("declares no arguments, but is used as a function of {}", names.join(" and ")));
+            warn(
+                argument,
+                format!(
+                    "declares no arguments, but is used as a function of {}",
+                    names.join(" and ")
+                ),
+            );
         }
     }
     if !dialect.declared.is_empty() {
@@ -68,9 +84,14 @@ pub(super) fn understand(model: &Model, warnings: &mut Vec<Diagnostic>) -> (Dial
     }
     for (id, listing) in listings(model, &dialect) {
         if listing == Listing::FastestFirst {
-            let has_order = model.parameters(id).is_ok_and(|parameters| parameters.dense.iter().any(|(_, order)| order.is_some()));
+            let has_order = model
+                .parameters(id)
+                .is_ok_and(|parameters| parameters.dense.iter().any(|(_, order)| order.is_some()));
             let order = if has_order { ", and its order gives each member's column" } else { "" };
-            warn(id, format!("lists its dense indexes fastest first, as OpenCMISS-Iron does{order}"));
+            warn(
+                id,
+                format!("lists its dense indexes fastest first, as OpenCMISS-Iron does{order}"),
+            );
         }
         dialect.listings.insert(id, listing);
     }
@@ -81,13 +102,17 @@ pub(super) fn understand(model: &Model, warnings: &mut Vec<Diagnostic>) -> (Dial
 /// alone if another evaluator uses it, since that one may bind the argument.
 fn omitted_index(model: &Model, free: &FreeArguments, id: ObjectId) -> Vec<ObjectId> {
     let Ok(evaluator) = model.evaluator(id) else { return Vec::new() };
-    let lacks_index = matches!(&evaluator.definition, Definition::Aggregate(choice) if choice.index.is_none());
+    let lacks_index =
+        matches!(&evaluator.definition, Definition::Aggregate(choice) if choice.index.is_none());
     if !lacks_index || (evaluator.binds.is_empty() && model[id].is_delegate) {
         return Vec::new();
     }
     let components = model.components(evaluator.value_type).ok().flatten();
-    let mut candidates: Vec<_> = evaluator.delegates().into_iter().flat_map(|delegate| free.of(delegate)).copied().collect();
-    candidates.retain(|argument| model.value_type(*argument).ok() == components && !evaluator.binds.contains_key(argument));
+    let mut candidates: Vec<_> =
+        evaluator.delegates().into_iter().flat_map(|delegate| free.of(delegate)).copied().collect();
+    candidates.retain(|argument| {
+        model.value_type(*argument).ok() == components && !evaluator.binds.contains_key(argument)
+    });
     candidates.sort_unstable();
     candidates.dedup();
     candidates
@@ -95,19 +120,35 @@ fn omitted_index(model: &Model, free: &FreeArguments, id: ObjectId) -> Vec<Objec
 
 /// A field may bind node parameters to an argument that does not declare the node. The node then
 /// seems unbound, although the field's own delegates bind it.
-fn undeclared_functions(model: &Model, dialect: &Dialect, free: &FreeArguments) -> Vec<(ObjectId, Vec<ObjectId>)> {
+fn undeclared_functions(
+    model: &Model,
+    dialect: &Dialect,
+    free: &FreeArguments,
+) -> Vec<(ObjectId, Vec<ObjectId>)> {
     let value_type = |argument| model.value_type(argument).map(|id| &model[id]).ok();
-    let is_of_mesh = |&argument: &ObjectId| value_type(argument).is_some_and(|part| part.owner.is_some());
+    let is_of_mesh =
+        |&argument: &ObjectId| value_type(argument).is_some_and(|part| part.owner.is_some());
     let mut found = Vec::new();
-    for (id, object) in model.objects().filter(|(id, object)| !object.is_delegate || dialect.indexes.contains_key(id)) {
+    for (id, object) in model
+        .objects()
+        .filter(|(id, object)| !object.is_delegate || dialect.indexes.contains_key(id))
+    {
         let (Some(evaluator), unbound) = (object.as_evaluator(), free.of(id)) else { continue };
         if !unbound.iter().any(is_of_mesh) || unbound.iter().all(is_of_mesh) {
             continue;
         }
-        for (&argument, &source) in evaluator.binds.iter().filter(|(argument, _)| dialect.declared(model, **argument).is_empty()) {
+        for (&argument, &source) in evaluator
+            .binds
+            .iter()
+            .filter(|(argument, _)| dialect.declared(model, **argument).is_empty())
+        {
             let is_input = |input: &ObjectId| {
-                let is_ensemble = value_type(*input).is_some_and(|object| object.kind() == Kind::Ensemble);
-                is_ensemble && !is_of_mesh(input) && unbound.contains(input) && is_bound_below(model, evaluator.operands(), *input)
+                let is_ensemble =
+                    value_type(*input).is_some_and(|object| object.kind() == Kind::Ensemble);
+                is_ensemble
+                    && !is_of_mesh(input)
+                    && unbound.contains(input)
+                    && is_bound_below(model, evaluator.operands(), *input)
             };
             let inputs: Vec<_> = free.of(source).iter().copied().filter(is_input).collect();
             if !inputs.is_empty() {
@@ -135,8 +176,14 @@ fn is_bound_below(model: &Model, mut pending: Vec<ObjectId>, argument: ObjectId)
 fn listings(model: &Model, dialect: &Dialect) -> Vec<(ObjectId, Listing)> {
     let own = |&id: &ObjectId| Some((id, own_listing(model, model.parameters(id).ok()?)?));
     let all: Vec<_> = model.objects_of(Kind::Parameter).iter().filter_map(own).collect();
-    let scopes_with = |wanted| -> FxHashSet<_> { all.iter().filter(|(_, listing)| *listing == wanted).map(|&(id, _)| model[id].scope).collect() };
-    let (slowest, fastest) = (scopes_with(Listing::SlowestFirst), scopes_with(Listing::FastestFirst));
+    let scopes_with = |wanted| -> FxHashSet<_> {
+        all.iter()
+            .filter(|(_, listing)| *listing == wanted)
+            .map(|&(id, _)| model[id].scope)
+            .collect()
+    };
+    let (slowest, fastest) =
+        (scopes_with(Listing::SlowestFirst), scopes_with(Listing::FastestFirst));
     let suspect: FxHashSet<_> = dialect.indexes.keys().map(|&id| model[id].scope).collect();
     let settle = |&(id, listing): &(ObjectId, Listing)| {
         let scope = &model[id].scope;
@@ -157,7 +204,11 @@ fn own_listing(model: &Model, parameters: &Parameters) -> Option<Listing> {
     }
     let extents = |source| {
         let window = &model.source(source).ok()?.window;
-        let visible = |axis: usize| Some(window.sizes[axis]).filter(|&size| size > 0).or(window.raw_sizes[axis].checked_sub(window.offsets[axis]).filter(|&size| size > 0));
+        let visible = |axis: usize| {
+            Some(window.sizes[axis]).filter(|&size| size > 0).or(window.raw_sizes[axis]
+                .checked_sub(window.offsets[axis])
+                .filter(|&size| size > 0))
+        };
         let declared: Option<Vec<_>> = (0..window.sizes.len()).map(visible).collect();
         declared.or_else(|| Some(model.array(source, crate::array::NumberKind::Real).ok()?.1))
     };
@@ -165,7 +216,10 @@ fn own_listing(model: &Model, parameters: &Parameters) -> Option<Listing> {
         Some(order) => extents(order)?.first().copied(),
         None => usize::try_from(model.ensemble(model.value_type(index).ok()?).ok()?.count).ok(),
     };
-    let (sizes, extents) = (parameters.dense.iter().map(size).collect::<Option<Vec<_>>>()?, extents(parameters.values?)?);
+    let (sizes, extents) = (
+        parameters.dense.iter().map(size).collect::<Option<Vec<_>>>()?,
+        extents(parameters.values?)?,
+    );
     match (sizes == extents, sizes.iter().rev().eq(&extents)) {
         // With one member in each index there is nothing to confuse.
         _ if sizes.iter().all(|&size| size == 1) => None,
@@ -186,7 +240,13 @@ impl Graph {
     pub fn bound_index(&self, id: ObjectId) -> Result<Option<ObjectId>> {
         if let Some([first, second, ..]) = self.dialect.indexes.get(&id).map(Vec::as_slice) {
             let (first, second) = (self.model.label(*first), self.model.label(*second));
-            return Err(self.blame(id, error!(Inconsistent, "it has no BindIndex, and both {first} and {second} could be its index")));
+            return Err(self.blame(
+                id,
+                error!(
+                    Inconsistent,
+                    "it has no BindIndex, and both {first} and {second} could be its index"
+                ),
+            ));
         }
         Ok(self.dialect.bound_index(&self.model, id))
     }

@@ -19,16 +19,25 @@ pub(super) struct FreeArguments {
 
 impl FreeArguments {
     /// `inspect` sees each evaluator once its delegates are done, and may add to the dialect.
-    pub fn find(model: &Model, dialect: &mut Dialect, mut inspect: impl FnMut(&Self, &mut Dialect, ObjectId)) -> Self {
+    pub fn find(
+        model: &Model,
+        dialect: &mut Dialect,
+        mut inspect: impl FnMut(&Self, &mut Dialect, ObjectId),
+    ) -> Self {
         let mut free = Self::default();
         for (id, _) in model.objects().filter(|(_, object)| object.as_evaluator().is_some()) {
-            model.walk_up(id, &mut free, |free, id| free.sets.contains_key(&id), |free, id| {
-                inspect(free, dialect, id);
-                if let Some(evaluator) = model[id].as_evaluator() {
-                    let set = free.combine(model, dialect, id, evaluator);
-                    free.sets.insert(id, set);
-                }
-            });
+            model.walk_up(
+                id,
+                &mut free,
+                |free, id| free.sets.contains_key(&id),
+                |free, id| {
+                    inspect(free, dialect, id);
+                    if let Some(evaluator) = model[id].as_evaluator() {
+                        let set = free.combine(model, dialect, id, evaluator);
+                        free.sets.insert(id, set);
+                    }
+                },
+            );
         }
         free
     }
@@ -37,27 +46,42 @@ impl FreeArguments {
         self.sets.get(&id).map_or(&[], |set| set)
     }
 
-    fn combine(&mut self, model: &Model, dialect: &Dialect, id: ObjectId, evaluator: &Evaluator) -> Arc<[ObjectId]> {
+    fn combine(
+        &mut self,
+        model: &Model,
+        dialect: &Dialect,
+        id: ObjectId,
+        evaluator: &Evaluator,
+    ) -> Arc<[ObjectId]> {
         let mut needed: BTreeSet<_> = dialect.declared(model, id).iter().copied().collect();
         match &evaluator.definition {
-            Definition::Reference(source) if evaluator.binds.is_empty() => return self.sets[source].clone(),
+            Definition::Reference(source) if evaluator.binds.is_empty() => {
+                return self.sets[source].clone();
+            }
             Definition::Argument(_) => drop(needed.insert(id)),
             Definition::External(_) => {
                 // Evaluating an argument that is a function needs that function's arguments too.
-                let inner: Vec<_> = needed.iter().flat_map(|&argument| dialect.declared(model, argument)).collect();
+                let inner: Vec<_> =
+                    needed.iter().flat_map(|&argument| dialect.declared(model, argument)).collect();
                 needed.extend(inner);
             }
-            _ => needed.extend(evaluator.operands().into_iter().flat_map(|operand| self.of(operand))),
+            _ => {
+                needed.extend(evaluator.operands().into_iter().flat_map(|operand| self.of(operand)))
+            }
         }
         // What each bound argument's source needs, apart from what comes from where it is used.
         let needs = |(&argument, &source): (&ObjectId, &ObjectId)| {
             let declared = dialect.declared(model, argument);
-            (argument, self.of(source).iter().copied().filter(|free| !declared.contains(free)).collect())
+            (
+                argument,
+                self.of(source).iter().copied().filter(|free| !declared.contains(free)).collect(),
+            )
         };
         let needs: FxHashMap<ObjectId, Vec<ObjectId>> = evaluator.binds.iter().map(needs).collect();
         for (&argument, siblings) in &needs {
             let leads_back = |&&sibling: &&ObjectId| reaches(&needs, sibling, argument);
-            self.entangled.extend(siblings.iter().filter(leads_back).map(|&sibling| [id, argument, sibling]));
+            self.entangled
+                .extend(siblings.iter().filter(leads_back).map(|&sibling| [id, argument, sibling]));
         }
         let mut free = BTreeSet::new();
         for argument in needed {
@@ -68,7 +92,12 @@ impl FreeArguments {
                 match needs.get(&next).filter(|_| !is_hidden) {
                     Some(needs) if seen.insert(next) => {
                         let supplied = dialect.declared(model, argument);
-                        pending.extend(needs.iter().filter(|need| !supplied.contains(need)).map(|&need| (need, Some(next))));
+                        pending.extend(
+                            needs
+                                .iter()
+                                .filter(|need| !supplied.contains(need))
+                                .map(|&need| (need, Some(next))),
+                        );
                     }
                     Some(_) => {}
                     None => drop(free.insert(next)),

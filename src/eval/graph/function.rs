@@ -54,7 +54,8 @@ pub(crate) enum Rounding {
 }
 
 impl Rounding {
-    pub const NAMES: [(Self, &str); 3] = [(Self::Linear, "linear"), (Self::Truncated, "truncated"), (Self::Held, "held")];
+    pub const NAMES: [(Self, &str); 3] =
+        [(Self::Linear, "linear"), (Self::Truncated, "truncated"), (Self::Held, "held")];
 
     #[inline]
     pub fn blend(self, earlier: f64, later: f64, weight: f64) -> f64 {
@@ -77,18 +78,29 @@ impl Between {
         let passed = times.partition_point(|&earlier| earlier <= time);
         let step = passed.saturating_sub(1);
         let is_inside = passed > 0 && passed < times.len() && rounding != Rounding::Held;
-        Ok(Self { step, weight: if is_inside { (time - times[step]) / (times[passed] - times[step]) } else { 0.0 } })
+        Ok(Self {
+            step,
+            weight: if is_inside {
+                (time - times[step]) / (times[passed] - times[step])
+            } else {
+                0.0
+            },
+        })
     }
 }
 
 fn reals(text: &str) -> Result<Vec<f64>> {
-    let real = |word: &str| parse_real(word.as_bytes()).ok_or_else(|| error!(Inconsistent, "expected a number, found {word:?}"));
+    let real = |word: &str| {
+        parse_real(word.as_bytes())
+            .ok_or_else(|| error!(Inconsistent, "expected a number, found {word:?}"))
+    };
     text.split([' ', '\t', '\n', ',', ';']).filter(|word| !word.is_empty()).map(real).collect()
 }
 
 impl Graph {
     pub fn function(&self, id: ObjectId) -> Result<Arc<Function>> {
-        self.functions.get(id, || self.find_function(id).map(Arc::new).map_err(|error| self.blame(id, error)))
+        self.functions
+            .get(id, || self.find_function(id).map(Arc::new).map_err(|error| self.blame(id, error)))
     }
 
     /// An external evaluator has nothing but its name to give it a meaning, so a document's own
@@ -97,7 +109,10 @@ impl Graph {
         let object = &self.model[id];
         let arguments = self.declared_arguments(id);
         let standard = object.name.strip_prefix("library.").unwrap_or(&object.name);
-        let interpolator = standard.strip_prefix("interpolator.").and_then(|name| name.split_once("d.unit.")).map(|(_, basis)| basis);
+        let interpolator = standard
+            .strip_prefix("interpolator.")
+            .and_then(|name| name.split_once("d.unit."))
+            .map(|(_, basis)| basis);
         if let Some(host) = &object.host {
             return Ok(Function::Host(host.clone()));
         }
@@ -108,7 +123,9 @@ impl Graph {
         if let Some(times) = self.property(id, key::TIMES) {
             return self.series(id, times);
         }
-        if let Some((basis, order)) = interpolator.and_then(|name| Basis::standard(name.strip_suffix("Scaled").unwrap_or(name))) {
+        if let Some((basis, order)) = interpolator
+            .and_then(|name| Basis::standard(name.strip_suffix("Scaled").unwrap_or(name)))
+        {
             return self.interpolator(id, basis, Some(order), standard.ends_with("Scaled"));
         }
         let shape = standard.strip_prefix("shape.unit.").and_then(Shape::from_name);
@@ -117,23 +134,48 @@ impl Graph {
             (Some(extension::PRODUCT), _, &[a, b]) => Function::Product([a, b]),
             (Some(extension::POINT), ..) => Function::Shape(Shape::Point, None),
             (Some(extension::PYRAMID), _, &[chart]) => Function::Shape(Shape::Pyramid, Some(chart)),
-            (_, Some(shape), &[chart]) if self.width(chart) == shape.dimension() => Function::Shape(shape, Some(chart)),
-            (.., &[number]) if self.property(id, key::IS) == Some(key::MEMBER) => Function::Member(number),
-            _ => bail!(Undefined, "it is an external evaluator with no known meaning, and the host has given it none"),
+            (_, Some(shape), &[chart]) if self.width(chart) == shape.dimension() => {
+                Function::Shape(shape, Some(chart))
+            }
+            (.., &[number]) if self.property(id, key::IS) == Some(key::MEMBER) => {
+                Function::Member(number)
+            }
+            _ => bail!(
+                Undefined,
+                "it is an external evaluator with no known meaning, and the host has given it none"
+            ),
         })
     }
 
-    fn interpolator(&self, id: ObjectId, basis: Basis, order: Option<Vec<usize>>, is_scaled: bool) -> Result<Function> {
+    fn interpolator(
+        &self,
+        id: ObjectId,
+        basis: Basis,
+        order: Option<Vec<usize>>,
+        is_scaled: bool,
+    ) -> Result<Function> {
         let mut arguments = self.declared_arguments(id).to_vec();
         // The sort leaves the chart first, then the parameters, then their scaling.
         let name = |argument: &ObjectId| self.model[*argument].name.as_str();
-        arguments.sort_by_key(|argument| (self.width(*argument) != basis.dimension(), !name(argument).contains("chart"), name(argument).contains("caling")));
+        arguments.sort_by_key(|argument| {
+            (
+                self.width(*argument) != basis.dimension(),
+                !name(argument).contains("chart"),
+                name(argument).contains("caling"),
+            )
+        });
         let widths: Vec<_> = arguments.iter().map(|&argument| self.width(argument)).collect();
         let expected = &[basis.dimension(), basis.len(), basis.len()][..2 + usize::from(is_scaled)];
         if widths != expected {
-            bail!(Inconsistent, "expected arguments with {expected:?} components, found {widths:?}");
+            bail!(
+                Inconsistent,
+                "expected arguments with {expected:?} components, found {widths:?}"
+            );
         }
-        let angle = self.property(id, key::ANGLE).map(|name| AngleMode::from_name(name).ok_or_else(|| error!(Inconsistent, "unknown angle modification {name:?}")));
+        let angle = self.property(id, key::ANGLE).map(|name| {
+            AngleMode::from_name(name)
+                .ok_or_else(|| error!(Inconsistent, "unknown angle modification {name:?}"))
+        });
         Ok(Function::Interpolate(Interpolator {
             order: order.unwrap_or_else(|| (0..basis.len()).collect()),
             basis,
@@ -151,8 +193,16 @@ impl Graph {
             bail!(Inconsistent, "unknown rule between times {between:?}");
         };
         let (time, steps) = match *self.declared_arguments(id) {
-            [time, steps] | [steps, time] if self.is_time(time) && self.width(steps) == times.len() => (time, steps),
-            _ => bail!(Inconsistent, "expected two arguments: the time, and a vector of {} steps", times.len()),
+            [time, steps] | [steps, time]
+                if self.is_time(time) && self.width(steps) == times.len() =>
+            {
+                (time, steps)
+            }
+            _ => bail!(
+                Inconsistent,
+                "expected two arguments: the time, and a vector of {} steps",
+                times.len()
+            ),
         };
         if !times.is_sorted() || !times.iter().all(|time| time.is_finite()) {
             bail!(Inconsistent, "its times must be finite, and may not decrease");
@@ -162,11 +212,14 @@ impl Graph {
 
     /// The components of a constant.
     pub fn constant(&self, id: ObjectId) -> Result<Arc<[f64]>> {
-        self.constants.get(id, || self.parse_literal(id).map(Arc::from).map_err(|error| self.blame(id, error)))
+        self.constants.get(id, || {
+            self.parse_literal(id).map(Arc::from).map_err(|error| self.blame(id, error))
+        })
     }
 
     fn parse_literal(&self, id: ObjectId) -> Result<Vec<f64>> {
-        let (literal, value_type) = (self.model.constant_literal(id)?.trim(), self.model.value_type(id)?);
+        let (literal, value_type) =
+            (self.model.constant_literal(id)?.trim(), self.model.value_type(id)?);
         let values = match self.model[value_type].kind() {
             Kind::Boolean => match literal.to_ascii_lowercase().as_str() {
                 "true" | "1" => vec![1.0],
@@ -175,10 +228,15 @@ impl Graph {
             },
             Kind::Ensemble => {
                 let members = self.members(value_type)?;
-                let member = parse_integer(literal.as_bytes()).and_then(|number| i32::try_from(number).ok());
+                let member =
+                    parse_integer(literal.as_bytes()).and_then(|number| i32::try_from(number).ok());
                 match member.filter(|&member| members.contains(member)) {
                     Some(member) => vec![member.into()],
-                    None => bail!(Inconsistent, "expected a member of {}, found {literal:?}", self.model.label(value_type)),
+                    None => bail!(
+                        Inconsistent,
+                        "expected a member of {}, found {literal:?}",
+                        self.model.label(value_type)
+                    ),
                 }
             }
             _ => reals(literal)?,

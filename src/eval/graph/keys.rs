@@ -21,7 +21,9 @@ pub(crate) struct Keys {
 
 impl Keys {
     pub fn new(entries: Arc<Vec<i32>>, width: usize) -> Result<Self> {
-        let Ok(count) = u32::try_from(entries.len() / width) else { bail!(Limit, "there are more than 2^32 keys") };
+        let Ok(count) = u32::try_from(entries.len() / width) else {
+            bail!(Limit, "there are more than 2^32 keys")
+        };
         let key = |row: u32| &entries[row as usize * width..][..width];
         let mut sorted = Vec::new();
         if !entries.chunks_exact(width).is_sorted() {
@@ -32,7 +34,8 @@ impl Keys {
         if let Some(rank) = (1..count).find(|&rank| nth(rank - 1) == nth(rank)) {
             bail!(Inconsistent, "the key {:?} is given twice", nth(rank));
         }
-        let mut starts: Vec<u32> = (0..count).filter(|&rank| rank == 0 || nth(rank - 1)[0] != nth(rank)[0]).collect();
+        let mut starts: Vec<u32> =
+            (0..count).filter(|&rank| rank == 0 || nth(rank - 1)[0] != nth(rank)[0]).collect();
         let firsts = Members::from_sorted(starts.iter().map(|&rank| nth(rank)[0]))?;
         if firsts.len() == count as usize {
             starts = Vec::new();

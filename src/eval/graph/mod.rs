@@ -19,7 +19,7 @@ pub(crate) use catalog::MeshArguments;
 pub(crate) use function::{Between, Function, Interpolator, Rounding, TimeSeries};
 pub(crate) use table::Table;
 
-use crate::array::Members;
+use crate::array::{Data, Members};
 use crate::error::{Diagnostic, Error, Result};
 use crate::model::extension::{self, Properties};
 use crate::model::library::Library;
@@ -63,6 +63,8 @@ pub(crate) struct Graph {
     dialect: dialect::Dialect,
     free: free::FreeArguments,
     members: Memo<Members>,
+    /// Arrays of integers, which several tables may share.
+    integers: Memo<(Data, Vec<usize>)>,
     keys: Memo<Arc<keys::Keys>>,
     tables: Memo<Arc<Table>>,
     functions: Memo<Arc<Function>>,
@@ -87,10 +89,16 @@ impl Model {
 impl Graph {
     fn new(model: Model) -> Self {
         let mut annotations = indexmap::IndexMap::<_, Properties>::new();
-        for (subject, properties) in model.objects_of(Kind::Reference).iter().filter_map(|&id| model.as_annotation(id)) {
+        for (subject, properties) in
+            model.objects_of(Kind::Reference).iter().filter_map(|&id| model.as_annotation(id))
+        {
             annotations.entry(subject).or_default().extend(properties);
         }
-        let mut files: Vec<_> = model.objects_of(Kind::Resource).iter().filter_map(|&id| Some(model.resource_file(id).ok()?.0)).collect();
+        let mut files: Vec<_> = model
+            .objects_of(Kind::Resource)
+            .iter()
+            .filter_map(|&id| Some(model.resource_file(id).ok()?.0))
+            .collect();
         files.dedup();
         let mut warnings = Vec::new();
         let (dialect, free) = dialect::understand(&model, &mut warnings);
@@ -102,6 +110,7 @@ impl Graph {
             dialect,
             free,
             members: Memo::default(),
+            integers: Memo::default(),
             keys: Memo::default(),
             tables: Memo::default(),
             functions: Memo::default(),
@@ -115,7 +124,11 @@ impl Graph {
 
     /// The value that an evaluator's annotations give last for this key.
     pub fn property(&self, id: ObjectId, key: &str) -> Option<&str> {
-        self.properties(id).iter().rev().find(|(name, _)| name == key).map(|(_, value)| value.as_str())
+        self.properties(id)
+            .iter()
+            .rev()
+            .find(|(name, _)| name == key)
+            .map(|(_, value)| value.as_str())
     }
 
     pub fn members(&self, ensemble: ObjectId) -> Result<Members> {
@@ -125,9 +138,10 @@ impl Graph {
     /// The number of reals in an evaluator's value.
     pub fn width(&self, evaluator: ObjectId) -> usize {
         match self.model.value_type(evaluator).map(|value_type| &self.model[value_type].body) {
-            Ok(Body::Continuous { components: Some(components) }) => {
-                self.model.ensemble(*components).map_or(1, |ensemble| ensemble.count.max(1) as usize)
-            }
+            Ok(Body::Continuous { components: Some(components) }) => self
+                .model
+                .ensemble(*components)
+                .map_or(1, |ensemble| ensemble.count.max(1) as usize),
             _ => 1,
         }
     }

@@ -63,11 +63,23 @@ impl Table {
     pub fn position(&self, indexes: &[i32]) -> Option<usize> {
         let (key, dense) = indexes.split_at(self.sparse_count());
         let row = match &self.keys {
-            Some(keys) if key.iter().zip(&self.axes).all(|(&member, axis)| axis.members.contains(member)) => keys.row(key)?,
+            Some(keys)
+                if key
+                    .iter()
+                    .zip(&self.axes)
+                    .all(|(&member, axis)| axis.members.contains(member)) =>
+            {
+                keys.row(key)?
+            }
             Some(_) => return None,
             None => 0,
         };
-        dense.iter().zip(&self.axes[key.len()..]).try_fold(row * self.row_len, |position, (&member, axis)| Some(position + axis.offset(member)?))
+        dense
+            .iter()
+            .zip(&self.axes[key.len()..])
+            .try_fold(row * self.row_len, |position, (&member, axis)| {
+                Some(position + axis.offset(member)?)
+            })
     }
 
     /// The elements of the slowest index in the order of the array, if each has one stretch of
@@ -75,14 +87,20 @@ impl Table {
     pub fn leading(&self) -> Option<(&Members, usize)> {
         match (&self.keys, self.axes.first()) {
             (Some(keys), _) => keys.is_plain().then_some((&keys.firsts, self.row_len)),
-            (None, Some(axis)) if axis.is_ascending() && axis.stride * axis.members.len() == self.row_len => Some((&axis.members, axis.stride)),
+            (None, Some(axis))
+                if axis.is_ascending() && axis.stride * axis.members.len() == self.row_len =>
+            {
+                Some((&axis.members, axis.stride))
+            }
             _ => None,
         }
     }
 
     /// Whether the same index values lead to the same position in both tables.
     pub fn is_laid_out_like(&self, other: &Self) -> bool {
-        let alike = |(a, b): (&Axis, &Axis)| a.members == b.members && a.places == b.places && a.stride == b.stride;
+        let alike = |(a, b): (&Axis, &Axis)| {
+            a.members == b.members && a.places == b.places && a.stride == b.stride
+        };
         self.keys.as_ref().map(Arc::as_ptr) == other.keys.as_ref().map(Arc::as_ptr)
             && (self.axes.len(), self.data.len()) == (other.axes.len(), other.data.len())
             && self.axes.iter().zip(&other.axes).all(alike)
@@ -116,23 +134,33 @@ fn fits(extents: &[usize], sizes: &[usize]) -> bool {
         [1].iter().chain(list).scan(1, multiply).collect()
     };
     let (a, b) = (products(extents), products(sizes));
-    a.last() == b.last() && (a.iter().all(|product| b.contains(product)) || b.iter().all(|product| a.contains(product)))
+    a.last() == b.last()
+        && (a.iter().all(|product| b.contains(product))
+            || b.iter().all(|product| a.contains(product)))
 }
 
 impl Graph {
     pub fn table(&self, id: ObjectId) -> Result<Arc<Table>> {
-        self.tables.get(id, || self.make_table(id).map(Arc::new).map_err(|error| self.blame(id, error)))
+        self.tables
+            .get(id, || self.make_table(id).map(Arc::new).map_err(|error| self.blame(id, error)))
     }
 
     fn make_table(&self, id: ObjectId) -> Result<Table> {
         let model = &self.model;
         let (parameters, value_type) = (model.parameters(id)?, model.value_type(id)?);
-        let source = parameters.values.ok_or_else(|| error!(Inconsistent, "it has no data source"))?;
+        let source =
+            parameters.values.ok_or_else(|| error!(Inconsistent, "it has no data source"))?;
         let is_reversed = self.lists_fastest_first(id)?;
         let mut axes = Vec::new();
-        for (index, order) in parameters.sparse.iter().map(|&index| (index, None)).chain(parameters.dense.iter().copied()) {
+        for (index, order) in parameters
+            .sparse
+            .iter()
+            .map(|&index| (index, None))
+            .chain(parameters.dense.iter().copied())
+        {
             let ensemble = model.value_type(index)?;
-            let axis = Axis { ensemble, members: self.members(ensemble)?, places: Vec::new(), stride: 0 };
+            let axis =
+                Axis { ensemble, members: self.members(ensemble)?, places: Vec::new(), stride: 0 };
             axes.push(match order {
                 Some(order) => self.ordered(axis, order, is_reversed)?,
                 None => axis,
@@ -150,33 +178,58 @@ impl Graph {
             sizes.insert(0, axis.members.len());
         }
         let keys = match (parameters.description, parameters.keys) {
-            (Some(Description::Keyed), Some(keys)) => Some(self.keys_of(keys, parameters.sparse.len())?),
+            (Some(Description::Keyed), Some(keys)) => {
+                Some(self.keys_of(keys, parameters.sparse.len())?)
+            }
             (Some(Description::Keyed), None) => bail!(Inconsistent, "it has no key data source"),
             _ => None,
         };
         sizes.splice(..0, keys.as_ref().map(|keys| keys.len()));
-        let stored = model.stored_type(value_type);
-        let kind = match stored {
-            Stored::Int | Stored::Boolean => NumberKind::Int,
-            Stored::Long => NumberKind::Long,
-            Stored::Real => NumberKind::Real,
+        let (data, extents) = match model.stored_type(value_type) {
+            Stored::Boolean => model.flags(source)?,
+            Stored::Int => self.integers.get(source, || model.array(source, NumberKind::Int))?,
+            Stored::Long => model.array(source, NumberKind::Long)?,
+            Stored::Real => model.array(source, NumberKind::Real)?,
         };
-        let (data, extents) = if stored == Stored::Boolean { model.flags(source)? } else { model.array(source, kind)? };
         if !fits(&extents, &sizes) {
-            bail!(Inconsistent, "its indexes need an array of size {sizes:?}, but {} has size {extents:?}", model.label(source));
+            bail!(
+                Inconsistent,
+                "its indexes need an array of size {sizes:?}, but {} has size {extents:?}",
+                model.label(source)
+            );
         }
-        let range = (model[value_type].kind() == Kind::Ensemble).then(|| self.members(value_type)).transpose()?;
-        let is_partial = axes.iter().any(|axis| self.members(axis.ensemble).is_ok_and(|all| all.len() > axis.members.len()));
-        Ok(Table { id, indexes: parameters.indexes().collect(), axes, keys, is_partial, row_len, data, range, held: OnceLock::new() })
+        let range = (model[value_type].kind() == Kind::Ensemble)
+            .then(|| self.members(value_type))
+            .transpose()?;
+        let is_partial = axes.iter().any(|axis| {
+            self.members(axis.ensemble).is_ok_and(|all| all.len() > axis.members.len())
+        });
+        Ok(Table {
+            id,
+            indexes: parameters.indexes().collect(),
+            axes,
+            keys,
+            is_partial,
+            row_len,
+            data,
+            range,
+            held: OnceLock::new(),
+        })
     }
 
     fn keys_of(&self, source: ObjectId, width: usize) -> Result<Arc<Keys>> {
         let keys = self.keys.get(source, || {
             let (data, extents) = self.model.array(source, NumberKind::Int)?;
-            Keys::new(data.load()?.ints()?, extents.last().map_or(1, |&width| width.max(1))).map(Arc::new)
+            Keys::new(data.load()?.ints()?, extents.last().map_or(1, |&width| width.max(1)))
+                .map(Arc::new)
         })?;
         if keys.width != width {
-            bail!(Inconsistent, "it has {width} sparse indexes, but the keys in {} have {}", self.model.label(source), keys.width);
+            bail!(
+                Inconsistent,
+                "it has {width} sparse indexes, but the keys in {} have {}",
+                self.model.label(source),
+                keys.width
+            );
         }
         Ok(keys)
     }
@@ -187,17 +240,28 @@ impl Graph {
         let fault = |error: Error| error.context(format!("its order {}", self.model.label(order)));
         let allowed = if is_inverse { Members::counted(list.len()) } else { axis.members.clone() };
         if let Some(stranger) = list.iter().find(|&&entry| !allowed.contains(entry)) {
-            return Err(fault(error!(Inconsistent, "{stranger} is not a member of {}", self.model.label(axis.ensemble))));
+            return Err(fault(error!(
+                Inconsistent,
+                "{stranger} is not a member of {}",
+                self.model.label(axis.ensemble)
+            )));
         }
         let mut pairs: Vec<(i32, u32)> = list.iter().copied().zip(0..).collect();
         pairs.sort_unstable();
-        let mut members = Members::from_sorted(pairs.iter().map(|&(member, _)| member)).map_err(fault)?;
+        let mut members =
+            Members::from_sorted(pairs.iter().map(|&(member, _)| member)).map_err(fault)?;
         let mut places: Vec<u32> = pairs.into_iter().map(|(_, place)| place).collect();
         if is_inverse {
             if list.len() != axis.members.len() {
-                return Err(fault(error!(Inconsistent, "expected {} entries, found {}", axis.members.len(), list.len())));
+                return Err(fault(error!(
+                    Inconsistent,
+                    "expected {} entries, found {}",
+                    axis.members.len(),
+                    list.len()
+                )));
             }
-            (members, places) = (axis.members, list.iter().map(|&place| place as u32 - 1).collect());
+            (members, places) =
+                (axis.members, list.iter().map(|&place| place as u32 - 1).collect());
         }
         if places.is_sorted() {
             places.clear();
@@ -208,9 +272,26 @@ impl Graph {
     /// The error for index values at which a table has nothing.
     pub fn no_entry(&self, table: &Table, indexes: &[i32]) -> Error {
         let model = &self.model;
-        let pairs: Vec<_> = table.indexes.iter().zip(indexes).map(|(&index, value)| format!("{} = {value}", model.label(index))).collect();
-        let stranger = table.axes.iter().zip(indexes).find(|(axis, member)| self.members(axis.ensemble).is_ok_and(|all| !all.contains(**member)));
-        let cause = stranger.map(|(axis, member)| format!(", since {member} is not a member of {}", model.label(axis.ensemble)));
-        self.blame(table.id, error!(Undefined, "it has no value at {}{}", pairs.join(", "), cause.unwrap_or_default()))
+        let pairs: Vec<_> = table
+            .indexes
+            .iter()
+            .zip(indexes)
+            .map(|(&index, value)| format!("{} = {value}", model.label(index)))
+            .collect();
+        let stranger = table.axes.iter().zip(indexes).find(|(axis, member)| {
+            self.members(axis.ensemble).is_ok_and(|all| !all.contains(**member))
+        });
+        let cause = stranger.map(|(axis, member)| {
+            format!(", since {member} is not a member of {}", model.label(axis.ensemble))
+        });
+        self.blame(
+            table.id,
+            error!(
+                Undefined,
+                "it has no value at {}{}",
+                pairs.join(", "),
+                cause.unwrap_or_default()
+            ),
+        )
     }
 }

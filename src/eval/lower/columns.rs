@@ -56,7 +56,12 @@ pub(crate) struct Columns<'c> {
 
 impl<'c> Columns<'c> {
     /// Calls `work` for one chunk of the elements after another.
-    pub fn over(exprs: &Exprs, loaded: &mut Loaded, elements: &Members, mut work: impl FnMut(&mut Columns<'_>) -> Result<()>) -> Result<()> {
+    pub fn over(
+        exprs: &Exprs,
+        loaded: &mut Loaded,
+        elements: &Members,
+        mut work: impl FnMut(&mut Columns<'_>) -> Result<()>,
+    ) -> Result<()> {
         Limit::UnbackedValues.check(elements.len(), "the number of elements")?;
         let mut remaining = elements.iter();
         loop {
@@ -65,7 +70,15 @@ impl<'c> Columns<'c> {
                 return Ok(());
             }
             let is_undefined = vec![false; elements.len()];
-            work(&mut Columns { exprs, loaded, elements, step: 0, is_undefined, members: FxHashMap::default(), starts: FxHashMap::default() })?;
+            work(&mut Columns {
+                exprs,
+                loaded,
+                elements,
+                step: 0,
+                is_undefined,
+                members: FxHashMap::default(),
+                starts: FxHashMap::default(),
+            })?;
         }
     }
 
@@ -76,15 +89,32 @@ impl<'c> Columns<'c> {
         }
         let members: Rc<[i32]> = match (&self.exprs[id], self.exprs.lookup(id)) {
             (Expr::Element, _) => self.elements.clone(),
-            (&Expr::Number(bits), _) => vec![f64::from_bits(bits) as i32; self.elements.len()].into(),
+            (&Expr::Number(bits), _) => {
+                vec![f64::from_bits(bits) as i32; self.elements.len()].into()
+            }
             (_, Some((lookup, table))) => {
-                let (values, (starts, offset)) = (self.loaded.ints(table)?, self.positions(lookup)?);
-                let is_member = |&value: &i32| table.range.as_ref().is_none_or(|members| members.contains(value));
-                starts.iter().map(|start| values.get(start.saturating_add(offset)).copied().filter(is_member).unwrap_or(-1)).collect()
+                let (values, (starts, offset)) =
+                    (self.loaded.ints(table)?, self.positions(lookup)?);
+                let is_member = |&value: &i32| {
+                    table.range.as_ref().is_none_or(|members| members.contains(value))
+                };
+                starts
+                    .iter()
+                    .map(|start| {
+                        values
+                            .get(start.saturating_add(offset))
+                            .copied()
+                            .filter(is_member)
+                            .unwrap_or(-1)
+                    })
+                    .collect()
             }
             (other, _) => bail!(Internal, "{other:?} is used as an index"),
         };
-        self.is_undefined.iter_mut().zip(members.iter()).for_each(|(flag, &member)| *flag |= member < 0);
+        self.is_undefined
+            .iter_mut()
+            .zip(members.iter())
+            .for_each(|(flag, &member)| *flag |= member < 0);
         self.members.insert(id, members.clone());
         Ok(members)
     }
@@ -98,21 +128,33 @@ impl<'c> Columns<'c> {
             return Ok((starts.clone(), offset));
         }
         let table = &self.exprs.tables[&lookup.table];
-        let columns = key.1.iter().map(|index| index.map(|index| self.members(index)).transpose()).collect::<Result<Vec<_>>>()?;
+        let columns = key
+            .1
+            .iter()
+            .map(|index| index.map(|index| self.members(index)).transpose())
+            .collect::<Result<Vec<_>>>()?;
         let mut starts = vec![0; self.elements.len()];
         if let Some(keys) = &table.keys {
             let mut wanted = vec![0; keys.width];
             for (element, start) in starts.iter_mut().enumerate() {
-                wanted.iter_mut().zip(columns.iter().flatten()).for_each(|(member, column)| *member = column[element]);
+                wanted
+                    .iter_mut()
+                    .zip(columns.iter().flatten())
+                    .for_each(|(member, column)| *member = column[element]);
                 *start = keys.row(&wanted).map_or(NOWHERE, |row| row * table.row_len);
             }
         }
         for (axis, column) in table.axes.iter().zip(&columns).skip(table.sparse_count()) {
-            for (start, &member) in starts.iter_mut().zip(column.iter().flat_map(|column| column.iter())) {
+            for (start, &member) in
+                starts.iter_mut().zip(column.iter().flat_map(|column| column.iter()))
+            {
                 *start = start.saturating_add(axis.offset(member).unwrap_or(NOWHERE));
             }
         }
-        self.is_undefined.iter_mut().zip(&starts).for_each(|(flag, &start)| *flag |= start == NOWHERE);
+        self.is_undefined
+            .iter_mut()
+            .zip(&starts)
+            .for_each(|(flag, &start)| *flag |= start == NOWHERE);
         Ok((self.starts.entry(key).or_insert(starts.into()).clone(), offset))
     }
 
@@ -127,12 +169,20 @@ impl<'c> Columns<'c> {
         match &exprs[id] {
             &Expr::Sum(operands) => combine(operands, &|a, b| a + b),
             &Expr::Product(operands) => combine(operands, &|a, b| a * b),
-            &Expr::Blend { steps, weight, rounding } => combine(steps, &|a, b| rounding.blend(a, b, f64::from_bits(weight))),
+            &Expr::Blend { steps, weight, rounding } => {
+                combine(steps, &|a, b| rounding.blend(a, b, f64::from_bits(weight)))
+            }
             Expr::Series { steps, .. } => self.reals(steps[self.step]),
             &Expr::Number(bits) => Ok(vec![f64::from_bits(bits); self.elements.len()]),
             Expr::Lookup(lookup) if exprs.tables[&lookup.table].range.is_none() => {
-                let (values, (starts, offset)) = (self.loaded.reals(&exprs.tables[&lookup.table])?, self.positions(lookup)?);
-                Ok(starts.iter().map(|start| values.get(start.saturating_add(offset)).copied().unwrap_or(f64::NAN)).collect())
+                let (values, (starts, offset)) =
+                    (self.loaded.reals(&exprs.tables[&lookup.table])?, self.positions(lookup)?);
+                Ok(starts
+                    .iter()
+                    .map(|start| {
+                        values.get(start.saturating_add(offset)).copied().unwrap_or(f64::NAN)
+                    })
+                    .collect())
             }
             _ => Ok(self.members(id)?.iter().map(|&member| member.into()).collect()),
         }

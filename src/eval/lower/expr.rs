@@ -23,15 +23,28 @@ pub(crate) enum Expr {
     Xi(usize),
     /// The time, where it is left open.
     Time,
+    /// Any other argument that is left open.
+    Argument(ObjectId),
     Lookup(Lookup),
     Sum([ExprId; 2]),
     Product([ExprId; 2]),
     /// Between two steps of a series. The weight is given by its bits.
-    Blend { steps: [ExprId; 2], weight: u64, rounding: Rounding },
+    Blend {
+        steps: [ExprId; 2],
+        weight: u64,
+        rounding: Rounding,
+    },
     /// All the steps of the series that is the external evaluator `series`, at an open time.
-    Series { series: ObjectId, steps: Vec<ExprId> },
+    Series {
+        series: ObjectId,
+        steps: Vec<ExprId>,
+    },
     /// At the element's own xi. No parameter depends on xi.
-    Interpolate { basis: Basis, angle: Option<AngleMode>, parameters: Vec<ExprId> },
+    Interpolate {
+        basis: Basis,
+        angle: Option<AngleMode>,
+        parameters: Vec<ExprId>,
+    },
     Shape(Shape),
 }
 
@@ -89,7 +102,10 @@ impl Exprs {
         let mut offset = lookup.component;
         let mut varying = Vec::with_capacity(lookup.indexes.len());
         for (axis, &index) in table.axes.iter().zip(&lookup.indexes) {
-            let fixed = self.number(index).filter(|_| axis.stride > 0).and_then(|member| axis.offset(member as i32));
+            let fixed = self
+                .number(index)
+                .filter(|_| axis.stride > 0)
+                .and_then(|member| axis.offset(member as i32));
             offset += fixed.unwrap_or(0);
             varying.push(fixed.is_none().then_some(index));
         }
@@ -101,7 +117,11 @@ impl Exprs {
         let (lookup, table) = self.lookup(id)?;
         let (varying, offset) = self.split(lookup);
         match varying[..] {
-            [Some(first), ref rest @ ..] if self[first] == Expr::Element && rest.iter().all(Option::is_none) => table.leading().map(|_| (table, offset)),
+            [Some(first), ref rest @ ..]
+                if self[first] == Expr::Element && rest.iter().all(Option::is_none) =>
+            {
+                table.leading().map(|_| (table, offset))
+            }
             _ => None,
         }
     }
@@ -110,10 +130,18 @@ impl Exprs {
 impl Expr {
     pub fn operands(&self) -> &[ExprId] {
         match self {
-            Self::Number(_) | Self::Element | Self::Xi(_) | Self::Time | Self::Shape(_) => &[],
+            Self::Number(_)
+            | Self::Element
+            | Self::Xi(_)
+            | Self::Time
+            | Self::Argument(_)
+            | Self::Shape(_) => &[],
             Self::Lookup(lookup) => &lookup.indexes,
-            Self::Sum(operands) | Self::Product(operands) | Self::Blend { steps: operands, .. } => operands,
-            Self::Series { steps: operands, .. } | Self::Interpolate { parameters: operands, .. } => operands,
+            Self::Sum(operands) | Self::Product(operands) | Self::Blend { steps: operands, .. } => {
+                operands
+            }
+            Self::Series { steps: operands, .. }
+            | Self::Interpolate { parameters: operands, .. } => operands,
         }
     }
 }

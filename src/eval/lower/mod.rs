@@ -31,6 +31,7 @@ pub(crate) enum Input {
     Chart(usize),
     Number(f64),
     OpenTime,
+    Open,
 }
 
 #[derive(Default)]
@@ -53,15 +54,30 @@ pub(crate) struct Class {
 
 /// Lowers an evaluator for some elements. Those where a piecewise evaluator has no delegate, or a
 /// dictionary has no key for the element, are in no part of the plan: the field is not defined there.
-pub(crate) fn lower(graph: &Graph, evaluator: ObjectId, inputs: &[(ObjectId, Input)], elements: Members) -> Plan {
+pub(crate) fn lower(
+    graph: &Graph,
+    evaluator: ObjectId,
+    inputs: &[(ObjectId, Input)],
+    elements: Members,
+) -> Plan {
     let mut plan = Plan::default();
     let mut pending = vec![Pending { elements, ..Pending::default() }];
-    let mut walker = Walker::new(graph, Symbolic { graph, exprs: Exprs::default(), loaded: Loaded::default(), class: Pending::default(), layout: None });
+    let mut walker = Walker::new(
+        graph,
+        Symbolic {
+            graph,
+            exprs: Exprs::default(),
+            loaded: Loaded::default(),
+            class: Pending::default(),
+            layout: None,
+        },
+    );
     for &(argument, input) in inputs {
         let exprs = match input {
             Input::Element => vec![Expr::Element],
             Input::Chart(dimension) => (0..dimension).map(Expr::Xi).collect(),
             Input::Number(value) => vec![Expr::Number(value.to_bits())],
+            Input::Open => vec![Expr::Argument(argument)],
             Input::OpenTime => vec![Expr::Time],
         };
         let values = exprs.into_iter().map(|expr| walker.semantics.exprs.add(expr)).collect();
@@ -121,9 +137,12 @@ struct Symbolic<'g> {
 impl Symbolic<'_> {
     /// Divides the class by the delegate that each element chooses.
     fn divide(&mut self, id: ObjectId, choice: &Choice, index: ExprId) -> Result<Vec<Pending>> {
-        let mut parts: IndexMap<Option<ObjectId>, Vec<i32>, rustc_hash::FxBuildHasher> = IndexMap::default();
+        let mut parts: IndexMap<Option<ObjectId>, Vec<i32>, rustc_hash::FxBuildHasher> =
+            IndexMap::default();
         Columns::over(&self.exprs, &mut self.loaded, &self.class.elements, |columns| {
-            for (&element, &key) in columns.elements.clone().iter().zip(columns.members(index)?.iter()) {
+            for (&element, &key) in
+                columns.elements.clone().iter().zip(columns.members(index)?.iter())
+            {
                 match choice.delegate(key) {
                     _ if key < 0 => parts.entry(None).or_default().push(element),
                     None => {}
@@ -133,7 +152,8 @@ impl Symbolic<'_> {
             Ok(())
         })?;
         let part = |(delegate, elements): (_, Vec<i32>)| {
-            let mut part = Pending { elements: Members::from_sorted(elements)?, ..self.class.clone() };
+            let mut part =
+                Pending { elements: Members::from_sorted(elements)?, ..self.class.clone() };
             part.choices.insert((id, index), delegate);
             Ok(part)
         };
@@ -143,44 +163,63 @@ impl Symbolic<'_> {
     /// The elements of the class for which a lookup by element has an entry.
     fn with_entry(&mut self, table: &Table, lookup: &Lookup) -> Result<Members> {
         let elements = &self.class.elements;
-        if self.exprs[lookup.indexes[0]] == Expr::Element && table.leading().is_some_and(|(rows, _)| rows == elements) {
+        if self.exprs[lookup.indexes[0]] == Expr::Element
+            && table.leading().is_some_and(|(rows, _)| rows == elements)
+        {
             return Ok(elements.clone());
         }
         let mut present = Vec::new();
         Columns::over(&self.exprs, &mut self.loaded, elements, |columns| {
             let (starts, _) = columns.positions(lookup)?;
-            present.extend(columns.elements.iter().zip(starts.iter()).filter(|(_, start)| **start != NOWHERE).map(|(element, _)| element));
+            present.extend(
+                columns
+                    .elements
+                    .iter()
+                    .zip(starts.iter())
+                    .filter(|(_, start)| **start != NOWHERE)
+                    .map(|(element, _)| element),
+            );
             Ok(())
         })?;
         Members::from_sorted(present)
     }
 
     /// The sum or product of two values. Of fields it is a field, if it is linear in their parameters.
-    fn combine(&mut self, make: fn([ExprId; 2]) -> Expr, operands: [ExprId; 2]) -> Result<ExprId, Stop> {
+    fn combine(
+        &mut self,
+        make: fn([ExprId; 2]) -> Expr,
+        operands: [ExprId; 2],
+    ) -> Result<ExprId, Stop> {
         if !operands.iter().any(|&operand| self.exprs.varies_in_element(operand)) {
             return self.plain(make(operands));
         }
         let is_sum = matches!(make(operands), Expr::Sum(_));
-        let (basis, pairs): (_, Vec<_>) = match operands.map(|operand| (operand, self.exprs[operand].clone())) {
-            [(_, Expr::Interpolate { basis, angle: None, parameters }), (_, Expr::Interpolate { basis: other, angle: None, parameters: others })]
-                if is_sum && basis == other =>
-            {
-                (basis, parameters.into_iter().zip(others).map(Into::into).collect())
-            }
-            [(_, Expr::Interpolate { basis, angle: None, parameters }), (factor, _)] | [(factor, _), (_, Expr::Interpolate { basis, angle: None, parameters })]
-                if !is_sum && !self.exprs.varies_in_element(factor) =>
-            {
-                (basis, parameters.into_iter().map(|parameter| [parameter, factor]).collect())
-            }
-            _ => return Err(Stop::Irreducible),
-        };
-        let parameters = pairs.into_iter().map(|pair| self.plain(make(pair))).collect::<Result<_, _>>()?;
+        let (basis, pairs): (_, Vec<_>) =
+            match operands.map(|operand| (operand, self.exprs[operand].clone())) {
+                [
+                    (_, Expr::Interpolate { basis, angle: None, parameters }),
+                    (_, Expr::Interpolate { basis: other, angle: None, parameters: others }),
+                ] if is_sum && basis == other => {
+                    (basis, parameters.into_iter().zip(others).map(Into::into).collect())
+                }
+                [(_, Expr::Interpolate { basis, angle: None, parameters }), (factor, _)]
+                | [(factor, _), (_, Expr::Interpolate { basis, angle: None, parameters })]
+                    if !is_sum && !self.exprs.varies_in_element(factor) =>
+                {
+                    (basis, parameters.into_iter().map(|parameter| [parameter, factor]).collect())
+                }
+                _ => return Err(Stop::Irreducible),
+            };
+        let parameters =
+            pairs.into_iter().map(|pair| self.plain(make(pair))).collect::<Result<_, _>>()?;
         Ok(self.exprs.add(Expr::Interpolate { basis, angle: None, parameters }))
     }
 
     /// Adds an expression whose operands may depend on neither xi nor, by itself, an open time.
     fn plain(&mut self, expr: Expr) -> Result<ExprId, Stop> {
-        if expr.operands().iter().any(|&operand| self.exprs.varies_in_element(operand) || self.exprs[operand] == Expr::Time) {
+        if expr.operands().iter().any(|&operand| {
+            self.exprs.varies_in_element(operand) || self.exprs[operand] == Expr::Time
+        }) {
             return Err(Stop::Irreducible);
         }
         Ok(self.exprs.add(expr))
@@ -197,28 +236,57 @@ impl Semantics for Symbolic<'_> {
 
     fn choose(&mut self, id: ObjectId, choice: &Choice, index: ExprId) -> Result<ObjectId, Stop> {
         if let Some(key) = self.exprs.number(index) {
-            return Ok(choice.delegate(key as i32).ok_or_else(|| self.graph.no_delegate(id, choice, key as i32))?);
+            return Ok(choice
+                .delegate(key as i32)
+                .ok_or_else(|| self.graph.no_delegate(id, choice, key as i32))?);
         }
         match (self.class.choices.get(&(id, index)), choice.default) {
             (Some(&Some(delegate)), _) => Ok(delegate),
-            (Some(None), _) => Err(self.graph.blame(id, Error::new(ErrorKind::Undefined, "its index has no value in some elements")).into()),
-            (None, Some(default)) if choice.entries.is_empty() && self.exprs[index] == Expr::Element => Ok(default),
+            (Some(None), _) => Err(self
+                .graph
+                .blame(
+                    id,
+                    Error::new(ErrorKind::Undefined, "its index has no value in some elements"),
+                )
+                .into()),
+            (None, Some(default))
+                if choice.entries.is_empty() && self.exprs[index] == Expr::Element =>
+            {
+                Ok(default)
+            }
             (None, _) => Err(Stop::Divided(self.divide(id, choice, index)?)),
         }
     }
 
-    fn look_up(&mut self, table: &Arc<Table>, indexes: Vec<ExprId>, component: usize) -> Result<ExprId, Stop> {
-        let numbers: Option<Vec<_>> = indexes.iter().map(|&index| Some(self.exprs.number(index)? as i32)).collect();
+    fn look_up(
+        &mut self,
+        table: &Arc<Table>,
+        indexes: Vec<ExprId>,
+        component: usize,
+    ) -> Result<ExprId, Stop> {
+        let numbers: Option<Vec<_>> =
+            indexes.iter().map(|&index| Some(self.exprs.number(index)? as i32)).collect();
         match numbers {
-            Some(numbers) if table.range.is_some() => return Ok(self.number(self.graph.entry(table, &numbers, component)?)),
-            Some(numbers) if table.position(&numbers).is_none() => return Err(self.graph.no_entry(table, &numbers).into()),
+            Some(numbers) if table.range.is_some() => {
+                return Ok(self.number(self.graph.entry(table, &numbers, component)?));
+            }
+            Some(numbers) if table.position(&numbers).is_none() => {
+                return Err(self.graph.no_entry(table, &numbers).into());
+            }
             _ => {}
         }
         self.exprs.tables.entry(table.id).or_insert_with(|| table.clone());
         let lookup = Lookup { table: table.id, indexes, component };
         let is_element = |index: &ExprId| self.exprs[*index] == Expr::Element;
-        let is_by_element = lookup.indexes.iter().any(is_element) && lookup.indexes.iter().all(|index| is_element(index) || self.exprs.number(*index).is_some());
-        if is_by_element && (table.keys.is_some() || table.is_partial) && self.class.present.insert((table.id, self.exprs.split(&lookup).0)) {
+        let is_by_element = lookup.indexes.iter().any(is_element)
+            && lookup
+                .indexes
+                .iter()
+                .all(|index| is_element(index) || self.exprs.number(*index).is_some());
+        if is_by_element
+            && (table.keys.is_some() || table.is_partial)
+            && self.class.present.insert((table.id, self.exprs.split(&lookup).0))
+        {
             let elements = self.with_entry(table, &lookup)?;
             if elements.len() < self.class.elements.len() {
                 return Err(Stop::Divided(vec![Pending { elements, ..self.class.clone() }]));
@@ -227,14 +295,23 @@ impl Semantics for Symbolic<'_> {
         self.plain(Expr::Lookup(lookup))
     }
 
-    fn call(walker: &mut Walker<'_, Self>, id: ObjectId, function: &Function, scope: Scope, _: usize) -> Result<ExprId, Stop> {
+    fn call(
+        walker: &mut Walker<'_, Self>,
+        id: ObjectId,
+        function: &Function,
+        scope: Scope,
+        _: usize,
+    ) -> Result<ExprId, Stop> {
         match function {
             Function::Interpolate(interpolator) => interpolate(walker, interpolator, scope),
             Function::Series(series) => pick_step(walker, id, series, scope),
             Function::Shape(shape, _) => Ok(walker.semantics.exprs.add(Expr::Shape(*shape))),
             &Function::Sum([a, b]) | &Function::Product([a, b]) => {
                 let operands = [walker.evaluate(a, scope, 0)?, walker.evaluate(b, scope, 0)?];
-                walker.semantics.combine(if matches!(function, Function::Sum(_)) { Expr::Sum } else { Expr::Product }, operands)
+                walker.semantics.combine(
+                    if matches!(function, Function::Sum(_)) { Expr::Sum } else { Expr::Product },
+                    operands,
+                )
             }
             Function::Member(_) | Function::Host(_) => Err(Stop::Irreducible),
         }
@@ -245,7 +322,11 @@ impl Semantics for Symbolic<'_> {
     }
 }
 
-fn interpolate(walker: &mut Walker<'_, Symbolic<'_>>, interpolator: &Interpolator, scope: Scope) -> Result<ExprId, Stop> {
+fn interpolate(
+    walker: &mut Walker<'_, Symbolic<'_>>,
+    interpolator: &Interpolator,
+    scope: Scope,
+) -> Result<ExprId, Stop> {
     let basis: &Basis = &interpolator.basis;
     for axis in 0..basis.dimension() {
         let coordinate = walker.evaluate(interpolator.chart, scope, axis)?;
@@ -262,18 +343,29 @@ fn interpolate(walker: &mut Walker<'_, Symbolic<'_>>, interpolator: &Interpolato
         }
         parameters.push(parameter);
     }
-    walker.semantics.plain(Expr::Interpolate { basis: basis.clone(), angle: interpolator.angle, parameters })
+    walker.semantics.plain(Expr::Interpolate {
+        basis: basis.clone(),
+        angle: interpolator.angle,
+        parameters,
+    })
 }
 
-fn pick_step(walker: &mut Walker<'_, Symbolic<'_>>, id: ObjectId, series: &TimeSeries, scope: Scope) -> Result<ExprId, Stop> {
+fn pick_step(
+    walker: &mut Walker<'_, Symbolic<'_>>,
+    id: ObjectId,
+    series: &TimeSeries,
+    scope: Scope,
+) -> Result<ExprId, Stop> {
     let time = walker.evaluate(series.time, scope, 0)?;
     let expr = match walker.semantics.exprs[time] {
         Expr::Time => {
-            let steps = (0..series.times.len()).map(|step| walker.evaluate(series.steps, scope, step));
+            let steps =
+                (0..series.times.len()).map(|step| walker.evaluate(series.steps, scope, step));
             Expr::Series { series: id, steps: steps.collect::<Result<_, _>>()? }
         }
         Expr::Number(time) => {
-            let Between { step, weight } = Between::new(&series.times, series.rounding, f64::from_bits(time))?;
+            let Between { step, weight } =
+                Between::new(&series.times, series.rounding, f64::from_bits(time))?;
             let earlier = walker.evaluate(series.steps, scope, step)?;
             if weight == 0.0 {
                 return Ok(earlier);

@@ -112,7 +112,7 @@ impl<'m> Mover<'m> {
         let mut reader = self.open(source)?;
         let values = match self.stored.get(&source) {
             Some(Stored::Int) => reader.read_all(NumberKind::Int),
- Some(Stored::Boolean) => self.model.flags(source)?.0.load(),
+            Some(Stored::Boolean) => self.model.flags(source)?.0.load(),
             Some(Stored::Long) => reader.read_all(NumberKind::Long),
             Some(Stored::Real) => reader.read_all(NumberKind::Real),
             // Nothing says what an unused array holds. Reals keep the sign of zero, but not every
