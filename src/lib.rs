@@ -3,6 +3,8 @@
 mod array;
 mod basis;
 mod capi;
+#[doc(hidden)]
+pub mod command;
 mod error;
 mod eval;
 mod field;
@@ -15,6 +17,8 @@ mod model;
 pub use basis::Shape;
 pub use error::{Diagnostic, Error, ErrorKind, Result};
 pub use eval::{Field, FieldArrays, FieldEntry, MeshArrays, set_thread_count};
+pub use format::SaveOptions;
+pub use format::ex::ExVersion;
 pub use format::fieldml::Arrays;
 pub use format::mpfo::MpfoDocument;
 pub use io::folder::confine_reads;

@@ -135,6 +135,11 @@ impl Basis {
         Some((basis, order))
     }
 
+    /// The standard name if there is one, and otherwise the [`name`](Self::name).
+    pub fn usual_name(&self) -> String {
+        self.standard_name().map_or_else(|| self.name(), String::from)
+    }
+
     /// The name of the standard interpolator with these functions in this order.
     pub fn standard_name(&self) -> Option<&'static str> {
         let factors = self.factors()?;

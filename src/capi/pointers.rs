@@ -9,6 +9,7 @@
 use std::ffi::{CStr, c_char, c_int};
 use std::path::Path;
 
+use crate::array::Members;
 use crate::error::{Result, bail, error};
 use crate::io::folder::without_file_scheme;
 
@@ -78,6 +79,14 @@ pub(super) unsafe fn slice_mut<'a, T>(
     // SAFETY: the caller gives room for `len` values that nothing else uses during the call, and
     // the pointer and the size have been checked.
     Ok(unsafe { std::slice::from_raw_parts_mut(array, len) })
+}
+
+/// Copies identifiers into an array that has room for them all.
+pub(super) unsafe fn put_members(members: &Members, array: *mut i32, position: u8) -> Result<()> {
+    // SAFETY: the caller gives room for each member.
+    let array = unsafe { slice_mut(array, members.len(), position) }?;
+    array.iter_mut().zip(members.iter()).for_each(|(slot, member)| *slot = member);
+    Ok(())
 }
 
 /// Copies as much of `text` as fits, with a NUL after it, and returns the number of bytes copied.

@@ -5,8 +5,8 @@ pub(super) use std::ffi::{c_char, c_int, c_void};
 pub(super) use super::boundary::{OrZero, answer, index, nth};
 pub(super) use super::classic::*;
 pub(super) use super::pointers::{
-    bytes, copy_out, count, new_string, path, slice, slice_mut, text,
+    bytes, copy_out, count, new_string, path, put_members, slice, slice_mut, text,
 };
-pub(super) use super::session::{Session, edit, peek, query, query_region, with_session};
+pub(super) use super::session::{Session, edit, peek, query, query_region, unlocked, with_session};
 pub(super) use crate::error::{ErrorKind, Result, error};
 pub(super) use crate::model::{Model, ObjectId};

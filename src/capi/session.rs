@@ -7,13 +7,14 @@ use super::boundary::{Answer, answer, error_code, guard};
 use super::classic::{FML_ERR_NO_ERROR, FML_INVALID_HANDLE, FmlErrorNumber, FmlSessionHandle};
 use super::handles::{Handles, lock};
 use crate::error::{Error, ErrorKind, Result, bail};
+use crate::eval::Graph;
 use crate::model::Model;
 
 pub(super) static SESSIONS: Handles<Mutex<Session>> = Handles::new("session");
 
 pub(super) struct Session {
-    /// Open fields share the model as it was when they were opened. It is empty without a region.
-    model: Arc<Model>,
+    /// Empty if there is no region.
+    model: Model,
     has_region: bool,
     pub last_code: FmlErrorNumber,
     pub last_failure: Option<Error>,
@@ -27,7 +28,7 @@ impl Session {
     pub fn start(make: impl FnOnce() -> Result<Model>) -> FmlSessionHandle {
         let made = guard(make);
         let mut session = Self {
-            model: Arc::new(Model::new("")),
+            model: Model::new(""),
             has_region: made.is_ok(),
             last_code: FML_ERR_NO_ERROR,
             last_failure: None,
@@ -35,7 +36,7 @@ impl Session {
             debug: false,
         };
         match made {
-            Ok(model) => session.model = Arc::new(model),
+            Ok(model) => session.model = model,
             Err(error) if matches!(error.kind(), ErrorKind::Argument(_)) => session.record(error),
             Err(error) => {
                 session.log.push(error.to_string());
@@ -58,7 +59,7 @@ impl Session {
         &self.model
     }
 
-    pub fn region(&self) -> Result<&Arc<Model>> {
+    pub fn region(&self) -> Result<&Model> {
         if !self.has_region {
             bail!(NoRegion, "the session has no region, because its creation failed");
         }
@@ -66,7 +67,7 @@ impl Session {
     }
 
     pub fn model_mut(&mut self) -> &mut Model {
-        Arc::make_mut(&mut self.model)
+        &mut self.model
     }
 
     pub fn region_mut(&mut self) -> Result<&mut Model> {
@@ -94,6 +95,18 @@ pub(super) fn with_session<T: Answer>(
         guard(|| body(&mut session)?.success()).inspect_err(|error| session.record(error.clone()))
     });
     result.unwrap_or_else(|error| T::failure(&error))
+}
+
+/// Runs a call that may reach a host's callback. That may use the session, so it is not locked.
+pub(super) fn unlocked<T: Answer>(
+    handle: FmlSessionHandle,
+    body: impl FnOnce(&Arc<Graph>) -> Result<T>,
+) -> T::C {
+    let result = guard(|| {
+        let graph = lock(&*SESSIONS.get(handle)?).region()?.graph();
+        body(&graph)
+    });
+    with_session(handle, |_| result)
 }
 
 /// Looks at a session, and leaves its last error as it is.

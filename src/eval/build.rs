@@ -199,8 +199,13 @@ fn on_same_nodes(old: &Layout, basis: Basis) -> Option<Layout> {
 }
 
 impl MeshArrays<'_> {
-    pub(crate) fn nodes_of(shape: Shape, degree: usize) -> Result<usize> {
-        Ok(Self::basis(shape, degree)?.len())
+    /// The length of the connectivity of `count` elements.
+    pub(crate) fn connectivity_len(shapes: &[Shape], count: usize, degree: usize) -> Result<usize> {
+        let run = |alike: &[Shape]| {
+            Ok(Self::basis(alike[0], degree)?.len()
+                * if shapes.len() == 1 { count } else { alike.len() })
+        };
+        shapes.chunk_by(|a, b| a == b).map(run).sum()
     }
 
     fn basis(shape: Shape, degree: usize) -> Result<Basis> {

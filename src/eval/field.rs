@@ -81,6 +81,17 @@ impl Field {
         self.info().components
     }
 
+    /// The identifiers of the elements in which the field is defined, in ascending order.
+    pub fn elements(&self) -> impl Iterator<Item = i32> + '_ {
+        self.info().domain.elements.iter()
+    }
+
+    /// The shape of one of those elements.
+    pub fn shape(&self, element: i32) -> Result<Shape> {
+        let found = self.info().domain.shapes.iter().find(|(_, members)| members.contains(element));
+        found.map(|&(shape, _)| shape).ok_or_else(|| self.explain(Outside(element)))
+    }
+
     /// Whether the field is evaluated by the fast kernels, and not by walking its graph.
     pub fn is_compiled(&self) -> bool {
         self.as_compiled().is_some()

@@ -1,7 +1,9 @@
 //! What a model means: interpreting and lowering its graph, evaluating, locating and integrating
 //! its fields, and the way between graphs and plain data, which is raising and describing.
 
+mod blocks;
 mod build;
+mod check;
 mod describe;
 mod evaluate;
 mod field;
@@ -22,6 +24,7 @@ mod raise;
 mod threads;
 mod walk;
 
+pub(crate) use build::Form;
 pub use build::{FieldArrays, MeshArrays};
 pub(crate) use evaluate::{Evaluate, Polynomial};
 pub use field::Field;
@@ -34,5 +37,5 @@ pub(crate) use kernel::for_each_level;
 pub(crate) use portable::portable;
 pub(crate) use sample::{Pattern, Sampling};
 pub(crate) use open::Opened;
-pub(crate) use raise::raise;
+pub(crate) use raise::{raise, raise_named};
 pub use threads::set_thread_count;

@@ -13,7 +13,7 @@ use crate::basis::Shape;
 use crate::error::{Error, Result, bail, error};
 use crate::field::{CompiledField, Domain};
 use crate::limits::Limit;
-use crate::model::{Kind, Model, ObjectId};
+use crate::model::{Model, ObjectId};
 
 impl Model {
     /// Opens a field for evaluation. One that varies with time is taken at time 0.
@@ -32,9 +32,11 @@ impl Model {
 /// A field, with what it was compiled from.
 pub(crate) struct Opened {
     pub field: Field,
-    pub plan: Plan,
+    /// The same, without the elements that have faults.
+    pub(super) sound: Field,
+    pub(super) plan: Plan,
     /// For each block of the compiled field, the position of its class in the plan.
-    pub classes: Vec<usize>,
+    pub(super) classes: Vec<usize>,
 }
 
 impl MeshArguments {
@@ -60,29 +62,6 @@ impl Plan {
 }
 
 impl Graph {
-    /// An evaluator that depends on no mesh is a field on the model's only one.
-    fn place_of(&self, id: ObjectId) -> Result<MeshArguments> {
-        let model = &self.model;
-        model.object(id)?;
-        if model[model.value_type(id)?].kind() == Kind::Mesh {
-            bail!(
-                InvalidObject,
-                "{} yields a place in a mesh, and a field must yield numbers",
-                model.label(id)
-            );
-        }
-        let time = self.free_arguments(id).iter().copied().find(|&argument| self.is_time(argument));
-        match (self.mesh_arguments(id)?, model.objects_of(Kind::Mesh)) {
-            (Some(place), _) => Ok(place),
-            (None, &[mesh]) => Ok(MeshArguments { mesh, element: None, chart: None, time }),
-            (None, _) => bail!(
-                InvalidObject,
-                "{} is no field, because it depends on no mesh",
-                model.label(id)
-            ),
-        }
-    }
-
     /// Opens a field on all the elements of its mesh, or only on `share`.
     pub fn open(
         self: &Arc<Self>,
@@ -141,21 +120,20 @@ impl Graph {
         };
         let elements = plan.elements();
         let Some(compiled) = lower::compile(&plan, dimension).map_err(context)? else {
-            return Ok(Opened {
-                field: Field::general(info(elements), Box::new(interpreted.clone())),
-                plan,
-                classes: Vec::new(),
-            });
+            let field = Field::general(info(elements), Box::new(interpreted.clone()));
+            return Ok(Opened { sound: field.clone(), field, plan, classes: Vec::new() });
         };
         let (blocks, classes): (Vec<_>, _) = compiled.into_iter().unzip();
         let sound = Members::union(blocks.iter().map(|block| &block.elements));
         let is_sound = sound.len() == elements.len();
-        let mut field = Field::compiled(info(sound), CompiledField { blocks });
-        if !is_sound {
-            // The faulty elements stay in the domain, so that an integral fails and does not skip them.
-            field = Field::general(info(elements), Box::new(WithFaults(field)));
-        }
-        Ok(Opened { field, plan, classes })
+        let sound = Field::compiled(info(sound), CompiledField { blocks });
+        // Faulty elements stay in the domain, so that an integral fails and does not skip them.
+        let field = if is_sound {
+            sound.clone()
+        } else {
+            Field::general(info(elements), Box::new(WithFaults(sound.clone())))
+        };
+        Ok(Opened { field, sound, plan, classes })
     }
 
     /// The elements of a mesh by shape. Where the mesh gives none, each has that of its basis.

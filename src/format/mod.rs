@@ -6,6 +6,8 @@ pub(crate) mod fieldml;
 pub(crate) mod mpfo;
 mod open;
 mod save;
+
+pub use save::{Format, SaveOptions};
 pub(crate) mod vtu;
 pub(crate) mod xdmf;
 pub(crate) mod xml;

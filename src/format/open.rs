@@ -1,19 +1,33 @@
 //! Recognises a file's format from its content, and loads it.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use super::{fieldml, xml};
-use crate::error::Result;
+use super::{ex, fieldml, mpfo, xdmf, xml};
+use crate::error::{Diagnostic, Result, bail, error};
+use crate::eval::raise;
+use crate::field::Dataset;
+use crate::io::folder::Folder;
 use crate::io::text::{Text, is_gzip, marked_encoding};
 use crate::model::{Model, Scope};
 
 impl Model {
-    /// Loads a file. Arrays in other files are read when they are first used.
+    /// Loads a FieldML, EX or XDMF file. Arrays in other files are read when they are first used.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        let path = path.as_ref();
-        let mut model = Self::loading(Scope::of_file(path));
-        model.inputs.push(std::path::absolute(path).unwrap_or_else(|_| path.into()));
-        model.load(&Text::read(path)?)
+        Self::open_all(&[path])
+    }
+
+    /// Loads files, in order, into one model.
+    ///
+    /// EX files merge, as that format prescribes. A further FieldML document is imported whole, and
+    /// a further file of another format becomes a region named after it.
+    pub fn open_all(paths: &[impl AsRef<Path>]) -> Result<Self> {
+        let Some(first) = paths.first() else { bail!(Argument(2), "there is no file to load") };
+        let mut loader = Loader::new(Scope::of_file(first.as_ref()));
+        for path in paths.iter().map(AsRef::as_ref) {
+            loader.model.inputs.push(std::path::absolute(path).unwrap_or_else(|_| path.into()));
+            loader.add(Text::read(path)?, Some(path))?;
+        }
+        loader.finish()
     }
 
     /// Loads a document from memory, and calls its region `name`. The files that it names are
@@ -28,14 +42,130 @@ impl Model {
         let text = Text::decode(name, bytes.to_vec())?;
         let mut scope = Scope::named(name);
         scope.file = Some(text.name.clone());
-        let mut model = Self::loading(scope).load(&text)?;
+        let mut loader = Loader::new(scope);
+        loader.add(text, None)?;
+        let mut model = loader.finish()?;
         model.scope_mut().name = name.into();
         Ok(model)
     }
+}
 
-    fn load(mut self, text: &Text) -> Result<Self> {
-        fieldml::read(&mut self, text, xml::parse(text)?)?;
-        self.finish_scope();
-        Ok(self)
+struct Loader {
+    model: Model,
+    /// Whether some file has taken the root region.
+    has_root: bool,
+    ex_texts: Vec<Text>,
+    /// The path of the region into which the EX files go.
+    ex_region: String,
+    /// FieldML documents to import once the model's own objects have their names.
+    imports: Vec<PathBuf>,
+    dataset: Dataset,
+    warnings: Vec<Diagnostic>,
+}
+
+impl Loader {
+    fn new(scope: Scope) -> Self {
+        let model = Model::loading(scope);
+        Self {
+            model,
+            has_root: false,
+            ex_texts: Vec::new(),
+            ex_region: String::new(),
+            imports: Vec::new(),
+            dataset: Dataset::default(),
+            warnings: Vec::new(),
+        }
     }
+
+    /// Where a file's root region goes: nothing for the first file, and `/NAME` for the others.
+    fn region_for(&mut self, text: &Text) -> String {
+        if !std::mem::replace(&mut self.has_root, true) {
+            return String::new();
+        }
+        let mut path = format!(
+            "/{}",
+            Path::new(&*text.name).file_stem().unwrap_or_default().to_string_lossy()
+        );
+        while path == self.ex_region
+            || self.dataset.regions.iter().any(|region| region.path == path)
+        {
+            path.push('\'');
+        }
+        path
+    }
+
+    fn add_regions(&mut self, mut dataset: Dataset, under: &str) {
+        for region in dataset.regions.iter_mut().filter(|_| !under.is_empty()) {
+            region.path = format!("{under}{}", region.path.trim_end_matches('/'));
+        }
+        let position = if under.is_empty() { 0 } else { self.dataset.regions.len() };
+        self.dataset.regions.splice(position..position, dataset.regions);
+    }
+
+    fn add(&mut self, text: Text, path: Option<&Path>) -> Result<()> {
+        self.warnings.extend(text.warning.clone());
+        if !text.as_str().trim_start().starts_with('<') {
+            if !ex::recognises(&text) {
+                return Err(unknown_format(&text));
+            }
+            if self.ex_texts.is_empty() {
+                self.ex_region = self.region_for(&text);
+            }
+            self.ex_texts.push(text);
+            return Ok(());
+        }
+        let root = xml::parse(&text)?;
+        if xdmf::recognises(&root) {
+            let folder = path.map_or_else(|| Folder::at(Path::new("")), Folder::of);
+            let dataset =
+                xdmf::read(&text, root, &folder, &mut self.warnings, &mut self.model.inputs)?;
+            let under = self.region_for(&text);
+            self.add_regions(dataset, &under);
+        } else if !fieldml::is_fieldml(&root) {
+            let what = if mpfo::recognise(&root) {
+                "an MPFO document, which has no mesh".into()
+            } else {
+                format!("<{}>", root.name)
+            };
+            return Err(error!(
+                Read,
+                "expected <Fieldml> or <Xdmf> as the root element, found {what}"
+            )
+            .at(text.name.clone(), root.line));
+        } else if std::mem::replace(&mut self.has_root, true) {
+            self.imports.extend(path.map(PathBuf::from));
+        } else {
+            fieldml::read(&mut self.model, &text, root)?;
+        }
+        Ok(())
+    }
+
+    fn finish(mut self) -> Result<Model> {
+        if !self.ex_texts.is_empty() {
+            let dataset = ex::read(&std::mem::take(&mut self.ex_texts), &mut self.warnings)?;
+            self.add_regions(dataset, &self.ex_region.clone());
+        }
+        let mut model = self.model;
+        if !self.dataset.regions.is_empty() {
+            let file = model.scope().file.clone().unwrap_or_default();
+            raise(&mut model, &self.dataset).map_err(|error| error.at(file, 0))?;
+        }
+        self.imports.iter().try_for_each(|path| fieldml::import_whole(&mut model, path))?;
+        self.warnings.into_iter().for_each(|warning| model.warn(warning));
+        model.finish_scope();
+        Ok(model)
+    }
+}
+
+fn unknown_format(text: &Text) -> crate::Error {
+    let start: String =
+        text.as_str().trim_start().chars().take_while(|&c| c != '\n').take(40).collect();
+    let found = match start.as_str() {
+        "" => "an empty file".into(),
+        _ if start.contains("HDF") && !start.is_ascii() => {
+            "an HDF5 file; name the document that refers to it".into()
+        }
+        _ => format!("{start:?}"),
+    };
+    error!(Read, "expected FieldML, EX or XDMF, found {found}").at(text.name.clone(), 1)
 }

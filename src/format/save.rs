@@ -2,11 +2,96 @@
 
 use std::path::Path;
 
-use super::fieldml;
-use crate::error::Result;
+use super::ex::{self, ExVersion};
+use super::fieldml::{self, Arrays};
+use crate::error::{Diagnostic, Result, error};
+use crate::io::replace::{Replacement, same_file};
 use crate::model::Model;
 
+/// Choices for [`Model::save`]. Each applies to the formats that it names.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct SaveOptions {
+    /// Where FieldML and XDMF put their arrays.
+    pub arrays: Arrays,
+    /// Writes FieldML in the one pattern that Zinc opens, and warns of what that cannot hold.
+    pub portable: bool,
+    /// The version of EX.
+    pub ex_version: ExVersion,
+    /// The time at which VTU takes the fields that vary.
+    pub time: Option<f64>,
+}
+
+/// The formats that can be written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    /// FieldML 0.5
+    Fieldml,
+    /// EX
+    Ex,
+    /// XDMF 3
+    Xdmf,
+    /// A VTK unstructured grid
+    Vtu,
+}
+
+impl Format {
+    /// The format that a file's ending stands for, in either letter case.
+    pub fn of(path: &Path) -> Result<Self> {
+        Ok(
+            match path
+                .extension()
+                .unwrap_or_default()
+                .to_string_lossy()
+                .to_ascii_lowercase()
+                .as_str()
+            {
+                "fieldml" | "xml" => Self::Fieldml,
+                "exf" | "ex2" | "ex3" | "exregion" | "exformat" => Self::Ex,
+                "xdmf" | "xmf" => Self::Xdmf,
+                "vtu" => Self::Vtu,
+                _ => {
+                    return Err(error!(
+                        Unsupported,
+                        "expected the ending .fieldml, .exf, .xdmf, .xmf or .vtu"
+                    )
+                    .in_file(path));
+                }
+            },
+        )
+    }
+}
+
 impl Model {
+    /// Saves the model with all its arrays, in the format that the ending asks for: `.fieldml`,
+    /// `.exf`, `.xdmf` or `.xmf`, or `.vtu`.
+    ///
+    /// There is a warning for each thing that the format made it approximate or leave out. After a
+    /// failure, an earlier file of that name is still whole, and so are its side files.
+    pub fn save(&self, path: impl AsRef<Path>, options: &SaveOptions) -> Result<Vec<Diagnostic>> {
+        let path = path.as_ref();
+        let format = Format::of(path)?;
+        if format == Format::Fieldml && !options.portable {
+            return fieldml::write(self, path, Some(options.arrays));
+        }
+        let (dataset, mut warnings) = self.describe()?;
+        match format {
+            Format::Ex => {
+                let mut file = Replacement::begin(path)?;
+                ex::write(&dataset, &mut file, options.ex_version, &mut warnings)
+                    .map_err(|error| error.in_file(path))?;
+                file.commit()?;
+            }
+            other => return Err(error!(Unsupported, "{other:?} cannot be written yet")),
+        }
+        Ok(warnings)
+    }
+
+    /// Whether the model was read from this file, or has arrays in it.
+    pub(crate) fn uses_file(&self, path: &Path) -> bool {
+        self.files().iter().any(|file| same_file(file, path))
+    }
+
     /// Saves as the classic API does: as FieldML whatever the ending, with every resource left
     /// where it is, and with the region root moving to the file's folder.
     pub(crate) fn save_document(&mut self, path: &Path) -> Result<()> {

@@ -127,17 +127,23 @@ impl SideFiles {
 
     /// Replaces the document, and then removes the side files that only the old one used.
     /// Nothing in `inputs` is removed.
-    pub fn commit(mut self, document: Replacement, inputs: &[PathBuf]) -> Result<()> {
-        for path in &self.created {
-            File::open(path).and_then(|file| file.sync_data()).map_err(|e| write_error(path, e))?;
-        }
+    pub fn commit(self, document: Replacement, inputs: &[PathBuf]) -> Result<()> {
         let stale = self.used_by_old_document().unwrap_or_default();
-        document.commit()?;
-        self.created.clear();
+        self.commit_adding(document)?;
         for path in stale.iter().filter(|path| !inputs.iter().any(|input| same_file(input, path))) {
             // The save is complete, and a leftover file does no harm.
             let _ = std::fs::remove_file(path);
         }
+        Ok(())
+    }
+
+    /// Replaces the document with one that still uses all the old side files.
+    pub fn commit_adding(mut self, document: Replacement) -> Result<()> {
+        for path in &self.created {
+            File::open(path).and_then(|file| file.sync_data()).map_err(|e| write_error(path, e))?;
+        }
+        document.commit()?;
+        self.created.clear();
         Ok(())
     }
 

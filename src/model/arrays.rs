@@ -4,8 +4,10 @@ use std::ops::Range;
 
 use ndarray::{ArrayD, IxDyn};
 
-use super::{MemberForm, Model, ObjectId};
-use crate::array::{ArrayReader, Cell, Data, Members, NumberKind, Store, Values};
+use rustc_hash::FxHashMap;
+
+use super::{Kind, MemberForm, Model, ObjectId};
+use crate::array::{ArrayReader, Cell, Data, Members, NumberKind, Store, Stored, Values};
 use crate::error::{Result, bail, error};
 use crate::limits::{self, Limit};
 
@@ -83,6 +85,31 @@ impl Model {
             }),
         };
         Ok((data, extents))
+    }
+
+    /// What each source holds, going by the objects that use it.
+    pub(crate) fn stored_types(&self) -> FxHashMap<ObjectId, Stored> {
+        let mut stored = FxHashMap::default();
+        for &id in self.objects_of(Kind::Parameter) {
+            let (Ok(parameters), Ok(value_type)) = (self.parameters(id), self.value_type(id))
+            else {
+                continue;
+            };
+            if let Some(values) = parameters.values {
+                // If anything needs integers, that is what the array holds.
+                let entry = stored.entry(values).or_insert(Stored::Real);
+                if *entry == Stored::Real {
+                    *entry = self.stored_type(value_type);
+                }
+            }
+            let integers =
+                parameters.dense.iter().filter_map(|&(_, order)| order).chain(parameters.keys);
+            stored.extend(integers.map(|source| (source, Stored::Int)));
+        }
+        let members =
+            self.objects_of(Kind::Ensemble).iter().filter_map(|&id| self.data_source(id).ok()?);
+        stored.extend(members.map(|source| (source, Stored::Int)));
+        stored
     }
 
     /// As `array`, for booleans, which become 0 and 1.

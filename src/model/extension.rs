@@ -119,6 +119,11 @@ impl Model {
         Ok(())
     }
 
+    /// Whether constants of this type hold words, and not numbers.
+    pub(crate) fn is_text(&self, value_type: ObjectId) -> bool {
+        self.name_in(Library::Extension, value_type) == Some(TEXT)
+    }
+
     /// The subject and the properties, if the object is an annotation.
     pub(crate) fn as_annotation(&self, id: ObjectId) -> Option<(ObjectId, Properties)> {
         let evaluator = self[id].as_evaluator()?;

@@ -13,6 +13,11 @@ pub const FML_ERR_LIMIT: i32 = 3001;
 /// A fault in this library. Please report the message.
 pub const FML_ERR_INTERNAL: i32 = 3002;
 
+fn warning(model: &Model, index: c_int) -> Result<String> {
+    let found = nth(&model.warnings(), index).map(ToString::to_string);
+    found.ok_or_else(|| error!(Argument(2), "there is no warning {index}"))
+}
+
 fn last_message(handle: FmlSessionHandle) -> String {
     let failure = match SESSIONS.get(handle) {
         Ok(session) => crate::capi::handles::lock(&session).last_failure.clone(),
@@ -39,4 +44,42 @@ pub unsafe extern "C" fn Fieldml_CopyLastErrorMessage(
 ) -> c_int {
     // SAFETY: the caller gives `buffer` the documented length.
     answer(|| unsafe { copy_out(last_message(handle), buffer, bufferLength, 2).map(OrZero) })
+}
+
+/// Returns the number of warnings: what was accepted although its format does not allow it, and
+/// what a conversion approximated or left out. They are apart from the message log.
+#[unsafe(no_mangle)]
+pub extern "C" fn Fieldml_GetWarningCount(handle: FmlSessionHandle) -> c_int {
+    query(handle, |model| Ok(model.warnings().len()))
+}
+
+/// Returns a warning.
+#[unsafe(no_mangle)]
+pub extern "C" fn Fieldml_GetWarning(handle: FmlSessionHandle, index: c_int) -> *mut c_char {
+    query(handle, |model| new_string(warning(model, index)?))
+}
+
+/// Copies a warning.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn Fieldml_CopyWarning(
+    handle: FmlSessionHandle,
+    index: c_int,
+    buffer: *mut c_char,
+    bufferLength: c_int,
+) -> c_int {
+    // SAFETY: the caller gives `buffer` the documented length.
+    query(handle, |model| unsafe {
+        copy_out(warning(model, index)?, buffer, bufferLength, 3).map(OrZero)
+    })
+}
+
+/// Reads every array and looks for the faults that the type rules let through. Adds each to the
+/// message log, and returns their number.
+#[unsafe(no_mangle)]
+pub extern "C" fn Fieldml_CheckModel(handle: FmlSessionHandle) -> c_int {
+    with_session(handle, |session| {
+        let faults = session.region()?.check();
+        session.log.extend(faults.iter().map(ToString::to_string));
+        Ok(faults.len())
+    })
 }

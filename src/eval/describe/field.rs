@@ -188,8 +188,10 @@ fn tabled(
                 });
             }
             _ => {
-                return Err(graph
-                    .blame(part, error!(Inconsistent, "its annotation names no node set or mesh")));
+                return Err(graph.blame(
+                    part,
+                    error!(Inconsistent, "its annotation names no node set or mesh"),
+                ));
             }
         }
     }

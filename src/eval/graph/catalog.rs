@@ -196,28 +196,55 @@ impl Graph {
                 || (self.property(id, key::IS) == Some(key::VALUES)
                     && self.property(id, key::ON) == Some(key::MESH))
         };
-        let entry = |id: ObjectId| {
-            let place = self.mesh_arguments(id).ok()??;
-            self.free_arguments(id)
-                .iter()
-                .all(|&argument| place.contains(argument))
-                .then_some(())?;
-            Some(FieldEntry {
-                name: self.field_name(id).into(),
-                region: self.property(id, key::REGION).unwrap_or("/").into(),
-                evaluator: id,
-                mesh: place.mesh,
-                dimension: self.dimension(place.mesh).ok()?,
-                components: self.width(id),
-                is_coordinates: self.is_coordinates(id),
+        let is_closed = |&id: &ObjectId| {
+            let place = self.mesh_arguments(id).ok().flatten();
+            place.is_some_and(|place| {
+                self.free_arguments(id).iter().all(|&argument| place.contains(argument))
             })
         };
-        self.annotations
-            .keys()
-            .copied()
-            .filter(is_field)
-            .chain(self.results())
-            .filter_map(entry)
-            .collect()
+        let candidates = self.annotations.keys().copied().filter(is_field).chain(self.results());
+        candidates.filter(is_closed).filter_map(|id| self.entry_for(id).ok()).collect()
+    }
+
+    /// Any evaluator as a field, whether or not it is listed as one.
+    pub fn entry_for(&self, id: ObjectId) -> Result<FieldEntry> {
+        let mesh = self.place_of(id)?.mesh;
+        Ok(FieldEntry {
+            name: self.field_name(id).into(),
+            region: self.property(id, key::REGION).unwrap_or("/").into(),
+            evaluator: id,
+            mesh,
+            dimension: self.dimension(mesh)?,
+            components: self.width(id),
+            is_coordinates: self.is_coordinates(id),
+        })
+    }
+
+    /// An evaluator that depends on no mesh is a field on the model's only one, unless it belongs to nodes.
+    pub fn place_of(&self, id: ObjectId) -> Result<MeshArguments> {
+        let model = &self.model;
+        model.object(id)?;
+        if model[model.value_type(id)?].kind() == Kind::Mesh {
+            bail!(
+                InvalidObject,
+                "{} yields a place in a mesh, and a field must yield numbers",
+                model.label(id)
+            );
+        }
+        let time = self.free_arguments(id).iter().copied().find(|&argument| self.is_time(argument));
+        match (self.mesh_arguments(id)?, model.objects_of(Kind::Mesh)) {
+            (Some(place), _) => Ok(place),
+            (None, &[mesh])
+                if self.property(id, key::IS).is_none()
+                    || self.free_arguments(id).iter().all(|&argument| self.is_time(argument)) =>
+            {
+                Ok(MeshArguments { mesh, element: None, chart: None, time })
+            }
+            (None, _) => bail!(
+                InvalidObject,
+                "{} is no field, because it depends on no mesh",
+                model.label(id)
+            ),
+        }
     }
 }

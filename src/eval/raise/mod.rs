@@ -26,6 +26,12 @@ use crate::model::{Model, ObjectId};
 
 /// Adds a dataset to the model's current scope.
 pub(crate) fn raise(model: &mut Model, dataset: &Dataset) -> Result<()> {
+    raise_named(model, dataset, &[])
+}
+
+/// The same, with names for the first meshes of the first region.
+pub(crate) fn raise_named(model: &mut Model, dataset: &Dataset, mesh_names: &[&str]) -> Result<()> {
+    let mut mesh_names = mesh_names.iter().copied();
     // A field has first claim to its name.
     let names = dataset
         .regions
@@ -36,7 +42,7 @@ pub(crate) fn raise(model: &mut Model, dataset: &Dataset) -> Result<()> {
     let raised = dataset.regions.iter().try_for_each(|region| {
         state.region = RegionState::new(&region.path);
         Raiser { model, state: &mut state }
-            .region(region)
+            .region(region, &mut mesh_names)
             .map_err(|error| error.context(format!("the region {}", region.path)))
     });
     model.scope_mut().reserved.clear();
@@ -120,7 +126,11 @@ pub(super) struct Raiser<'r> {
 }
 
 impl Raiser<'_> {
-    fn region(&mut self, region: &Region) -> Result<()> {
+    fn region(
+        &mut self,
+        region: &Region,
+        mesh_names: &mut dyn Iterator<Item = &str>,
+    ) -> Result<()> {
         if self.state.is_annotated {
             let marker = self.marker("region", &region.path)?;
             self.annotate(marker, key::REGION, [], &region.notes)?;
@@ -136,7 +146,9 @@ impl Raiser<'_> {
             self.node_set(set, region.node_set(set), versions.unwrap_or(1))?;
         }
         for mesh in &region.meshes {
-            let name = self.name(&format!("mesh{}d", mesh.dimension));
+            let name = self.name(
+                &mesh_names.next().map_or_else(|| format!("mesh{}d", mesh.dimension), String::from),
+            );
             self.mesh(&name, mesh)?;
         }
         // An indexed field refers to the field that is its index.

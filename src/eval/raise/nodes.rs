@@ -134,7 +134,8 @@ impl Raiser<'_> {
                 parts
                     .into_iter()
                     .filter(|(is_used, _)| *is_used)
-                    .map(|(_, member)| member).collect::<Vec<i32>>()
+                    .map(|(_, member)| member)
+                    .collect::<Vec<i32>>()
             };
             let rows = blocks.iter().zip(&slots).map(|(block, slots)| {
                 (block.nodes.clone(), slots.iter().step_by(per_key).map(key).collect())

@@ -7,6 +7,7 @@ mod build;
 mod grammar;
 mod order;
 mod placement;
+mod pyfieldml;
 mod read;
 mod spellings;
 mod version_0_4;
@@ -14,5 +15,5 @@ mod write;
 mod write_order;
 
 pub use placement::Arrays;
-pub(crate) use read::{add_import_source, is_fieldml, read};
+pub(crate) use read::{add_import_source, import_whole, is_fieldml, read};
 pub(crate) use write::write;

@@ -11,7 +11,7 @@ use crate::array::{
 };
 use crate::error::{ErrorKind, Result};
 use crate::io::replace::{SideFiles, write_error};
-use crate::model::{Content, HDF5, Inline, Kind, Model, ObjectId, PLAIN_TEXT};
+use crate::model::{Content, HDF5, Inline, Model, ObjectId, PLAIN_TEXT};
 
 /// Where a saved model's arrays go.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -69,7 +69,7 @@ pub(super) struct Mover<'m> {
 
 impl<'m> Mover<'m> {
     pub fn new(model: &'m Model, arrays: Option<Arrays>, side_files: SideFiles) -> Self {
-        let stored = if arrays.is_some() { stored_types(model) } else { FxHashMap::default() };
+        let stored = if arrays.is_some() { model.stored_types() } else { FxHashMap::default() };
         Self { model, arrays, stored, side_files, text_file: None, hdf5_file: None }
     }
 
@@ -213,28 +213,4 @@ impl<'m> Mover<'m> {
         }
         Ok(SideFile { href, format: HDF5, windows })
     }
-}
-
-/// What each source holds, going by the objects that use it.
-fn stored_types(model: &Model) -> FxHashMap<ObjectId, Stored> {
-    let mut stored = FxHashMap::default();
-    for &id in model.objects_of(Kind::Parameter) {
-        let (Ok(parameters), Ok(value_type)) = (model.parameters(id), model.value_type(id)) else {
-            continue;
-        };
-        if let Some(values) = parameters.values {
-            // If anything needs integers, that is what the array holds.
-            let entry = stored.entry(values).or_insert(Stored::Real);
-            if *entry == Stored::Real {
-                *entry = model.stored_type(value_type);
-            }
-        }
-        let integers =
-            parameters.dense.iter().filter_map(|&(_, order)| order).chain(parameters.keys);
-        stored.extend(integers.map(|source| (source, Stored::Int)));
-    }
-    let members =
-        model.objects_of(Kind::Ensemble).iter().filter_map(|&id| model.data_source(id).ok()?);
-    stored.extend(members.map(|source| (source, Stored::Int)));
-    stored
 }

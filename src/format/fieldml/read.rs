@@ -3,13 +3,13 @@
 use std::path::Path;
 
 use super::build::Builder;
-use super::{grammar, order, spellings, version_0_4};
+use super::{grammar, order, pyfieldml, spellings, version_0_4};
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::xml::{self, Element};
-use crate::io::folder::Folder;
+use crate::io::folder::{Folder, relative_href};
 use crate::io::text::Text;
 use crate::model::library::Library;
-use crate::model::{Model, Scope, SourceKey};
+use crate::model::{Kind, Model, Object, Scope, SourceKey};
 
 pub(crate) fn is_fieldml(root: &Element<'_>) -> bool {
     root.local_name().eq_ignore_ascii_case("Fieldml")
@@ -19,6 +19,9 @@ pub(crate) fn is_fieldml(root: &Element<'_>) -> bool {
 pub(crate) fn read(model: &mut Model, text: &Text, mut root: Element<'_>) -> Result<()> {
     let mut warn = |warning: crate::Diagnostic| model.warn(warning.at(text.name.clone(), 0));
     text.warning.clone().into_iter().for_each(&mut warn);
+    if pyfieldml::is_dialect(&root) {
+        return pyfieldml::read(model, text, &root);
+    }
     spellings::normalise(&mut root, &text.name, &mut warn);
     version_0_4::upgrade(&mut root, &text.name)?;
     grammar::check(&root, &text.name, &mut warn)?;
@@ -41,15 +44,57 @@ pub(crate) fn add_import_source(model: &mut Model, href: &str, region: &str) -> 
     let elsewhere = Folder::at(Path::new("")).locate(href)?;
     let path = if !beside.exists() && elsewhere.exists() { elsewhere } else { beside };
     folder.admit(&path)?;
+    let inner = folder.of_included(&std::path::absolute(&path).unwrap_or_else(|_| path.clone()));
+    add_file(model, href, region, &path, inner)
+}
+
+fn add_file(
+    model: &mut Model,
+    href: &str,
+    region: &str,
+    path: &Path,
+    folder: Folder,
+) -> Result<usize> {
     let real = path
         .canonicalize()
-        .map_err(|cause| Error::io(ErrorKind::Read, &path, "read the file", cause))?;
-    let absolute = std::path::absolute(&path).unwrap_or_else(|_| real.clone());
-    let mut scope = Scope::of_file(&path);
-    scope.folder = folder.of_included(&absolute);
+        .map_err(|cause| Error::io(ErrorKind::Read, path, "read the file", cause))?;
+    let mut scope = Scope::of_file(path);
+    scope.folder = folder;
     model.add_import_source(href, region, SourceKey::File(real.clone()), scope, |model| {
         model.inputs.push(real);
-        let text = Text::read(&path)?;
+        let text = Text::read(path)?;
         read(model, &text, xml::parse(&text)?)
     })
+}
+
+/// Imports all that a document declares. A name that is taken gets the file's name in front.
+pub(crate) fn import_whole(model: &mut Model, path: &Path) -> Result<()> {
+    let real = path.canonicalize().unwrap_or_else(|_| path.into());
+    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+    let href = relative_href(model.scope().folder.path(), &real);
+    let known = model
+        .scope()
+        .imports
+        .iter()
+        .find(|(_, source)| source.key == SourceKey::File(real.clone()))
+        .map(|(&index, _)| index);
+    let source = known.map_or_else(|| add_file(model, &href, &stem, path, Folder::of(path)), Ok)?;
+    let is_wanted = |&(id, object): &(_, &Object)| {
+        let is_data = matches!(object.kind(), Kind::Resource | Kind::Source);
+        !is_data
+            && model.local_name(id).is_none()
+            && model.find_remote(source, &object.name) == Some(id)
+            && model.scope_of(id).file.is_some()
+    };
+    let names: Vec<_> =
+        model.objects().filter(is_wanted).map(|(_, object)| object.name.clone()).collect();
+    for name in names {
+        let local = if model.find(&name).is_none() {
+            name.clone()
+        } else {
+            model.free_name(&format!("{stem}/{name}"))
+        };
+        model.add_import(source as i32, &local, &name)?;
+    }
+    Ok(())
 }
