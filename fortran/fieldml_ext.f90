@@ -9,13 +9,506 @@ module fieldml_ext
   integer(c_int), parameter :: FML_ERR_UNDEFINED = 3000
   integer(c_int), parameter :: FML_ERR_LIMIT = 3001
   integer(c_int), parameter :: FML_ERR_INTERNAL = 3002
+  integer(c_int), parameter :: FML_EXPORT_ARRAYS_INLINE = 1
+  integer(c_int), parameter :: FML_EXPORT_ARRAYS_TEXT = 2
+  integer(c_int), parameter :: FML_EXPORT_ARRAYS_HDF5 = 3
+  integer(c_int), parameter :: FML_EXPORT_PORTABLE = 4
+  integer(c_int), parameter :: FML_EXPORT_EX_VERSION_1 = 8
+  integer(c_int), parameter :: FML_LIMIT_NESTING = 1
+  integer(c_int), parameter :: FML_LIMIT_INCLUDE_DEPTH = 2
+  integer(c_int), parameter :: FML_LIMIT_EXPANSION = 3
+  integer(c_int), parameter :: FML_LIMIT_DECOMPRESSED_BYTES = 4
+  integer(c_int), parameter :: FML_LIMIT_UNBACKED_VALUES = 5
+  integer(c_int), parameter :: FML_LIMIT_DOCUMENTS = 6
+  integer(c_int), parameter :: FML_SHAPE_POINT = 0
+  integer(c_int), parameter :: FML_SHAPE_LINE = 1
+  integer(c_int), parameter :: FML_SHAPE_SQUARE = 2
+  integer(c_int), parameter :: FML_SHAPE_TRIANGLE = 3
+  integer(c_int), parameter :: FML_SHAPE_CUBE = 4
+  integer(c_int), parameter :: FML_SHAPE_TETRAHEDRON = 5
+  integer(c_int), parameter :: FML_SHAPE_WEDGE12 = 6
+  integer(c_int), parameter :: FML_SHAPE_WEDGE13 = 7
+  integer(c_int), parameter :: FML_SHAPE_WEDGE23 = 8
+  integer(c_int), parameter :: FML_SHAPE_PYRAMID = 9
 
+  abstract interface
+    function FmlExternalCallback(userData, arguments, values, jacobian) &
+        bind(c)
+      import
+      type(c_ptr), value :: userData
+      real(c_double), intent(in) :: arguments(*)
+      real(c_double), intent(inout) :: values(*)
+      real(c_double), intent(inout) :: jacobian(*)
+      integer(c_int) :: FmlExternalCallback
+    end function
+  end interface
+
+  private :: fml_pass_string
+  private :: fml_pass_strings
   private :: fml_make_room
   private :: fml_size
   private :: fml_take_text
   private :: fml_text
 
 contains
+
+  ! Returns the number of blocks, which is 0 for an interpreted field. In a block, each component
+  ! has one basis in all the elements. Blocks and components are counted from 1.
+  function Fieldml_GetFieldBlockCount(field) result(c_result)
+    integer(c_int), intent(in) :: field
+    integer(c_int) :: c_result
+    interface
+      function c_call(field) &
+          bind(c, name="Fieldml_GetFieldBlockCount")
+        import
+        integer(c_int), value :: field
+        integer(c_int) :: c_call
+      end function
+    end interface
+    c_result = c_call(field)
+  end function
+
+  ! Returns the number of elements in a block.
+  function Fieldml_GetBlockElementCount(field, block) result(c_result)
+    integer(c_int), intent(in) :: field
+    integer(c_int), intent(in) :: block
+    integer(c_int) :: c_result
+    interface
+      function c_call(field, block) &
+          bind(c, name="Fieldml_GetBlockElementCount")
+        import
+        integer(c_int), value :: field
+        integer(c_int), value :: block
+        integer(c_int) :: c_call
+      end function
+    end interface
+    c_result = c_call(field, block)
+  end function
+
+  ! Gets their identifiers, in ascending order.
+  function Fieldml_GetBlockElements(field, block, elements) result(c_result)
+    integer(c_int), intent(in) :: field
+    integer(c_int), intent(in) :: block
+    integer(c_int), dimension(..), contiguous, target, intent(inout) :: elements
+    integer(c_int) :: c_result
+    type(c_ptr) :: c_elements
+    interface
+      function c_call(field, block, elements) &
+          bind(c, name="Fieldml_GetBlockElements")
+        import
+        integer(c_int), value :: field
+        integer(c_int), value :: block
+        type(c_ptr), value :: elements
+        integer(c_int) :: c_call
+      end function
+    end interface
+    c_elements = c_loc(elements)
+    c_result = c_call(field, block, c_elements)
+  end function
+
+  ! Copies the name of a component's basis: the standard library's, such as `tricubicHermite`, or
+  ! else the extension library's.
+  function Fieldml_CopyBlockBasis(field, block, component, buffer) result(c_result)
+    integer(c_int), intent(in) :: field
+    integer(c_int), intent(in) :: block
+    integer(c_int), intent(in) :: component
+    character(*), intent(out) :: buffer
+    integer(c_int) :: c_result
+    character(kind=c_char), allocatable, target :: c_buffer(:)
+    interface
+      function c_call(field, block, component, buffer, bufferLength) &
+          bind(c, name="Fieldml_CopyBlockBasis")
+        import
+        integer(c_int), value :: field
+        integer(c_int), value :: block
+        integer(c_int), value :: component
+        type(c_ptr), value :: buffer
+        integer(c_int), value :: bufferLength
+        integer(c_int) :: c_call
+      end function
+    end interface
+    call fml_make_room(buffer, c_buffer)
+    c_result = c_call(field, block, component, c_loc(c_buffer), fml_size(c_buffer))
+    buffer = fml_text(c_loc(c_buffer))
+  end function
+
+  ! Returns the number of functions in that basis.
+  function Fieldml_GetBlockFunctionCount(field, block, component) result(c_result)
+    integer(c_int), intent(in) :: field
+    integer(c_int), intent(in) :: block
+    integer(c_int), intent(in) :: component
+    integer(c_int) :: c_result
+    interface
+      function c_call(field, block, component) &
+          bind(c, name="Fieldml_GetBlockFunctionCount")
+        import
+        integer(c_int), value :: field
+        integer(c_int), value :: block
+        integer(c_int), value :: component
+        integer(c_int) :: c_call
+      end function
+    end interface
+    c_result = c_call(field, block, component)
+  end function
+
+  ! Returns the number of nodes in that basis.
+  function Fieldml_GetBlockNodeCount(field, block, component) result(c_result)
+    integer(c_int), intent(in) :: field
+    integer(c_int), intent(in) :: block
+    integer(c_int), intent(in) :: component
+    integer(c_int) :: c_result
+    interface
+      function c_call(field, block, component) &
+          bind(c, name="Fieldml_GetBlockNodeCount")
+        import
+        integer(c_int), value :: field
+        integer(c_int), value :: block
+        integer(c_int), value :: component
+        integer(c_int) :: c_call
+      end function
+    end interface
+    c_result = c_call(field, block, component)
+  end function
+
+  ! Gets `nodes[element][node of the basis]`, in the basis's order, where xi1 varies fastest. It
+  ! fails if the values do not come from nodes.
+  function Fieldml_GetBlockConnectivity(field, block, component, nodes) result(c_result)
+    integer(c_int), intent(in) :: field
+    integer(c_int), intent(in) :: block
+    integer(c_int), intent(in) :: component
+    integer(c_int), dimension(..), contiguous, target, intent(inout) :: nodes
+    integer(c_int) :: c_result
+    type(c_ptr) :: c_nodes
+    interface
+      function c_call(field, block, component, nodes) &
+          bind(c, name="Fieldml_GetBlockConnectivity")
+        import
+        integer(c_int), value :: field
+        integer(c_int), value :: block
+        integer(c_int), value :: component
+        type(c_ptr), value :: nodes
+        integer(c_int) :: c_call
+      end function
+    end interface
+    c_nodes = c_loc(nodes)
+    c_result = c_call(field, block, component, c_nodes)
+  end function
+
+  ! Gets `parameters[element][function]`, which weight the basis functions. Scale factors, general
+  ! maps and angle modifications are worked into them.
+  function Fieldml_GetBlockParameters(field, block, component, parameters) result(c_result)
+    integer(c_int), intent(in) :: field
+    integer(c_int), intent(in) :: block
+    integer(c_int), intent(in) :: component
+    real(c_double), dimension(..), contiguous, target, intent(inout) :: parameters
+    integer(c_int) :: c_result
+    type(c_ptr) :: c_parameters
+    interface
+      function c_call(field, block, component, parameters) &
+          bind(c, name="Fieldml_GetBlockParameters")
+        import
+        integer(c_int), value :: field
+        integer(c_int), value :: block
+        integer(c_int), value :: component
+        type(c_ptr), value :: parameters
+        integer(c_int) :: c_call
+      end function
+    end interface
+    c_parameters = c_loc(parameters)
+    c_result = c_call(field, block, component, c_parameters)
+  end function
+
+  ! Creates a mesh with nodes of its own, and returns its mesh type. `shapes` has `shapeCount`
+  ! entries: one for each element, or one for all. Elements have the nodes of the Lagrange
+  ! `degree`, which is 1 for corners alone. `connectivity` has the identifiers of each element's
+  ! nodes in turn, with xi1 varying fastest. `nodeIds` may be NULL and `elementIds` may be NULL,
+  ! for 1, 2, 3 and so on. Fields list their values in the order of these identifiers.
+  function Fieldml_BuildMesh(handle, name, nodeCount, elementCount, shapeCount, shapes, degree, &
+      connectivity, nodeIds, elementIds) result(c_result)
+    integer(c_int), intent(in) :: handle
+    character(*), intent(in) :: name
+    integer(c_int), intent(in) :: nodeCount
+    integer(c_int), intent(in) :: elementCount
+    integer(c_int), intent(in) :: shapeCount
+    integer(c_int), dimension(..), contiguous, target, intent(in) :: shapes
+    integer(c_int), intent(in) :: degree
+    integer(c_int), dimension(..), contiguous, target, intent(in) :: connectivity
+    integer(c_int), dimension(..), contiguous, target, intent(in), optional :: nodeIds
+    integer(c_int), dimension(..), contiguous, target, intent(in), optional :: elementIds
+    integer(c_int) :: c_result
+    character(kind=c_char), allocatable, target :: c_name_text(:)
+    type(c_ptr) :: c_name
+    type(c_ptr) :: c_shapes
+    type(c_ptr) :: c_connectivity
+    type(c_ptr) :: c_nodeIds
+    type(c_ptr) :: c_elementIds
+    interface
+      function c_call(handle, name, nodeCount, elementCount, shapeCount, shapes, degree, &
+          connectivity, nodeIds, elementIds) &
+          bind(c, name="Fieldml_BuildMesh")
+        import
+        integer(c_int), value :: handle
+        type(c_ptr), value :: name
+        integer(c_int), value :: nodeCount
+        integer(c_int), value :: elementCount
+        integer(c_int), value :: shapeCount
+        type(c_ptr), value :: shapes
+        integer(c_int), value :: degree
+        type(c_ptr), value :: connectivity
+        type(c_ptr), value :: nodeIds
+        type(c_ptr), value :: elementIds
+        integer(c_int) :: c_call
+      end function
+    end interface
+    call fml_pass_string(name, c_name_text, c_name)
+    c_shapes = c_loc(shapes)
+    c_connectivity = c_loc(connectivity)
+    c_nodeIds = c_null_ptr
+    if (present(nodeIds)) c_nodeIds = c_loc(nodeIds)
+    c_elementIds = c_null_ptr
+    if (present(elementIds)) c_elementIds = c_loc(elementIds)
+    c_result = c_call(handle, c_name, nodeCount, elementCount, shapeCount, c_shapes, degree, &
+        c_connectivity, c_nodeIds, c_elementIds)
+  end function
+
+  ! Creates a field from `values[node][component]`, and returns its evaluator. The mesh may also be
+  ! one that was loaded. Its nodes are then in ascending order, and its elements have those of its
+  ! coordinate field.
+  function Fieldml_BuildNodalField(handle, mesh, name, componentCount, values, &
+      isCoordinates) result(c_result)
+    integer(c_int), intent(in) :: handle
+    integer(c_int), intent(in) :: mesh
+    character(*), intent(in) :: name
+    integer(c_int), intent(in) :: componentCount
+    real(c_double), dimension(..), contiguous, target, intent(in) :: values
+    integer(c_int), intent(in) :: isCoordinates
+    integer(c_int) :: c_result
+    character(kind=c_char), allocatable, target :: c_name_text(:)
+    type(c_ptr) :: c_name
+    type(c_ptr) :: c_values
+    interface
+      function c_call(handle, mesh, name, componentCount, values, isCoordinates) &
+          bind(c, name="Fieldml_BuildNodalField")
+        import
+        integer(c_int), value :: handle
+        integer(c_int), value :: mesh
+        type(c_ptr), value :: name
+        integer(c_int), value :: componentCount
+        type(c_ptr), value :: values
+        integer(c_int), value :: isCoordinates
+        integer(c_int) :: c_call
+      end function
+    end interface
+    call fml_pass_string(name, c_name_text, c_name)
+    c_values = c_loc(values)
+    c_result = c_call(handle, mesh, c_name, componentCount, c_values, isCoordinates)
+  end function
+
+  ! Creates a cubic Hermite field on lines, squares or cubes from
+  ! `values[node][derivative][component]`, and returns its evaluator. A node has the first 2, 4 or
+  ! 8 of: the value, d1, d2, d12, d3, d13, d23, d123. They are multiplied by
+  ! `scaleFactors[element][corner][derivative]`. `scaleFactors` may be NULL.
+  function Fieldml_BuildHermiteField(handle, mesh, name, componentCount, values, scaleFactors, &
+      isCoordinates) result(c_result)
+    integer(c_int), intent(in) :: handle
+    integer(c_int), intent(in) :: mesh
+    character(*), intent(in) :: name
+    integer(c_int), intent(in) :: componentCount
+    real(c_double), dimension(..), contiguous, target, intent(in) :: values
+    real(c_double), dimension(..), contiguous, target, intent(in), optional :: scaleFactors
+    integer(c_int), intent(in) :: isCoordinates
+    integer(c_int) :: c_result
+    character(kind=c_char), allocatable, target :: c_name_text(:)
+    type(c_ptr) :: c_name
+    type(c_ptr) :: c_values
+    type(c_ptr) :: c_scaleFactors
+    interface
+      function c_call(handle, mesh, name, componentCount, values, scaleFactors, isCoordinates) &
+          bind(c, name="Fieldml_BuildHermiteField")
+        import
+        integer(c_int), value :: handle
+        integer(c_int), value :: mesh
+        type(c_ptr), value :: name
+        integer(c_int), value :: componentCount
+        type(c_ptr), value :: values
+        type(c_ptr), value :: scaleFactors
+        integer(c_int), value :: isCoordinates
+        integer(c_int) :: c_call
+      end function
+    end interface
+    call fml_pass_string(name, c_name_text, c_name)
+    c_values = c_loc(values)
+    c_scaleFactors = c_null_ptr
+    if (present(scaleFactors)) c_scaleFactors = c_loc(scaleFactors)
+    c_result = c_call(handle, mesh, c_name, componentCount, c_values, c_scaleFactors, isCoordinates)
+  end function
+
+  ! Creates a field that is constant within each element from `values[element][component]`, and
+  ! returns its evaluator.
+  function Fieldml_BuildElementField(handle, mesh, name, componentCount, values) result(c_result)
+    integer(c_int), intent(in) :: handle
+    integer(c_int), intent(in) :: mesh
+    character(*), intent(in) :: name
+    integer(c_int), intent(in) :: componentCount
+    real(c_double), dimension(..), contiguous, target, intent(in) :: values
+    integer(c_int) :: c_result
+    character(kind=c_char), allocatable, target :: c_name_text(:)
+    type(c_ptr) :: c_name
+    type(c_ptr) :: c_values
+    interface
+      function c_call(handle, mesh, name, componentCount, values) &
+          bind(c, name="Fieldml_BuildElementField")
+        import
+        integer(c_int), value :: handle
+        integer(c_int), value :: mesh
+        type(c_ptr), value :: name
+        integer(c_int), value :: componentCount
+        type(c_ptr), value :: values
+        integer(c_int) :: c_call
+      end function
+    end interface
+    call fml_pass_string(name, c_name_text, c_name)
+    c_values = c_loc(values)
+    c_result = c_call(handle, mesh, c_name, componentCount, c_values)
+  end function
+
+  ! Returns the number of meshes.
+  function Fieldml_GetMeshCount(handle) result(c_result)
+    integer(c_int), intent(in) :: handle
+    integer(c_int) :: c_result
+    interface
+      function c_call(handle) &
+          bind(c, name="Fieldml_GetMeshCount")
+        import
+        integer(c_int), value :: handle
+        integer(c_int) :: c_call
+      end function
+    end interface
+    c_result = c_call(handle)
+  end function
+
+  ! Returns the mesh type at a position.
+  function Fieldml_GetMesh(handle, meshIndex) result(c_result)
+    integer(c_int), intent(in) :: handle
+    integer(c_int), intent(in) :: meshIndex
+    integer(c_int) :: c_result
+    interface
+      function c_call(handle, meshIndex) &
+          bind(c, name="Fieldml_GetMesh")
+        import
+        integer(c_int), value :: handle
+        integer(c_int), value :: meshIndex
+        integer(c_int) :: c_call
+      end function
+    end interface
+    c_result = c_call(handle, meshIndex)
+  end function
+
+  ! Returns a mesh's number of xi coordinates.
+  function Fieldml_GetMeshDimension(handle, mesh) result(c_result)
+    integer(c_int), intent(in) :: handle
+    integer(c_int), intent(in) :: mesh
+    integer(c_int) :: c_result
+    interface
+      function c_call(handle, mesh) &
+          bind(c, name="Fieldml_GetMeshDimension")
+        import
+        integer(c_int), value :: handle
+        integer(c_int), value :: mesh
+        integer(c_int) :: c_call
+      end function
+    end interface
+    c_result = c_call(handle, mesh)
+  end function
+
+  ! Gets the members of an ensemble, or the elements of a mesh, in ascending order. `members` has
+  ! room for `Fieldml_GetMemberCount` of them.
+  function Fieldml_GetMembers(handle, objectHandle, members) result(c_result)
+    integer(c_int), intent(in) :: handle
+    integer(c_int), intent(in) :: objectHandle
+    integer(c_int), dimension(..), contiguous, target, intent(inout) :: members
+    integer(c_int) :: c_result
+    type(c_ptr) :: c_members
+    interface
+      function c_call(handle, objectHandle, members) &
+          bind(c, name="Fieldml_GetMembers")
+        import
+        integer(c_int), value :: handle
+        integer(c_int), value :: objectHandle
+        type(c_ptr), value :: members
+        integer(c_int) :: c_call
+      end function
+    end interface
+    c_members = c_loc(members)
+    c_result = c_call(handle, objectHandle, c_members)
+  end function
+
+  ! Returns the number of fields that can be evaluated in the elements of a mesh. A field that is
+  ! defined on several meshes counts for each.
+  function Fieldml_GetFieldCount(handle) result(c_result)
+    integer(c_int), intent(in) :: handle
+    integer(c_int) :: c_result
+    interface
+      function c_call(handle) &
+          bind(c, name="Fieldml_GetFieldCount")
+        import
+        integer(c_int), value :: handle
+        integer(c_int) :: c_call
+      end function
+    end interface
+    c_result = c_call(handle)
+  end function
+
+  ! Returns the evaluator of the field at a position, for `Fieldml_OpenField`.
+  function Fieldml_GetField(handle, fieldIndex) result(c_result)
+    integer(c_int), intent(in) :: handle
+    integer(c_int), intent(in) :: fieldIndex
+    integer(c_int) :: c_result
+    interface
+      function c_call(handle, fieldIndex) &
+          bind(c, name="Fieldml_GetField")
+        import
+        integer(c_int), value :: handle
+        integer(c_int), value :: fieldIndex
+        integer(c_int) :: c_call
+      end function
+    end interface
+    c_result = c_call(handle, fieldIndex)
+  end function
+
+  ! Returns the mesh type on which an evaluator is a field.
+  function Fieldml_GetFieldMesh(handle, evaluator) result(c_result)
+    integer(c_int), intent(in) :: handle
+    integer(c_int), intent(in) :: evaluator
+    integer(c_int) :: c_result
+    interface
+      function c_call(handle, evaluator) &
+          bind(c, name="Fieldml_GetFieldMesh")
+        import
+        integer(c_int), value :: handle
+        integer(c_int), value :: evaluator
+        integer(c_int) :: c_call
+      end function
+    end interface
+    c_result = c_call(handle, evaluator)
+  end function
+
+  ! Returns whether the model says that a field gives positions.
+  function Fieldml_IsCoordinateField(handle, evaluator) result(c_result)
+    integer(c_int), intent(in) :: handle
+    integer(c_int), intent(in) :: evaluator
+    integer(c_int) :: c_result
+    interface
+      function c_call(handle, evaluator) &
+          bind(c, name="Fieldml_IsCoordinateField")
+        import
+        integer(c_int), value :: handle
+        integer(c_int), value :: evaluator
+        integer(c_int) :: c_call
+      end function
+    end interface
+    c_result = c_call(handle, evaluator)
+  end function
 
   ! Returns in words why the latest call on the session failed, or an empty string if it did not,
   ! and leaves the last error as it is. Calls on readers, writers and fields have no session: pass
@@ -54,6 +547,620 @@ contains
     c_result = c_call(handle, c_loc(c_buffer), fml_size(c_buffer))
     buffer = fml_text(c_loc(c_buffer))
   end function
+
+  ! Returns the number of warnings: what was accepted although its format does not allow it, and
+  ! what a conversion approximated or left out. They are apart from the message log.
+  function Fieldml_GetWarningCount(handle) result(c_result)
+    integer(c_int), intent(in) :: handle
+    integer(c_int) :: c_result
+    interface
+      function c_call(handle) &
+          bind(c, name="Fieldml_GetWarningCount")
+        import
+        integer(c_int), value :: handle
+        integer(c_int) :: c_call
+      end function
+    end interface
+    c_result = c_call(handle)
+  end function
+
+  ! Returns a warning.
+  function Fieldml_GetWarning(handle, index) result(c_result)
+    integer(c_int), intent(in) :: handle
+    integer(c_int), intent(in) :: index
+    character(:), allocatable :: c_result
+    interface
+      function c_call(handle, index) &
+          bind(c, name="Fieldml_GetWarning")
+        import
+        integer(c_int), value :: handle
+        integer(c_int), value :: index
+        type(c_ptr) :: c_call
+      end function
+    end interface
+    c_result = fml_take_text(c_call(handle, index))
+  end function
+
+  ! Copies a warning.
+  function Fieldml_CopyWarning(handle, index, buffer) result(c_result)
+    integer(c_int), intent(in) :: handle
+    integer(c_int), intent(in) :: index
+    character(*), intent(out) :: buffer
+    integer(c_int) :: c_result
+    character(kind=c_char), allocatable, target :: c_buffer(:)
+    interface
+      function c_call(handle, index, buffer, bufferLength) &
+          bind(c, name="Fieldml_CopyWarning")
+        import
+        integer(c_int), value :: handle
+        integer(c_int), value :: index
+        type(c_ptr), value :: buffer
+        integer(c_int), value :: bufferLength
+        integer(c_int) :: c_call
+      end function
+    end interface
+    call fml_make_room(buffer, c_buffer)
+    c_result = c_call(handle, index, c_loc(c_buffer), fml_size(c_buffer))
+    buffer = fml_text(c_loc(c_buffer))
+  end function
+
+  ! Reads every array and looks for the faults that the type rules let through. Adds each to the
+  ! message log, and returns their number.
+  function Fieldml_CheckModel(handle) result(c_result)
+    integer(c_int), intent(in) :: handle
+    integer(c_int) :: c_result
+    interface
+      function c_call(handle) &
+          bind(c, name="Fieldml_CheckModel")
+        import
+        integer(c_int), value :: handle
+        integer(c_int) :: c_call
+      end function
+    end interface
+    c_result = c_call(handle)
+  end function
+
+  ! Evaluates any evaluator, given values for `argumentCount` of its free `arguments`.
+  ! `argumentValues` has the components of each of those in turn, and `values` takes those of the
+  ! result. Ensemble members and booleans travel as reals. For a place in a mesh, give the mesh
+  ! argument's chart and element arguments. Without arguments, `arguments` may be NULL and
+  ! `argumentValues` may be NULL.
+  function Fieldml_EvaluateObject(handle, evaluator, argumentCount, arguments, argumentValues, &
+      values) result(c_result)
+    integer(c_int), intent(in) :: handle
+    integer(c_int), intent(in) :: evaluator
+    integer(c_int), intent(in) :: argumentCount
+    integer(c_int), dimension(..), contiguous, target, intent(in), optional :: arguments
+    real(c_double), dimension(..), contiguous, target, intent(in), optional :: argumentValues
+    real(c_double), dimension(..), contiguous, target, intent(inout) :: values
+    integer(c_int) :: c_result
+    type(c_ptr) :: c_arguments
+    type(c_ptr) :: c_argumentValues
+    type(c_ptr) :: c_values
+    interface
+      function c_call(handle, evaluator, argumentCount, arguments, argumentValues, values) &
+          bind(c, name="Fieldml_EvaluateObject")
+        import
+        integer(c_int), value :: handle
+        integer(c_int), value :: evaluator
+        integer(c_int), value :: argumentCount
+        type(c_ptr), value :: arguments
+        type(c_ptr), value :: argumentValues
+        type(c_ptr), value :: values
+        integer(c_int) :: c_call
+      end function
+    end interface
+    c_arguments = c_null_ptr
+    if (present(arguments)) c_arguments = c_loc(arguments)
+    c_argumentValues = c_null_ptr
+    if (present(argumentValues)) c_argumentValues = c_loc(argumentValues)
+    c_values = c_loc(values)
+    c_result = c_call(handle, evaluator, argumentCount, c_arguments, c_argumentValues, c_values)
+  end function
+
+  ! Gives an external evaluator a meaning, for evaluations and for fields that are opened from now
+  ! on. A NULL `callback` takes it away. `userData` may be NULL, and must stay valid for as long as
+  ! the session or any of those fields is open.
+  function Fieldml_SetExternalCallback(handle, evaluator, callback, userData) result(c_result)
+    integer(c_int), intent(in) :: handle
+    integer(c_int), intent(in) :: evaluator
+    type(c_funptr), intent(in) :: callback
+    type(c_ptr), intent(in), optional :: userData
+    integer(c_int) :: c_result
+    type(c_funptr) :: c_callback
+    type(c_ptr) :: c_userData
+    interface
+      function c_call(handle, evaluator, callback, userData) &
+          bind(c, name="Fieldml_SetExternalCallback")
+        import
+        integer(c_int), value :: handle
+        integer(c_int), value :: evaluator
+        type(c_funptr), value :: callback
+        type(c_ptr), value :: userData
+        integer(c_int) :: c_call
+      end function
+    end interface
+    c_callback = callback
+    c_userData = c_null_ptr
+    if (present(userData)) c_userData = userData
+    c_result = c_call(handle, evaluator, c_callback, c_userData)
+  end function
+
+  ! Opens an evaluator as a field, or returns -1. One that varies with time is taken at time 0. The
+  ! field keeps what it needs: it outlives its session, and later changes do not reach it.
+  function Fieldml_OpenField(handle, evaluator) result(c_result)
+    integer(c_int), intent(in) :: handle
+    integer(c_int), intent(in) :: evaluator
+    integer(c_int) :: c_result
+    interface
+      function c_call(handle, evaluator) &
+          bind(c, name="Fieldml_OpenField")
+        import
+        integer(c_int), value :: handle
+        integer(c_int), value :: evaluator
+        integer(c_int) :: c_call
+      end function
+    end interface
+    c_result = c_call(handle, evaluator)
+  end function
+
+  ! Opens a field at a time. A series is linear between its steps, and constant outside them.
+  function Fieldml_OpenFieldAtTime(handle, evaluator, time) result(c_result)
+    integer(c_int), intent(in) :: handle
+    integer(c_int), intent(in) :: evaluator
+    real(c_double), intent(in) :: time
+    integer(c_int) :: c_result
+    interface
+      function c_call(handle, evaluator, time) &
+          bind(c, name="Fieldml_OpenFieldAtTime")
+        import
+        integer(c_int), value :: handle
+        integer(c_int), value :: evaluator
+        real(c_double), value :: time
+        integer(c_int) :: c_call
+      end function
+    end interface
+    c_result = c_call(handle, evaluator, time)
+  end function
+
+  ! Ends a field.
+  function Fieldml_CloseField(field) result(c_result)
+    integer(c_int), intent(in) :: field
+    integer(c_int) :: c_result
+    interface
+      function c_call(field) &
+          bind(c, name="Fieldml_CloseField")
+        import
+        integer(c_int), value :: field
+        integer(c_int) :: c_call
+      end function
+    end interface
+    c_result = c_call(field)
+  end function
+
+  ! Returns the number of xi coordinates.
+  function Fieldml_GetFieldDimension(field) result(c_result)
+    integer(c_int), intent(in) :: field
+    integer(c_int) :: c_result
+    interface
+      function c_call(field) &
+          bind(c, name="Fieldml_GetFieldDimension")
+        import
+        integer(c_int), value :: field
+        integer(c_int) :: c_call
+      end function
+    end interface
+    c_result = c_call(field)
+  end function
+
+  ! Returns the number of values at each point.
+  function Fieldml_GetFieldComponentCount(field) result(c_result)
+    integer(c_int), intent(in) :: field
+    integer(c_int) :: c_result
+    interface
+      function c_call(field) &
+          bind(c, name="Fieldml_GetFieldComponentCount")
+        import
+        integer(c_int), value :: field
+        integer(c_int) :: c_call
+      end function
+    end interface
+    c_result = c_call(field)
+  end function
+
+  ! Returns 1 if the field is evaluated by the fast kernels, and 0 if by walking its graph, or if
+  ! it has faults in some elements.
+  function Fieldml_IsFieldCompiled(field) result(c_result)
+    integer(c_int), intent(in) :: field
+    integer(c_int) :: c_result
+    interface
+      function c_call(field) &
+          bind(c, name="Fieldml_IsFieldCompiled")
+        import
+        integer(c_int), value :: field
+        integer(c_int) :: c_call
+      end function
+    end interface
+    c_result = c_call(field)
+  end function
+
+  ! Returns the number of elements in which the field is defined.
+  function Fieldml_GetFieldElementCount(field) result(c_result)
+    integer(c_int), intent(in) :: field
+    integer(c_int) :: c_result
+    interface
+      function c_call(field) &
+          bind(c, name="Fieldml_GetFieldElementCount")
+        import
+        integer(c_int), value :: field
+        integer(c_int) :: c_call
+      end function
+    end interface
+    c_result = c_call(field)
+  end function
+
+  ! Gets the identifiers of those elements, in ascending order.
+  function Fieldml_GetFieldElements(field, elements) result(c_result)
+    integer(c_int), intent(in) :: field
+    integer(c_int), dimension(..), contiguous, target, intent(inout) :: elements
+    integer(c_int) :: c_result
+    type(c_ptr) :: c_elements
+    interface
+      function c_call(field, elements) &
+          bind(c, name="Fieldml_GetFieldElements")
+        import
+        integer(c_int), value :: field
+        type(c_ptr), value :: elements
+        integer(c_int) :: c_call
+      end function
+    end interface
+    c_elements = c_loc(elements)
+    c_result = c_call(field, c_elements)
+  end function
+
+  ! Gets the shape of each of those elements.
+  function Fieldml_GetFieldShapes(field, shapes) result(c_result)
+    integer(c_int), intent(in) :: field
+    integer(c_int), dimension(..), contiguous, target, intent(inout) :: shapes
+    integer(c_int) :: c_result
+    type(c_ptr) :: c_shapes
+    interface
+      function c_call(field, shapes) &
+          bind(c, name="Fieldml_GetFieldShapes")
+        import
+        integer(c_int), value :: field
+        type(c_ptr), value :: shapes
+        integer(c_int) :: c_call
+      end function
+    end interface
+    c_shapes = c_loc(shapes)
+    c_result = c_call(field, c_shapes)
+  end function
+
+  ! Evaluates at `count` points. Point `i` is `xi[i][dimension]` in `elements[i]`. Gives
+  ! `values[count][components]` and `derivatives[count][dimension][components]`. `derivatives` may
+  ! be NULL. Outside its element, xi extrapolates.
+  function Fieldml_EvaluateField(field, count, elements, xi, values, derivatives) result(c_result)
+    integer(c_int), intent(in) :: field
+    integer(c_int64_t), intent(in) :: count
+    integer(c_int), dimension(..), contiguous, target, intent(in) :: elements
+    real(c_double), dimension(..), contiguous, target, intent(in) :: xi
+    real(c_double), dimension(..), contiguous, target, intent(inout) :: values
+    real(c_double), dimension(..), contiguous, target, intent(inout), optional :: derivatives
+    integer(c_int) :: c_result
+    type(c_ptr) :: c_elements
+    type(c_ptr) :: c_xi
+    type(c_ptr) :: c_values
+    type(c_ptr) :: c_derivatives
+    interface
+      function c_call(field, count, elements, xi, values, derivatives) &
+          bind(c, name="Fieldml_EvaluateField")
+        import
+        integer(c_int), value :: field
+        integer(c_int64_t), value :: count
+        type(c_ptr), value :: elements
+        type(c_ptr), value :: xi
+        type(c_ptr), value :: values
+        type(c_ptr), value :: derivatives
+        integer(c_int) :: c_call
+      end function
+    end interface
+    c_elements = c_loc(elements)
+    c_xi = c_loc(xi)
+    c_values = c_loc(values)
+    c_derivatives = c_null_ptr
+    if (present(derivatives)) c_derivatives = c_loc(derivatives)
+    c_result = c_call(field, count, c_elements, c_xi, c_values, c_derivatives)
+  end function
+
+  ! Evaluates at the same `xi[pointCount][dimension]` in each of the elements, which is much
+  ! faster. Gives `values[elementCount][pointCount][components]`, and derivatives as
+  ! `Fieldml_EvaluateField` does. `derivatives` may be NULL.
+  function Fieldml_TabulateField(field, elementCount, elements, pointCount, xi, values, &
+      derivatives) result(c_result)
+    integer(c_int), intent(in) :: field
+    integer(c_int64_t), intent(in) :: elementCount
+    integer(c_int), dimension(..), contiguous, target, intent(in) :: elements
+    integer(c_int), intent(in) :: pointCount
+    real(c_double), dimension(..), contiguous, target, intent(in) :: xi
+    real(c_double), dimension(..), contiguous, target, intent(inout) :: values
+    real(c_double), dimension(..), contiguous, target, intent(inout), optional :: derivatives
+    integer(c_int) :: c_result
+    type(c_ptr) :: c_elements
+    type(c_ptr) :: c_xi
+    type(c_ptr) :: c_values
+    type(c_ptr) :: c_derivatives
+    interface
+      function c_call(field, elementCount, elements, pointCount, xi, values, derivatives) &
+          bind(c, name="Fieldml_TabulateField")
+        import
+        integer(c_int), value :: field
+        integer(c_int64_t), value :: elementCount
+        type(c_ptr), value :: elements
+        integer(c_int), value :: pointCount
+        type(c_ptr), value :: xi
+        type(c_ptr), value :: values
+        type(c_ptr), value :: derivatives
+        integer(c_int) :: c_call
+      end function
+    end interface
+    c_elements = c_loc(elements)
+    c_xi = c_loc(xi)
+    c_values = c_loc(values)
+    c_derivatives = c_null_ptr
+    if (present(derivatives)) c_derivatives = c_loc(derivatives)
+    c_result = c_call(field, elementCount, c_elements, pointCount, c_xi, c_values, c_derivatives)
+  end function
+
+  ! Finds where a coordinate field has the Cartesian `points[count][components]`, giving
+  ! `elements[count]` and `xi[count][dimension]`. A point outside the mesh gets the element -1, and
+  ! is no error. The first call builds a spatial index.
+  function Fieldml_LocatePoints(coordinates, count, points, elements, xi) result(c_result)
+    integer(c_int), intent(in) :: coordinates
+    integer(c_int64_t), intent(in) :: count
+    real(c_double), dimension(..), contiguous, target, intent(in) :: points
+    integer(c_int), dimension(..), contiguous, target, intent(inout) :: elements
+    real(c_double), dimension(..), contiguous, target, intent(inout) :: xi
+    integer(c_int) :: c_result
+    type(c_ptr) :: c_points
+    type(c_ptr) :: c_elements
+    type(c_ptr) :: c_xi
+    interface
+      function c_call(coordinates, count, points, elements, xi) &
+          bind(c, name="Fieldml_LocatePoints")
+        import
+        integer(c_int), value :: coordinates
+        integer(c_int64_t), value :: count
+        type(c_ptr), value :: points
+        type(c_ptr), value :: elements
+        type(c_ptr), value :: xi
+        integer(c_int) :: c_call
+      end function
+    end interface
+    c_points = c_loc(points)
+    c_elements = c_loc(elements)
+    c_xi = c_loc(xi)
+    c_result = c_call(coordinates, count, c_points, c_elements, c_xi)
+  end function
+
+  ! Differentiates with respect to the Cartesian position that `coordinates` gives, at points as
+  ! for `Fieldml_EvaluateField`. Gives `gradients[count][coordinate][component]`. On a line or a
+  ! surface this is the gradient along it.
+  function Fieldml_EvaluateFieldGradient(field, coordinates, count, elements, xi, &
+      gradients) result(c_result)
+    integer(c_int), intent(in) :: field
+    integer(c_int), intent(in) :: coordinates
+    integer(c_int64_t), intent(in) :: count
+    integer(c_int), dimension(..), contiguous, target, intent(in) :: elements
+    real(c_double), dimension(..), contiguous, target, intent(in) :: xi
+    real(c_double), dimension(..), contiguous, target, intent(inout) :: gradients
+    integer(c_int) :: c_result
+    type(c_ptr) :: c_elements
+    type(c_ptr) :: c_xi
+    type(c_ptr) :: c_gradients
+    interface
+      function c_call(field, coordinates, count, elements, xi, gradients) &
+          bind(c, name="Fieldml_EvaluateFieldGradient")
+        import
+        integer(c_int), value :: field
+        integer(c_int), value :: coordinates
+        integer(c_int64_t), value :: count
+        type(c_ptr), value :: elements
+        type(c_ptr), value :: xi
+        type(c_ptr), value :: gradients
+        integer(c_int) :: c_call
+      end function
+    end interface
+    c_elements = c_loc(elements)
+    c_xi = c_loc(xi)
+    c_gradients = c_loc(gradients)
+    c_result = c_call(field, coordinates, count, c_elements, c_xi, c_gradients)
+  end function
+
+  ! Gives the integral of each component over the field's elements. The Gauss rule is exact up to
+  ! `degree` in each direction. With -1 it is exact for a polynomial, and is otherwise raised until
+  ! the result settles.
+  function Fieldml_IntegrateField(field, coordinates, degree, integrals) result(c_result)
+    integer(c_int), intent(in) :: field
+    integer(c_int), intent(in) :: coordinates
+    integer(c_int), intent(in) :: degree
+    real(c_double), dimension(..), contiguous, target, intent(inout) :: integrals
+    integer(c_int) :: c_result
+    type(c_ptr) :: c_integrals
+    interface
+      function c_call(field, coordinates, degree, integrals) &
+          bind(c, name="Fieldml_IntegrateField")
+        import
+        integer(c_int), value :: field
+        integer(c_int), value :: coordinates
+        integer(c_int), value :: degree
+        type(c_ptr), value :: integrals
+        integer(c_int) :: c_call
+      end function
+    end interface
+    c_integrals = c_loc(integrals)
+    c_result = c_call(field, coordinates, degree, c_integrals)
+  end function
+
+  ! Gives the length, area or volume of a coordinate field's elements, in `measure[0]`. `degree` is
+  ! as for `Fieldml_IntegrateField`.
+  function Fieldml_MeasureField(coordinates, degree, measure) result(c_result)
+    integer(c_int), intent(in) :: coordinates
+    integer(c_int), intent(in) :: degree
+    real(c_double), dimension(..), contiguous, target, intent(inout) :: measure
+    integer(c_int) :: c_result
+    type(c_ptr) :: c_measure
+    interface
+      function c_call(coordinates, degree, measure) &
+          bind(c, name="Fieldml_MeasureField")
+        import
+        integer(c_int), value :: coordinates
+        integer(c_int), value :: degree
+        type(c_ptr), value :: measure
+        integer(c_int) :: c_call
+      end function
+    end interface
+    c_measure = c_loc(measure)
+    c_result = c_call(coordinates, degree, c_measure)
+  end function
+
+  ! As `Fieldml_CreateFromFile`, for `count` files that load in order into one model, such as an EX
+  ! node file and its element file.
+  function Fieldml_CreateFromFiles(filenames, count) result(c_result)
+    character(*), dimension(:), intent(in) :: filenames
+    integer(c_int), intent(in) :: count
+    integer(c_int) :: c_result
+    character(kind=c_char), allocatable, target :: c_filenames_text(:)
+    type(c_ptr), allocatable, target :: c_filenames_list(:)
+    type(c_ptr) :: c_filenames
+    interface
+      function c_call(filenames, count) &
+          bind(c, name="Fieldml_CreateFromFiles")
+        import
+        type(c_ptr), value :: filenames
+        integer(c_int), value :: count
+        integer(c_int) :: c_call
+      end function
+    end interface
+    call fml_pass_strings(filenames, c_filenames_text, c_filenames_list, c_filenames)
+    c_result = c_call(c_filenames, count)
+  end function
+
+  ! Saves the model with all its arrays, in the format that the ending asks for: `.fieldml`,
+  ! `.exf`, `.xdmf` or `.xmf`, or `.vtu`. `flags` is 0 or a sum of `FML_EXPORT_` flags. Whatever
+  ! the format cannot hold exactly adds a warning. A failure leaves an earlier file and its side
+  ! files whole.
+  function Fieldml_Export(handle, filename, flags) result(c_result)
+    integer(c_int), intent(in) :: handle
+    character(*), intent(in) :: filename
+    integer(c_int), intent(in) :: flags
+    integer(c_int) :: c_result
+    character(kind=c_char), allocatable, target :: c_filename_text(:)
+    type(c_ptr) :: c_filename
+    interface
+      function c_call(handle, filename, flags) &
+          bind(c, name="Fieldml_Export")
+        import
+        integer(c_int), value :: handle
+        type(c_ptr), value :: filename
+        integer(c_int), value :: flags
+        integer(c_int) :: c_call
+      end function
+    end interface
+    call fml_pass_string(filename, c_filename_text, c_filename)
+    c_result = c_call(handle, c_filename, flags)
+  end function
+
+  ! Sets one of the `FML_LIMIT_` bounds on what input may ask for.
+  function Fieldml_SetLimit(limit, value) result(c_result)
+    integer(c_int), intent(in) :: limit
+    integer(c_int64_t), intent(in) :: value
+    integer(c_int) :: c_result
+    interface
+      function c_call(limit, value) &
+          bind(c, name="Fieldml_SetLimit")
+        import
+        integer(c_int), value :: limit
+        integer(c_int64_t), value :: value
+        integer(c_int) :: c_call
+      end function
+    end interface
+    c_result = c_call(limit, value)
+  end function
+
+  ! Returns the bound in force.
+  function Fieldml_GetLimit(limit) result(c_result)
+    integer(c_int), intent(in) :: limit
+    integer(c_int64_t) :: c_result
+    interface
+      function c_call(limit) &
+          bind(c, name="Fieldml_GetLimit")
+        import
+        integer(c_int), value :: limit
+        integer(c_int64_t) :: c_call
+      end function
+    end interface
+    c_result = c_call(limit)
+  end function
+
+  ! Chooses whether documents that are loaded from now on may read only from their own folder and
+  ! those below it, whatever symbolic links and HDF5 links say. It starts off.
+  function Fieldml_ConfineReads(confine) result(c_result)
+    integer(c_int), intent(in) :: confine
+    integer(c_int) :: c_result
+    interface
+      function c_call(confine) &
+          bind(c, name="Fieldml_ConfineReads")
+        import
+        integer(c_int), value :: confine
+        integer(c_int) :: c_call
+      end function
+    end interface
+    c_result = c_call(confine)
+  end function
+
+  ! Sets how many threads one call may use to evaluate, locate or integrate, where 0 stands for all
+  ! cores. It starts at 1, and no thread is started then. Results are the same for any number.
+  function Fieldml_SetThreadCount(threadCount) result(c_result)
+    integer(c_int), intent(in) :: threadCount
+    integer(c_int) :: c_result
+    interface
+      function c_call(threadCount) &
+          bind(c, name="Fieldml_SetThreadCount")
+        import
+        integer(c_int), value :: threadCount
+        integer(c_int) :: c_call
+      end function
+    end interface
+    c_result = c_call(threadCount)
+  end function
+
+  ! Gives the address of a C string that has the text of `string` without its trailing blanks.
+  subroutine fml_pass_string(string, text, address)
+    character(*), intent(in) :: string
+    character(kind=c_char), allocatable, target, intent(out) :: text(:)
+    type(c_ptr), intent(out) :: address
+    text = transfer(trim(string)//c_null_char, c_null_char, len_trim(string) + 1)
+    address = c_loc(text)
+  end subroutine
+
+  ! Gives the address of a list of C strings. It ends in NULL, so too large a count is refused.
+  subroutine fml_pass_strings(strings, text, list, address)
+    character(*), intent(in) :: strings(:)
+    character(kind=c_char), allocatable, target, intent(out) :: text(:)
+    type(c_ptr), allocatable, target, intent(out) :: list(:)
+    type(c_ptr), intent(out) :: address
+    integer :: i, first, length
+    allocate (text(size(strings)*(len(strings) + 1)), list(size(strings) + 1))
+    do i = 1, size(strings)
+      first = (i - 1)*(len(strings) + 1) + 1
+      length = len_trim(strings(i))
+      text(first:first + length) = transfer(trim(strings(i))//c_null_char, c_null_char, length + 1)
+      list(i) = c_loc(text(first))
+    end do
+    list(size(list)) = c_null_ptr
+    address = c_loc(list)
+  end subroutine
 
   ! Makes an empty C string with room for as much text as `string` holds.
   subroutine fml_make_room(string, text)

@@ -31,9 +31,292 @@
  */
 #define FML_ERR_INTERNAL 3002
 
+/**
+ * For `Fieldml_Export`: arrays go into the document. Without one of these three, large arrays go
+ * into side files.
+ */
+#define FML_EXPORT_ARRAYS_INLINE 1
+
+/**
+ * Arrays go into text files.
+ */
+#define FML_EXPORT_ARRAYS_TEXT 2
+
+/**
+ * Arrays go into an HDF5 file.
+ */
+#define FML_EXPORT_ARRAYS_HDF5 3
+
+/**
+ * FieldML is written in the pattern that Zinc opens.
+ */
+#define FML_EXPORT_PORTABLE 4
+
+/**
+ * EX is written in version 1.
+ */
+#define FML_EXPORT_EX_VERSION_1 8
+
+/**
+ * How deep XML elements, expressions and evaluators nest. Raising it takes more stack.
+ */
+#define FML_LIMIT_NESTING 1
+
+/**
+ * How deep imports, includes and references nest.
+ */
+#define FML_LIMIT_INCLUDE_DEPTH 2
+
+/**
+ * How many bytes or nodes entities, includes, shares and shared evaluators may expand to.
+ */
+#define FML_LIMIT_EXPANSION 3
+
+/**
+ * How many bytes a compressed document may expand to.
+ */
+#define FML_LIMIT_DECOMPRESSED_BYTES 4
+
+/**
+ * How many values an array may have when no stored data backs its size.
+ */
+#define FML_LIMIT_UNBACKED_VALUES 5
+
+/**
+ * How many documents one model may import.
+ */
+#define FML_LIMIT_DOCUMENTS 6
+
+/**
+ * A cell that is one node.
+ */
+#define FML_SHAPE_POINT 0
+
+/**
+ * xi1 from 0 to 1.
+ */
+#define FML_SHAPE_LINE 1
+
+/**
+ * The unit square.
+ */
+#define FML_SHAPE_SQUARE 2
+
+/**
+ * xi1 + xi2 is at most 1.
+ */
+#define FML_SHAPE_TRIANGLE 3
+
+/**
+ * The unit cube.
+ */
+#define FML_SHAPE_CUBE 4
+
+/**
+ * xi1 + xi2 + xi3 is at most 1.
+ */
+#define FML_SHAPE_TETRAHEDRON 5
+
+/**
+ * xi1 + xi2 is at most 1, and xi3 runs along the axis.
+ */
+#define FML_SHAPE_WEDGE12 6
+
+/**
+ * xi1 + xi3 is at most 1.
+ */
+#define FML_SHAPE_WEDGE13 7
+
+/**
+ * xi2 + xi3 is at most 1.
+ */
+#define FML_SHAPE_WEDGE23 8
+
+/**
+ * The unit cube, in which all of xi3 = 1 is the apex.
+ */
+#define FML_SHAPE_PYRAMID 9
+
+/**
+ * A field that is open for evaluation. Any number of threads may use it at once.
+ */
+typedef int32_t FmlFieldHandle;
+
+/**
+ * One of the `FML_SHAPE_` constants.
+ */
+typedef int32_t FmlShape;
+
+/**
+ * Gives the value of an external evaluator, and returns 0, or fails and returns anything else.
+ *
+ * `arguments` has the components of the evaluator's declared arguments, one after another in the
+ * order of `Fieldml_GetArgument`. `values` takes the components of the result. `jacobian` is NULL
+ * unless derivatives are wanted, and then takes `jacobian[input][component]`. It is called from
+ * whichever threads evaluate, and may call this library.
+ */
+typedef int (*FmlExternalCallback)(void *userData,
+                                   const double *arguments,
+                                   double *values,
+                                   double *jacobian);
+
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
+
+/**
+ * Returns the number of blocks, which is 0 for an interpreted field. In a block, each component
+ * has one basis in all the elements. Blocks and components are counted from 1.
+ */
+int Fieldml_GetFieldBlockCount(FmlFieldHandle field);
+
+/**
+ * Returns the number of elements in a block.
+ */
+int Fieldml_GetBlockElementCount(FmlFieldHandle field, int block);
+
+/**
+ * Gets their identifiers, in ascending order.
+ */
+FmlErrorNumber Fieldml_GetBlockElements(FmlFieldHandle field,
+                                        int block,
+                                        FmlEnsembleValue *elements);
+
+/**
+ * Copies the name of a component's basis: the standard library's, such as `tricubicHermite`, or
+ * else the extension library's.
+ */
+int Fieldml_CopyBlockBasis(FmlFieldHandle field,
+                           int block,
+                           int component,
+                           char *buffer,
+                           int bufferLength);
+
+/**
+ * Returns the number of functions in that basis.
+ */
+int Fieldml_GetBlockFunctionCount(FmlFieldHandle field, int block, int component);
+
+/**
+ * Returns the number of nodes in that basis.
+ */
+int Fieldml_GetBlockNodeCount(FmlFieldHandle field, int block, int component);
+
+/**
+ * Gets `nodes[element][node of the basis]`, in the basis's order, where xi1 varies fastest. It
+ * fails if the values do not come from nodes.
+ */
+FmlErrorNumber Fieldml_GetBlockConnectivity(FmlFieldHandle field,
+                                            int block,
+                                            int component,
+                                            FmlEnsembleValue *nodes);
+
+/**
+ * Gets `parameters[element][function]`, which weight the basis functions. Scale factors, general
+ * maps and angle modifications are worked into them.
+ */
+FmlErrorNumber Fieldml_GetBlockParameters(FmlFieldHandle field,
+                                          int block,
+                                          int component,
+                                          double *parameters);
+
+/**
+ * Creates a mesh with nodes of its own, and returns its mesh type. `shapes` has `shapeCount`
+ * entries: one for each element, or one for all. Elements have the nodes of the Lagrange
+ * `degree`, which is 1 for corners alone. `connectivity` has the identifiers of each element's
+ * nodes in turn, with xi1 varying fastest. `nodeIds` may be NULL and `elementIds` may be NULL,
+ * for 1, 2, 3 and so on. Fields list their values in the order of these identifiers.
+ */
+FmlObjectHandle Fieldml_BuildMesh(FmlSessionHandle handle,
+                                  const char *name,
+                                  int nodeCount,
+                                  int elementCount,
+                                  int shapeCount,
+                                  const FmlShape *shapes,
+                                  int degree,
+                                  const FmlEnsembleValue *connectivity,
+                                  const FmlEnsembleValue *nodeIds,
+                                  const FmlEnsembleValue *elementIds);
+
+/**
+ * Creates a field from `values[node][component]`, and returns its evaluator. The mesh may also be
+ * one that was loaded. Its nodes are then in ascending order, and its elements have those of its
+ * coordinate field.
+ */
+FmlObjectHandle Fieldml_BuildNodalField(FmlSessionHandle handle,
+                                        FmlObjectHandle mesh,
+                                        const char *name,
+                                        int componentCount,
+                                        const double *values,
+                                        FmlBoolean isCoordinates);
+
+/**
+ * Creates a cubic Hermite field on lines, squares or cubes from
+ * `values[node][derivative][component]`, and returns its evaluator. A node has the first 2, 4 or
+ * 8 of: the value, d1, d2, d12, d3, d13, d23, d123. They are multiplied by
+ * `scaleFactors[element][corner][derivative]`. `scaleFactors` may be NULL.
+ */
+FmlObjectHandle Fieldml_BuildHermiteField(FmlSessionHandle handle,
+                                          FmlObjectHandle mesh,
+                                          const char *name,
+                                          int componentCount,
+                                          const double *values,
+                                          const double *scaleFactors,
+                                          FmlBoolean isCoordinates);
+
+/**
+ * Creates a field that is constant within each element from `values[element][component]`, and
+ * returns its evaluator.
+ */
+FmlObjectHandle Fieldml_BuildElementField(FmlSessionHandle handle,
+                                          FmlObjectHandle mesh,
+                                          const char *name,
+                                          int componentCount,
+                                          const double *values);
+
+/**
+ * Returns the number of meshes.
+ */
+int Fieldml_GetMeshCount(FmlSessionHandle handle);
+
+/**
+ * Returns the mesh type at a position.
+ */
+FmlObjectHandle Fieldml_GetMesh(FmlSessionHandle handle, int meshIndex);
+
+/**
+ * Returns a mesh's number of xi coordinates.
+ */
+int Fieldml_GetMeshDimension(FmlSessionHandle handle, FmlObjectHandle mesh);
+
+/**
+ * Gets the members of an ensemble, or the elements of a mesh, in ascending order. `members` has
+ * room for `Fieldml_GetMemberCount` of them.
+ */
+FmlErrorNumber Fieldml_GetMembers(FmlSessionHandle handle,
+                                  FmlObjectHandle objectHandle,
+                                  FmlEnsembleValue *members);
+
+/**
+ * Returns the number of fields that can be evaluated in the elements of a mesh. A field that is
+ * defined on several meshes counts for each.
+ */
+int Fieldml_GetFieldCount(FmlSessionHandle handle);
+
+/**
+ * Returns the evaluator of the field at a position, for `Fieldml_OpenField`.
+ */
+FmlObjectHandle Fieldml_GetField(FmlSessionHandle handle, int fieldIndex);
+
+/**
+ * Returns the mesh type on which an evaluator is a field.
+ */
+FmlObjectHandle Fieldml_GetFieldMesh(FmlSessionHandle handle, FmlObjectHandle evaluator);
+
+/**
+ * Returns whether the model says that a field gives positions.
+ */
+FmlBoolean Fieldml_IsCoordinateField(FmlSessionHandle handle, FmlObjectHandle evaluator);
 
 /**
  * Returns in words why the latest call on the session failed, or an empty string if it did not,
@@ -46,6 +329,201 @@ char *Fieldml_GetLastErrorMessage(FmlSessionHandle handle);
  * Copies that message.
  */
 int Fieldml_CopyLastErrorMessage(FmlSessionHandle handle, char *buffer, int bufferLength);
+
+/**
+ * Returns the number of warnings: what was accepted although its format does not allow it, and
+ * what a conversion approximated or left out. They are apart from the message log.
+ */
+int Fieldml_GetWarningCount(FmlSessionHandle handle);
+
+/**
+ * Returns a warning.
+ */
+char *Fieldml_GetWarning(FmlSessionHandle handle, int index);
+
+/**
+ * Copies a warning.
+ */
+int Fieldml_CopyWarning(FmlSessionHandle handle, int index, char *buffer, int bufferLength);
+
+/**
+ * Reads every array and looks for the faults that the type rules let through. Adds each to the
+ * message log, and returns their number.
+ */
+int Fieldml_CheckModel(FmlSessionHandle handle);
+
+/**
+ * Evaluates any evaluator, given values for `argumentCount` of its free `arguments`.
+ * `argumentValues` has the components of each of those in turn, and `values` takes those of the
+ * result. Ensemble members and booleans travel as reals. For a place in a mesh, give the mesh
+ * argument's chart and element arguments. Without arguments, `arguments` may be NULL and
+ * `argumentValues` may be NULL.
+ */
+FmlErrorNumber Fieldml_EvaluateObject(FmlSessionHandle handle,
+                                      FmlObjectHandle evaluator,
+                                      int argumentCount,
+                                      const FmlObjectHandle *arguments,
+                                      const double *argumentValues,
+                                      double *values);
+
+/**
+ * Gives an external evaluator a meaning, for evaluations and for fields that are opened from now
+ * on. A NULL `callback` takes it away. `userData` may be NULL, and must stay valid for as long as
+ * the session or any of those fields is open.
+ */
+FmlErrorNumber Fieldml_SetExternalCallback(FmlSessionHandle handle,
+                                           FmlObjectHandle evaluator,
+                                           FmlExternalCallback callback,
+                                           void *userData);
+
+/**
+ * Opens an evaluator as a field, or returns -1. One that varies with time is taken at time 0. The
+ * field keeps what it needs: it outlives its session, and later changes do not reach it.
+ */
+FmlFieldHandle Fieldml_OpenField(FmlSessionHandle handle, FmlObjectHandle evaluator);
+
+/**
+ * Opens a field at a time. A series is linear between its steps, and constant outside them.
+ */
+FmlFieldHandle Fieldml_OpenFieldAtTime(FmlSessionHandle handle,
+                                       FmlObjectHandle evaluator,
+                                       double time);
+
+/**
+ * Ends a field.
+ */
+FmlErrorNumber Fieldml_CloseField(FmlFieldHandle field);
+
+/**
+ * Returns the number of xi coordinates.
+ */
+int Fieldml_GetFieldDimension(FmlFieldHandle field);
+
+/**
+ * Returns the number of values at each point.
+ */
+int Fieldml_GetFieldComponentCount(FmlFieldHandle field);
+
+/**
+ * Returns 1 if the field is evaluated by the fast kernels, and 0 if by walking its graph, or if
+ * it has faults in some elements.
+ */
+FmlBoolean Fieldml_IsFieldCompiled(FmlFieldHandle field);
+
+/**
+ * Returns the number of elements in which the field is defined.
+ */
+int Fieldml_GetFieldElementCount(FmlFieldHandle field);
+
+/**
+ * Gets the identifiers of those elements, in ascending order.
+ */
+FmlErrorNumber Fieldml_GetFieldElements(FmlFieldHandle field, FmlEnsembleValue *elements);
+
+/**
+ * Gets the shape of each of those elements.
+ */
+FmlErrorNumber Fieldml_GetFieldShapes(FmlFieldHandle field, FmlShape *shapes);
+
+/**
+ * Evaluates at `count` points. Point `i` is `xi[i][dimension]` in `elements[i]`. Gives
+ * `values[count][components]` and `derivatives[count][dimension][components]`. `derivatives` may
+ * be NULL. Outside its element, xi extrapolates.
+ */
+FmlErrorNumber Fieldml_EvaluateField(FmlFieldHandle field,
+                                     int64_t count,
+                                     const FmlEnsembleValue *elements,
+                                     const double *xi,
+                                     double *values,
+                                     double *derivatives);
+
+/**
+ * Evaluates at the same `xi[pointCount][dimension]` in each of the elements, which is much
+ * faster. Gives `values[elementCount][pointCount][components]`, and derivatives as
+ * `Fieldml_EvaluateField` does. `derivatives` may be NULL.
+ */
+FmlErrorNumber Fieldml_TabulateField(FmlFieldHandle field,
+                                     int64_t elementCount,
+                                     const FmlEnsembleValue *elements,
+                                     int pointCount,
+                                     const double *xi,
+                                     double *values,
+                                     double *derivatives);
+
+/**
+ * Finds where a coordinate field has the Cartesian `points[count][components]`, giving
+ * `elements[count]` and `xi[count][dimension]`. A point outside the mesh gets the element -1, and
+ * is no error. The first call builds a spatial index.
+ */
+FmlErrorNumber Fieldml_LocatePoints(FmlFieldHandle coordinates,
+                                    int64_t count,
+                                    const double *points,
+                                    FmlEnsembleValue *elements,
+                                    double *xi);
+
+/**
+ * Differentiates with respect to the Cartesian position that `coordinates` gives, at points as
+ * for `Fieldml_EvaluateField`. Gives `gradients[count][coordinate][component]`. On a line or a
+ * surface this is the gradient along it.
+ */
+FmlErrorNumber Fieldml_EvaluateFieldGradient(FmlFieldHandle field,
+                                             FmlFieldHandle coordinates,
+                                             int64_t count,
+                                             const FmlEnsembleValue *elements,
+                                             const double *xi,
+                                             double *gradients);
+
+/**
+ * Gives the integral of each component over the field's elements. The Gauss rule is exact up to
+ * `degree` in each direction. With -1 it is exact for a polynomial, and is otherwise raised until
+ * the result settles.
+ */
+FmlErrorNumber Fieldml_IntegrateField(FmlFieldHandle field,
+                                      FmlFieldHandle coordinates,
+                                      int degree,
+                                      double *integrals);
+
+/**
+ * Gives the length, area or volume of a coordinate field's elements, in `measure[0]`. `degree` is
+ * as for `Fieldml_IntegrateField`.
+ */
+FmlErrorNumber Fieldml_MeasureField(FmlFieldHandle coordinates, int degree, double *measure);
+
+/**
+ * As `Fieldml_CreateFromFile`, for `count` files that load in order into one model, such as an EX
+ * node file and its element file.
+ */
+FmlSessionHandle Fieldml_CreateFromFiles(const char *const *filenames, int count);
+
+/**
+ * Saves the model with all its arrays, in the format that the ending asks for: `.fieldml`,
+ * `.exf`, `.xdmf` or `.xmf`, or `.vtu`. `flags` is 0 or a sum of `FML_EXPORT_` flags. Whatever
+ * the format cannot hold exactly adds a warning. A failure leaves an earlier file and its side
+ * files whole.
+ */
+FmlErrorNumber Fieldml_Export(FmlSessionHandle handle, const char *filename, int flags);
+
+/**
+ * Sets one of the `FML_LIMIT_` bounds on what input may ask for.
+ */
+FmlErrorNumber Fieldml_SetLimit(int limit, int64_t value);
+
+/**
+ * Returns the bound in force.
+ */
+int64_t Fieldml_GetLimit(int limit);
+
+/**
+ * Chooses whether documents that are loaded from now on may read only from their own folder and
+ * those below it, whatever symbolic links and HDF5 links say. It starts off.
+ */
+FmlErrorNumber Fieldml_ConfineReads(FmlBoolean confine);
+
+/**
+ * Sets how many threads one call may use to evaluate, locate or integrate, where 0 stands for all
+ * cores. It starts at 1, and no thread is started then. Results are the same for any number.
+ */
+FmlErrorNumber Fieldml_SetThreadCount(int threadCount);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -16,11 +16,11 @@ mod integrate;
 mod interpret;
 mod kernel;
 mod locate;
-mod portable;
-mod sample;
 mod lower;
 mod open;
+mod portable;
 mod raise;
+mod sample;
 mod threads;
 mod walk;
 
@@ -34,8 +34,8 @@ pub(crate) use graph::Graph;
 pub(crate) use kernel::element_parameters;
 #[cfg(test)]
 pub(crate) use kernel::for_each_level;
-pub(crate) use portable::portable;
-pub(crate) use sample::{Pattern, Sampling};
 pub(crate) use open::Opened;
+pub(crate) use portable::portable;
 pub(crate) use raise::{raise, raise_named};
+pub(crate) use sample::{Pattern, Sampling};
 pub use threads::set_thread_count;

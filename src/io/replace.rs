@@ -3,6 +3,7 @@
 use std::fs::{File, OpenOptions};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use tempfile::TempPath;
 
@@ -39,10 +40,7 @@ impl Replacement {
                 return Ok(Self { target, writer: buffered(file), draft: None });
             }
         }
-        let (file, draft) = tempfile::Builder::new()
-            .prefix(".fieldml-")
-            .make_in(target.parent().unwrap_or(Path::new(".")), |path| File::create_new(path))?
-            .into_parts();
+        let (file, draft) = create_draft(&target)?;
         if let Some(old) = old {
             file.set_permissions(old.permissions())?;
         }
@@ -73,6 +71,20 @@ impl Replacement {
             self.writer.get_ref().sync_data().map_err(failure)?;
         }
         draft.persist(&self.target).map_err(|refusal| failure(refusal.error))
+    }
+}
+
+/// tempfile's own random names would leave a block behind on a C program's main thread, which
+/// valgrind reports.
+fn create_draft(target: &Path) -> io::Result<(File, TempPath)> {
+    static DRAFTS: AtomicU64 = AtomicU64::new(0);
+    loop {
+        let number = DRAFTS.fetch_add(1, Ordering::Relaxed);
+        let path = target.with_file_name(format!(".fieldml-{}-{number}", std::process::id()));
+        match File::create_new(&path) {
+            Err(cause) if cause.kind() == io::ErrorKind::AlreadyExists => {}
+            file => return Ok((file?, TempPath::try_from_path(path)?)),
+        }
     }
 }
 
