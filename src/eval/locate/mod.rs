@@ -16,7 +16,7 @@ use grid::Grid;
 use patch::{Bounds, Patch, Surveyor};
 use search::Search;
 
-use super::geometry::{Geometry, Vector, padded};
+use super::geometry::{Geometry, padded};
 use super::kernel::prefetch;
 use super::threads;
 use crate::error::{Result, bail};
@@ -31,7 +31,8 @@ const SAMPLES_PER_STEP: usize = 4096;
 
 /// The points that are searched for together, and the most that are sorted together.
 const POINTS_PER_STEP: usize = 128;
-const POINTS_PER_SORT: usize = 1 << 21;
+const POINTS_PER_SORT: usize = 1 << 22;
+const SORTING_BINS: usize = 1024;
 
 pub(super) struct Locator {
     cells: Vec<Cell>,
@@ -91,51 +92,45 @@ impl Locator {
         xi: &mut [f64],
     ) -> Result<()> {
         let Geometry { dimension, components, .. } = geometry;
-        let point = |i: usize| padded(&points[i * components..][..components]);
-        let order = self.spatial_order(elements.len(), point);
-        let (mut search, mut batch) = (Search::new(self, geometry), Vec::new());
-        for (step, queries) in order.chunks(POINTS_PER_STEP).enumerate() {
-            batch.clear();
-            batch.extend(queries.iter().map(|&query| point(query as usize)));
-            let later = order.get((step + 1) * POINTS_PER_STEP..).unwrap_or_default();
-            // These are scattered in memory. Asking for them amid other work hides the wait.
-            let (found, xi_now) = (&*elements, &*xi);
-            let fetch = |i: usize| {
-                if let Some(&query) = later.get(i) {
-                    prefetch(points, query as usize * components);
-                    prefetch(points, query as usize * components + components - 1);
-                }
-                prefetch(found, queries[i] as usize);
-                prefetch(xi_now, queries[i] as usize * dimension);
-            };
-            for (&query, found) in queries.iter().zip(search.find(&batch, fetch)?) {
-                elements[query as usize] = found.element;
-                match &mut xi[query as usize * dimension..][..dimension] {
-                    [a, b, c] => [*a, *b, *c] = found.xi,
-                    fewer => fewer.copy_from_slice(&found.xi[..dimension]),
-                }
-            }
-        }
-        Ok(())
-    }
-
-    /// The points' positions, in an order that keeps neighbours together.
-    fn spatial_order(&self, count: usize, point: impl Fn(usize) -> Vector) -> Vec<u32> {
-        if count <= POINTS_PER_STEP {
-            return (0..count as u32).collect();
-        }
-        let bins = self.grid.coarse_bins((count / 32).min(1 << 10));
-        let keys: Vec<u16> = (0..count).map(|i| bins.index(point(i)) as u16).collect();
-        let mut starts = vec![0u32; bins.len() + 1];
+        let points = || points.chunks_exact(components).map(padded);
+        // Neighbours share patches, so the points are sorted into coarse bins. They are moved,
+        // and not just listed, since a few hundred streams are far faster than random access.
+        let bins = self.grid.coarse_bins((elements.len() / POINTS_PER_STEP).min(SORTING_BINS));
+        let keys: Vec<u16> = points().map(|point| bins.index(point) as u16).collect();
+        let mut starts = vec![0; bins.len() + 1];
         keys.iter().for_each(|&key| starts[usize::from(key) + 1] += 1);
         (1..starts.len()).for_each(|bin| starts[bin] += starts[bin - 1]);
-        let mut order = vec![0; count];
-        for (i, key) in (0..).zip(keys) {
-            let start = &mut starts[usize::from(key)];
-            order[*start as usize] = i;
-            *start += 1;
+        let places = || {
+            let mut next = starts.clone();
+            keys.iter().map(move |&key| {
+                next[usize::from(key)] += 1;
+                next[usize::from(key)] - 1
+            })
+        };
+        let (mut sorted, mut found) = (vec![[0.0; 3]; keys.len()], vec![0; keys.len()]);
+        for (place, point) in places().zip(points()) {
+            sorted[place] = point;
+            prefetch(&sorted, place + 4);
         }
-        order
+
+        // Each point is replaced by its xi.
+        let mut search = Search::new(self, geometry);
+        for (points, found) in
+            sorted.chunks_mut(POINTS_PER_STEP).zip(found.chunks_mut(POINTS_PER_STEP))
+        {
+            for (i, result) in search.find(points)?.iter().enumerate() {
+                (found[i], points[i]) = (result.element, result.xi);
+            }
+        }
+        for (i, place) in places().enumerate() {
+            elements[i] = found[place];
+            match &mut xi[i * dimension..][..dimension] {
+                [a, b, c] => [*a, *b, *c] = sorted[place],
+                fewer => fewer.copy_from_slice(&sorted[place][..dimension]),
+            }
+            prefetch(&sorted, place + 4);
+        }
+        Ok(())
     }
 }
 

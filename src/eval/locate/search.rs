@@ -79,13 +79,12 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// What is found for one point never depends on the others. `meanwhile` is called once for
-    /// each point that is in the mesh's bounds.
-    pub fn find(&mut self, points: &[Vector], meanwhile: impl Fn(usize)) -> Result<&[Found]> {
+    /// What is found for one point never depends on the others.
+    pub fn find(&mut self, points: &[Vector]) -> Result<&[Found]> {
         let Locator { patches, cells, .. } = self.locator;
         self.found.clear();
         self.found.resize(points.len(), Found::NOWHERE);
-        self.list_candidates(points, meanwhile);
+        self.list_candidates(points);
         while !self.open.is_empty() {
             for (query, untried) in &mut self.open {
                 let rest = &mut self.candidates[untried.clone()];
@@ -116,7 +115,7 @@ impl<'a> Search<'a> {
         Ok(&self.found)
     }
 
-    fn list_candidates(&mut self, points: &[Vector], meanwhile: impl Fn(usize)) {
+    fn list_candidates(&mut self, points: &[Vector]) {
         let Locator { grid, patches, cells } = self.locator;
         // Each loop starts to fetch what the next one reads.
         let inside = points.iter().enumerate().filter(|&(_, &point)| holds(&grid.bounds, point));
@@ -129,7 +128,6 @@ impl<'a> Search<'a> {
         }
         self.candidates.clear();
         self.open.retain_mut(|(query, range)| {
-            meanwhile(*query);
             let first = self.candidates.len();
             for i in range.clone() {
                 if let Some(&later) = self.boxed.get(i + 12) {
