@@ -263,6 +263,14 @@ impl Field {
         }
     }
 
+    /// The first of the compiled blocks that have the same bases as this element's.
+    pub(super) fn family(&self, element: i32) -> Option<usize> {
+        match &self.0.source {
+            Source::Compiled(kernel) => kernel.family(element),
+            Source::General(_) => None,
+        }
+    }
+
     /// Divides elements by their shape and by a key, keeping their order within each class.
     pub(super) fn classify<K: PartialEq>(
         &self,

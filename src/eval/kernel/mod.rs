@@ -124,6 +124,10 @@ impl Kernel {
         if (place.block as usize) < self.blocks.len() { Ok(place) } else { Err(Outside(element)) }
     }
 
+    pub fn family(&self, element: i32) -> Option<usize> {
+        Some(self.families[self.blocks[self.find(element).ok()?.block as usize].family].block)
+    }
+
     pub fn polynomial(&self, element: i32, shape: Shape) -> Option<Polynomial> {
         let block = &self.blocks[self.find(element).ok()?.block as usize];
         self.families[block.family].polynomials[shape as usize]

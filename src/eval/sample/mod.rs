@@ -4,8 +4,10 @@
 //! unless some field tells them apart, so a continuous field gives a connected mesh and a
 //! discontinuous one keeps its jumps.
 
+mod choice;
 mod pattern;
 
+pub(crate) use choice::{choose_patterns, is_constant_in_cells};
 pub(crate) use pattern::Pattern;
 
 use super::Field;
@@ -14,7 +16,7 @@ use crate::error::{ErrorKind, Result, bail};
 use crate::limits;
 
 /// Samples that differ by no more than this, relative to the field's size, differ by rounding.
-const TOLERANCE: f64 = 1e-11;
+const TOLERANCE: f64 = 1e-13;
 
 pub(crate) struct Sampling {
     /// The samples are in the order of these blocks, of their elements and of the pattern's points.
@@ -47,19 +49,35 @@ impl Sampling {
     /// `[sample][component]` of a field, which is given on each of its meshes. It is NaN where it
     /// is not defined.
     pub fn sample(&self, parts: &[Field], width: usize) -> Result<Vec<f64>> {
-        let len = limits::product([self.points.len(), width])?;
+        self.sample_at(parts, width, |pattern| pattern.points.clone())
+    }
+
+    /// `[cell][component]`, likewise, at the centres.
+    pub fn sample_cells(&self, parts: &[Field], width: usize) -> Result<Vec<f64>> {
+        self.sample_at(parts, width, Pattern::centres)
+    }
+
+    fn sample_at(
+        &self,
+        parts: &[Field],
+        width: usize,
+        points: fn(&Pattern) -> Vec<[f64; 3]>,
+    ) -> Result<Vec<f64>> {
+        let count =
+            self.blocks.iter().map(|(pattern, own)| points(pattern).len() * own.len()).sum();
+        let len = limits::product([count, width])?;
         let mut samples = limits::reserve(len)?;
         samples.resize(len, f64::NAN);
         let mut rest = &mut samples[..];
         for (pattern, elements) in &self.blocks {
-            let (dimension, size) = (pattern.cell.basis.dimension(), pattern.points.len() * width);
+            let points = points(pattern);
+            let (dimension, size) = (pattern.cell.basis.dimension(), points.len() * width);
             let (mut own, after) = rest.split_at_mut(size * elements.len());
             rest = after;
             let Some(field) = parts.iter().find(|field| field.dimension() == dimension) else {
                 continue;
             };
-            let xi: Vec<f64> =
-                pattern.points.iter().flat_map(|xi| &xi[..dimension]).copied().collect();
+            let xi: Vec<f64> = points.iter().flat_map(|xi| &xi[..dimension]).copied().collect();
             let (ids, domain): (Vec<i32>, _) =
                 (elements.iter().collect(), &field.info().domain.elements);
             for run in ids.chunk_by(|&a, &b| domain.contains(a) == domain.contains(b)) {

@@ -2,7 +2,7 @@
 
 use indexmap::IndexSet;
 
-use crate::basis::{Basis, Shape, VtkCell};
+use crate::basis::{Basis, Shape, VtkCell, places};
 use crate::error::{Result, error};
 use crate::limits::{self, Limit};
 
@@ -27,28 +27,50 @@ impl Pattern {
 
     /// Quadratic cells of the element's own shape, `parts` along each edge. A pyramid is not cut.
     pub fn cut(shape: Shape, parts: usize) -> Result<Self> {
-        let cell = Basis::lagrange(shape, 2).as_ref().and_then(VtkCell::of);
-        let cell = cell.ok_or_else(|| error!(Internal, "there is no quadratic {shape}"))?;
-        if matches!(shape, Shape::Point | Shape::Pyramid) {
+        let basis = Basis::lagrange(shape, 2);
+        let basis = basis.ok_or_else(|| error!(Internal, "there is no quadratic {shape}"))?;
+        let is_cut = |axis| axis < shape.dimension() && shape != Shape::Pyramid;
+        Self::grid(&basis, [0, 1, 2].map(|axis| if is_cut(axis) { parts } else { 1 }))
+    }
+
+    /// Cells of one basis, `sizes` along each direction. Linked directions have the same size, and
+    /// only a Lagrange basis can have more than one cell.
+    pub fn grid(basis: &Basis, sizes: [usize; 3]) -> Result<Self> {
+        let cell =
+            VtkCell::of(basis).ok_or_else(|| error!(Internal, "{basis:?} is no VTK cell"))?;
+        if sizes == [1; 3] {
             return Ok(Self::whole(cell));
         }
-        let sizes = [0, 1, 2].map(|axis| if axis < shape.dimension() { parts } else { 1 });
+        let (shape, degree) = (basis.shape(), basis.degrees()[0] as i64);
         let len = limits::product(sizes.into_iter().chain([cell.order.len()]))?;
         Limit::UnbackedValues.check(len, "the refinement")?;
         let (mut points, mut cells) = (IndexSet::new(), Vec::new());
-        for index in 0..sizes.iter().product() {
-            let origin = [index % parts, index / parts % sizes[1], index / parts / sizes[1]];
-            for (origin, axes) in parts_of_box(shape, origin.map(|i| i as i64), parts as i64) {
+        for origin in places(sizes) {
+            for (origin, axes) in parts_of_box(shape, origin.map(|i| i as i64)) {
                 for &node in &cell.order {
                     let place = cell.basis.places()[node];
                     let offset =
                         |i: usize| (0..3).map(|a| axes[a][i] * place[a] as i64).sum::<i64>();
-                    cells.push(points.insert_full([0, 1, 2].map(|i| 2 * origin[i] + offset(i))).0);
+                    cells.push(
+                        points.insert_full([0, 1, 2].map(|i| degree * origin[i] + offset(i))).0,
+                    );
                 }
             }
         }
-        let xi = |point: Corner| point.map(|steps| steps as f64 / (2 * parts) as f64);
+        let xi =
+            |point: Corner| [0, 1, 2].map(|i| point[i] as f64 / (degree as f64 * sizes[i] as f64));
         Ok(Self { cell, points: points.into_iter().map(xi).collect(), cells })
+    }
+
+    /// The mean of each cell's points.
+    pub fn centres(&self) -> Vec<[f64; 3]> {
+        let mean = |cell: &[usize], i: usize| {
+            cell.iter().map(|&point| self.points[point][i]).sum::<f64>() / cell.len() as f64
+        };
+        self.cells
+            .chunks(self.cell.order.len())
+            .map(|cell| [0, 1, 2].map(|i| mean(cell, i)))
+            .collect()
     }
 
     pub fn cell_count(&self) -> usize {
@@ -60,7 +82,7 @@ impl Pattern {
 ///
 /// Along linked directions, the grid is in the sums of xi from each direction on. A simplex is
 /// where these sums descend, and each order of stepping through a box gives a smaller simplex.
-fn parts_of_box(shape: Shape, sums: Corner, parts: i64) -> Vec<(Corner, [Corner; 3])> {
+fn parts_of_box(shape: Shape, sums: Corner) -> Vec<(Corner, [Corner; 3])> {
     let linked: Vec<usize> = (0..3).filter(|&axis| shape.is_linked(axis)).collect();
     let to_xi = |mut sums: Corner| {
         linked.windows(2).for_each(|pair| sums[pair[0]] -= sums[pair[1]]);
@@ -77,7 +99,7 @@ fn parts_of_box(shape: Shape, sums: Corner, parts: i64) -> Vec<(Corner, [Corner;
         let mut is_inside = origin.iter().all(|&xi| xi >= 0);
         for (&axis, &step) in linked.iter().zip(*order) {
             corner[linked[step]] += 1;
-            is_inside &= to_xi(corner).iter().all(|xi| (0..=parts).contains(xi));
+            is_inside &= to_xi(corner).iter().all(|&xi| xi >= 0);
             axes[axis] = [0, 1, 2].map(|i| to_xi(corner)[i] - origin[i]);
         }
         let [a, b, c] = axes;
