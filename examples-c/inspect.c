@@ -21,23 +21,22 @@ static const char *name_of(FmlObjectHandle object)
     return name;
 }
 
-/* A field is an evaluator whose only free arguments are parts of one mesh. Returns that mesh. */
+/* A field varies with the chart of a mesh, and waits for no other real values. Returns that mesh. */
 static FmlObjectHandle mesh_of(FmlObjectHandle evaluator)
 {
-    int count = Fieldml_GetArgumentCount(session, evaluator, 0, 1);
-    for (int m = 1; m <= Fieldml_GetObjectCount(session, FHT_MESH_TYPE); m++) {
-        FmlObjectHandle mesh = Fieldml_GetObject(session, FHT_MESH_TYPE, m);
-        int matches = 0, has_chart = 0;
-        for (int a = 1; a <= count; a++) {
-            FmlObjectHandle argument = Fieldml_GetArgument(session, evaluator, a, 0, 1);
-            FmlObjectHandle type = Fieldml_GetValueType(session, argument);
-            int is_chart = type == mesh || type == Fieldml_GetMeshChartType(session, mesh);
-            has_chart |= is_chart;
-            matches += is_chart || type == Fieldml_GetMeshElementsType(session, mesh);
+    FmlObjectHandle found = FML_INVALID_HANDLE;
+    for (int a = 1; a <= Fieldml_GetArgumentCount(session, evaluator, 0, 1); a++) {
+        FmlObjectHandle argument = Fieldml_GetArgument(session, evaluator, a, 0, 1);
+        FmlObjectHandle type = Fieldml_GetValueType(session, argument), owner = FML_INVALID_HANDLE;
+        if (Fieldml_GetObjectType(session, type) != FHT_CONTINUOUS_TYPE) continue;
+        for (int m = 1; m <= Fieldml_GetObjectCount(session, FHT_MESH_TYPE); m++) {
+            FmlObjectHandle mesh = Fieldml_GetObject(session, FHT_MESH_TYPE, m);
+            if (type == Fieldml_GetMeshChartType(session, mesh)) owner = mesh;
         }
-        if (has_chart && matches == count) return mesh;
+        if (owner == FML_INVALID_HANDLE) return FML_INVALID_HANDLE;
+        found = owner;
     }
-    return FML_INVALID_HANDLE;
+    return found;
 }
 
 static void show_field(FmlObjectHandle evaluator)

@@ -84,6 +84,8 @@ fn the_layout_is_complete_and_names_no_folder_of_the_build() {
     for file in libraries.chain(others.split_whitespace().map(String::from)) {
         assert!(PREFIX.join(&file).is_file(), "{file} is missing");
     }
+    let version = run(Command::new(PREFIX.join("bin/fieldml")).arg("--version"));
+    assert!(version.contains(env!("CARGO_PKG_VERSION")), "{version}");
     for folder in ["lib/cmake/FieldML", "lib/cmake/FieldML-API", "lib/pkgconfig"] {
         for entry in PREFIX.join(folder).read_dir().unwrap() {
             let text = fs::read_to_string(entry.unwrap().path()).unwrap();
