@@ -17,6 +17,10 @@ impl fmt::Display for Value {
             }
             Self::Boolean(value) => value.fmt(f),
             Self::String(ref text) => f.write_str(text),
+            Self::Array(ref rows) => {
+                let row = |row: &Vec<_>| Vec::from_iter(row.iter().map(Outcome::to_string));
+                f.write_str(&Vec::from_iter(rows.iter().map(|all| row(all).join("; "))).join("\n"))
+            }
         }
     }
 }
@@ -65,7 +69,8 @@ fn parse(argument: &Variable, text: &str) -> Result<Value> {
 
 impl Function {
     /// Evaluates from a `NAME=VALUE` text for each argument, in any order. A number is in the
-    /// argument's declared unit unless another follows it, as in `t=250ms`.
+    /// argument's declared unit unless another follows it, as in `t=250ms`. A vector or a matrix
+    /// can be given whole, as in `v=1,2,3`.
     pub fn calculate(&self, assignments: &[impl AsRef<str>]) -> Result<Outcome> {
         let arguments = self.arguments();
         let mut values = vec![None; arguments.len()];
@@ -73,20 +78,23 @@ impl Function {
             let Some((name, text)) = assignment.split_once('=') else {
                 bail!(Read, "expected NAME=VALUE, and found \"{assignment}\"");
             };
-            let Some(at) = arguments.iter().position(|argument| argument.name == name.trim())
-            else {
-                let names: Vec<_> =
-                    arguments.iter().map(|argument| argument.name.as_str()).collect();
-                bail!(
-                    UnknownObject,
-                    "{}({}) has no argument \"{name}\"",
-                    self.result().name,
-                    names.join(", ")
-                );
+            let name = name.trim();
+            let is_element = |at: &usize| {
+                arguments[*at].name.strip_prefix(name).is_some_and(|rest| rest.starts_with('['))
             };
-            let value = parse(&arguments[at], text).map_err(|error| error.context(assignment))?;
-            if values[at].replace(value).is_some() {
-                bail!(Read, "the argument \"{name}\" is given twice");
+            let mut targets: Vec<_> = (0..arguments.len()).filter(is_element).collect();
+            let mut texts: Vec<_> = text.split(',').collect();
+            if targets.is_empty() {
+                (targets, texts) = (vec![self.position(name)?], vec![text]);
+            } else if texts.len() != targets.len() {
+                bail!(Read, "{assignment}: expected {} values, with commas between", targets.len());
+            }
+            for (at, text) in targets.into_iter().zip(texts) {
+                let value =
+                    parse(&arguments[at], text).map_err(|error| error.context(assignment))?;
+                if values[at].replace(value).is_some() {
+                    bail!(Read, "the argument \"{}\" is given twice", arguments[at].name);
+                }
             }
         }
         let values = values.into_iter().zip(arguments).map(|(value, Variable { name, .. })| {

@@ -22,6 +22,8 @@ pub enum ValueKind {
     Boolean,
     /// A string.
     String,
+    /// A vector or a matrix, which only a result can be.
+    Array,
 }
 
 impl ValueKind {
@@ -31,6 +33,7 @@ impl ValueKind {
             Self::Complex => "a complex number",
             Self::Boolean => "a truth value",
             Self::String => "a string",
+            Self::Array => "a vector or a matrix",
         }
     }
 }
@@ -47,6 +50,8 @@ pub enum Value {
     Boolean(bool),
     /// A string.
     String(String),
+    /// The rows of a matrix. A vector has one column.
+    Array(Vec<Vec<Outcome>>),
 }
 
 impl Value {
@@ -56,6 +61,7 @@ impl Value {
             Self::Complex(..) => ValueKind::Complex,
             Self::Boolean(_) => ValueKind::Boolean,
             Self::String(_) => ValueKind::String,
+            Self::Array(_) => ValueKind::Array,
         }
     }
 }
@@ -93,6 +99,14 @@ pub struct Outcome {
 #[derive(Clone, Debug)]
 pub struct Function(Arc<Inner>);
 
+/// The text in which a model keeps a function. The MPFO format supplies it, so that evaluation need
+/// know no format.
+pub(crate) trait Stored: Sized {
+    /// The text is ASCII.
+    fn store(&self) -> Result<String>;
+    fn restore(text: &str) -> Result<Self>;
+}
+
 struct Inner {
     source: Link,
     compiled: Compiled,
@@ -110,7 +124,7 @@ impl Function {
     /// `source` must be a formula or a function that has no faults of its own.
     pub(crate) fn new(source: Link) -> Result<Self> {
         let compiled = compile(&source, None)?;
-        let values = Program::new(&compiled.nodes, &[compiled.re], compiled.gap);
+        let values = Program::new(&compiled.nodes, &compiled.reals(), compiled.gap);
         Ok(Self(Arc::new(Inner { source, compiled, values, derivatives: OnceLock::new() })))
     }
 
@@ -118,7 +132,8 @@ impl Function {
         &self.0.source
     }
 
-    /// The arguments, in the order in which they are given.
+    /// The arguments, in the order in which they are given. Each element of a vector or a matrix
+    /// is one, and is called like `v[1]` or `M[1,2]`.
     pub fn arguments(&self) -> &[Variable] {
         &self.0.compiled.arguments
     }
@@ -128,12 +143,30 @@ impl Function {
         &self.0.compiled.result
     }
 
+    /// The elements of a result that is a vector or a matrix, row after row. Any other result is
+    /// its own only element.
+    pub fn results(&self) -> &[Variable] {
+        &self.0.compiled.results
+    }
+
+    /// The position of an argument.
+    pub(crate) fn position(&self, symbol: &str) -> Result<usize> {
+        let names = || self.arguments().iter().map(|argument| argument.name.as_str());
+        names().position(|name| name == symbol).ok_or_else(|| {
+            let (name, names) = (&self.result().name, Vec::from_iter(names()).join(", "));
+            error!(UnknownObject, "{name}({names}) has no argument \"{symbol}\"")
+        })
+    }
+
     /// Evaluates at one point, with bounds if there are tolerances. A formula that is declared
     /// with real arguments also takes complex ones. Outside its table or its pieces, the error is
     /// [`Undefined`](crate::ErrorKind::Undefined).
     pub fn evaluate(&self, arguments: &[Value]) -> Result<Outcome> {
         self.check_count(arguments.len(), "arguments")?;
         let kinds: Vec<_> = arguments.iter().map(Value::kind).collect();
+        if kinds.contains(&ValueKind::Array) {
+            bail!(Inconsistent, "each element of a vector or a matrix is an argument of its own");
+        }
         let recompiled;
         let mut compiled = &self.0.compiled;
         if !self.arguments().iter().map(|argument| &argument.kind).eq(&kinds) {
@@ -151,43 +184,65 @@ impl Function {
                     let number = known.get_index_of(text);
                     (number.unwrap_or_else(|| known.len() + others.insert_full(text).0) as f64, 0.0)
                 }
+                Value::Array(_) => (f64::NAN, 0.0),
             };
         }
         let values = graph::evaluate(&compiled.nodes, &inputs);
         if let Some(reason) = (values[compiled.gap] as usize).checked_sub(1) {
             return Err(self.undefined(arguments, &compiled.reasons[reason]));
         }
-        let re = values[compiled.re];
-        let value = match compiled.result.kind {
-            ValueKind::Real => Value::Real(re),
-            ValueKind::Complex => Value::Complex(re, values[compiled.im]),
-            ValueKind::Boolean => Value::Boolean(re != 0.0),
-            ValueKind::String => {
-                let text = known.iter().chain(others).nth(re as usize);
-                Value::String(text.cloned().unwrap_or_default())
-            }
+        let outcome = |(result, &[re, im]): (&Variable, &[usize; 2])| {
+            let value = match result.kind {
+                ValueKind::Complex => Value::Complex(values[re], values[im]),
+                ValueKind::Boolean => Value::Boolean(values[re] != 0.0),
+                ValueKind::String => {
+                    let text = known.iter().chain(others.iter().copied()).nth(values[re] as usize);
+                    Value::String(text.cloned().unwrap_or_default())
+                }
+                _ => Value::Real(values[re]),
+            };
+            let bounds = |node: usize| {
+                let wanted = compiled.nodes[node].uncertain
+                    && matches!(value, Value::Real(_) | Value::Complex(..));
+                let bounds = wanted.then(|| graph::enclose(&compiled.nodes, &values, node));
+                bounds.filter(|[low, high]| low < high)
+            };
+            let (bounds, imaginary_bounds) = (bounds(re), bounds(im));
+            Outcome { value, unit: result.unit.clone(), bounds, imaginary_bounds }
         };
-        let bounds = |node: usize| {
-            let wanted = compiled.nodes[node].uncertain
-                && matches!(value, Value::Real(_) | Value::Complex(..));
-            wanted.then(|| graph::enclose(&compiled.nodes, &values, node)).filter(|b| b[0] < b[1])
-        };
-        let (bounds, imaginary_bounds) = (bounds(compiled.re), bounds(compiled.im));
-        Ok(Outcome { value, unit: compiled.result.unit.clone(), bounds, imaginary_bounds })
+        let mut all: Vec<_> = compiled.results.iter().zip(&compiled.parts).map(outcome).collect();
+        let Some(columns) = compiled.columns else { return Ok(all.swap_remove(0)) };
+        let value = Value::Array(all.chunks(columns).map(<[_]>::to_vec).collect());
+        let unit = compiled.result.unit.clone();
+        Ok(Outcome { value, unit, bounds: None, imaginary_bounds: None })
     }
 
-    /// Fills `values` with the nominal value at each of many points.
+    /// The lower and upper bound of each of the results, which must be real, at one point.
+    pub(crate) fn bounds(&self, arguments: &[f64]) -> Result<Vec<[f64; 2]>> {
+        let mut nominal = vec![0.0; self.results().len()];
+        self.evaluate_batch(&Vec::from_iter(arguments.chunks(1)), &mut nominal)?;
+        let Compiled { nodes, parts, .. } = &self.0.compiled;
+        let values = graph::evaluate(nodes, arguments);
+        let bounds = |(&[re, _], value): (&[usize; 2], f64)| match nodes[re].uncertain {
+            true => graph::enclose(nodes, &values, re),
+            false => [value; 2],
+        };
+        Ok(parts.iter().zip(nominal).map(bounds).collect())
+    }
+
+    /// Fills `values` with the nominal value at each of many points, for one of the
+    /// [`results`](Self::results) after another.
     ///
     /// There is a column for each argument, with a value for each point or a single value for all.
     /// The result must be real or a truth value, which is 0 or 1. If the function is undefined at
     /// some points they get NaN, the others get their values, and the error names the first.
     pub fn evaluate_batch(&self, columns: &[&[f64]], values: &mut [f64]) -> Result<()> {
-        self.run(&self.0.values, columns, &mut [values])
+        self.run(&self.0.values, columns, &mut self.split(values)?)
     }
 
     /// As [`evaluate_batch`](Self::evaluate_batch), and also fills a column for each argument with
-    /// the exact partial derivative, in the result's unit per the argument's. At a breakpoint it is
-    /// that of the piece which gives the value.
+    /// the exact partial derivative, in the result's unit per the argument's. Each column is laid
+    /// out as `values` is. At a breakpoint the derivative is that of the piece which gives the value.
     pub fn differentiate_batch(
         &self,
         columns: &[&[f64]],
@@ -195,37 +250,70 @@ impl Function {
         partials: &mut [&mut [f64]],
     ) -> Result<()> {
         self.check_count(partials.len(), "columns for derivatives")?;
-        if let Some(column) = partials.iter().find(|column| column.len() != values.len()) {
-            let (length, count) = (column.len(), values.len());
-            bail!(
-                Inconsistent,
-                "a column for derivatives has room for {length} values, and there are {count} points"
-            );
+        let (count, arguments) = (values.len(), partials.len());
+        let mut outputs = self.split(values)?;
+        for column in partials {
+            let length = column.len();
+            if length != count {
+                bail!(
+                    Inconsistent,
+                    "a column for derivatives has room for {length} values, and needs it for {count}"
+                );
+            }
+            outputs.extend(self.split(column)?);
         }
-        let Compiled { nodes, re, gap, .. } = &self.0.compiled;
-        check_size(nodes.len().saturating_mul(partials.len()))?;
+        let Compiled { nodes, gap, results, .. } = &self.0.compiled;
+        check_size(nodes.len().max(results.len()).saturating_mul(arguments))?;
         let program = self.0.derivatives.get_or_init(|| {
-            let (nodes, slopes) = graph::differentiate(nodes, *re, partials.len());
-            Program::new(&nodes, &[&[*re], &slopes[..]].concat(), *gap)
+            let reals = self.0.compiled.reals();
+            let (nodes, slopes) = graph::differentiate(nodes, &reals, arguments);
+            Program::new(&nodes, &[reals, slopes].concat(), *gap)
         });
-        let mut outputs = vec![values];
-        outputs.extend(partials.iter_mut().map(|column| &mut **column));
         self.run(program, columns, &mut outputs)
+    }
+
+    /// Either kind of batch, with `values[result][point]` and `partials[argument][result][point]`.
+    pub(crate) fn evaluate_columns(
+        &self,
+        columns: &[&[f64]],
+        values: &mut [f64],
+        partials: Option<&mut [f64]>,
+    ) -> Result<()> {
+        match partials.filter(|partials| !partials.is_empty()) {
+            Some(partials) => {
+                let mut partials: Vec<_> = partials.chunks_mut(values.len().max(1)).collect();
+                self.differentiate_batch(columns, values, &mut partials)
+            }
+            None => self.evaluate_batch(columns, values),
+        }
+    }
+
+    /// A column for each result.
+    fn split<'v>(&self, values: &'v mut [f64]) -> Result<Vec<&'v mut [f64]>> {
+        let (name, results, len) = (&self.result().name, self.results().len(), values.len());
+        if !len.is_multiple_of(results) {
+            bail!(Inconsistent, "\"{name}\" has {results} values at a point, and room for {len}");
+        }
+        Ok(values.chunks_mut((len / results).max(1)).collect())
+    }
+
+    /// Fails unless batches can hold the arguments and the results.
+    pub(crate) fn expect_reals(&self) -> Result<()> {
+        for Variable { name, kind, .. } in self.arguments().iter().chain(self.results()) {
+            if matches!(kind, ValueKind::Complex | ValueKind::String) {
+                let kind = kind.describe();
+                let error =
+                    error!(Unsupported, "\"{name}\" is {kind}, and a batch holds only reals");
+                return Err(self.0.source.place.mark(error));
+            }
+        }
+        Ok(())
     }
 
     fn run(&self, program: &Program, columns: &[&[f64]], outputs: &mut [&mut [f64]]) -> Result<()> {
         self.check_count(columns.len(), "columns")?;
-        for Variable { name, kind, .. } in self.arguments().iter().chain([self.result()]) {
-            if matches!(kind, ValueKind::Complex | ValueKind::String) {
-                let error = error!(
-                    Unsupported,
-                    "\"{name}\" is {}, and a batch holds only reals",
-                    kind.describe()
-                );
-                return Err(self.0.source.place.mark(error));
-            }
-        }
-        let count = outputs[0].len();
+        self.expect_reals()?;
+        let count = outputs.first().map_or(0, |output| output.len());
         for (Variable { name, kind, .. }, column) in self.arguments().iter().zip(columns) {
             if column.len() != count && column.len() != 1 {
                 bail!(
@@ -239,6 +327,9 @@ impl Function {
             {
                 bail!(Inconsistent, "\"{name}\" is a truth value, and must be 0 or 1");
             }
+        }
+        if count == 0 {
+            return Ok(());
         }
         let Some(point) = program.run(columns, outputs) else { return Ok(()) };
         let inputs: Vec<_> =

@@ -13,6 +13,7 @@ pub(crate) mod primitive;
 mod unit;
 mod validate;
 
+pub(crate) use function::Stored;
 pub use function::{Function, Outcome, Value, ValueKind, Variable};
 pub use unit::{Conversion, Unit};
 pub(crate) use validate::Findings;

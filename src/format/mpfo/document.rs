@@ -10,8 +10,8 @@ use crate::error::{Diagnostic, Result, bail, error};
 use crate::format::xml;
 use crate::io::replace::{Replacement, write_error};
 use crate::io::text::Text;
-use crate::math::Function;
 use crate::math::primitive::{Item, Link};
+use crate::math::{Function, Stored};
 
 /// A document that holds MPFO math primitives: numbers, units, quantities, formulas and functions.
 ///
@@ -170,5 +170,15 @@ impl Function {
         }
         let Some(last) = outermost.last() else { bail!(Read, "the text holds no function") };
         function(last)
+    }
+}
+
+impl Stored for Function {
+    fn store(&self) -> Result<String> {
+        self.to_xml()
+    }
+
+    fn restore(text: &str) -> Result<Self> {
+        Self::from_xml(text)
     }
 }

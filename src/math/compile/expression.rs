@@ -151,7 +151,7 @@ impl<'g> Compiler<'g> {
                 None => self.apply_parameter(operator, terms, scope),
                 Some((_, "prefix")) => unit(),
                 Some((_, "rational")) => Ok(self.number(expr.real()?)),
-                Some((_, "piecewise")) => self.piecewise(terms, scope.function),
+                Some((_, "piecewise")) => self.choose(terms, scope.function),
                 Some((dictionary, name)) => {
                     let same = |p: &[Arc<Expr>]| matches!((&p[0].form, &p[1].form), (Form::Variable(a), Form::Variable(b)) if a == b);
                     if matches!(name, "lt" | "gt" | "neq") && operands.windows(2).any(same) {
@@ -159,7 +159,7 @@ impl<'g> Compiler<'g> {
                             "{name} compares a value with itself, and can never hold"
                         ));
                     }
-                    self.operate(dictionary, name, terms)
+                    self.operate_on_any(dictionary, name, terms)
                 }
             },
         }
@@ -204,7 +204,7 @@ impl<'g> Compiler<'g> {
     }
 
     /// `terms` is as [`pieces`] gives them. The first piece whose condition holds is taken.
-    fn piecewise(&mut self, terms: &[Term<'g>], function: &str) -> Result<Term<'g>> {
+    pub(super) fn piecewise(&mut self, terms: &[Term<'g>], function: &str) -> Result<Term<'g>> {
         let values: Vec<_> = terms.iter().step_by(2).cloned().collect();
         let values = self.unify(&values, "choose between")?;
         let Some(mut result) = values.last().cloned() else {
@@ -259,7 +259,7 @@ impl<'g> Compiler<'g> {
             let term = self.expression(body, &mut inner)?;
             total = Some(match total {
                 _ if term.sense == Sense::Broken => return Ok(term),
-                Some(total) => self.operate("arith1", operator, &[total, term])?,
+                Some(total) => self.operate_on_any("arith1", operator, &[total, term])?,
                 None => term,
             });
         }

@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::expression::Scope;
-use super::{Compiler, Heat, Sense, Term, declared_unit, refuse_arrays};
-use crate::error::{Result, bail};
+use super::{Compiler, Extent, Heat, Sense, Term, declared_unit};
+use crate::error::{Error, Result, bail, error};
 use crate::math::ValueKind;
 use crate::math::graph::{Binary, Op, Table};
 use crate::math::primitive::{
@@ -52,12 +52,26 @@ impl<'g> Compiler<'g> {
         declaration: &Declaration,
         role: &str,
     ) -> Result<Term<'g>> {
-        let Some(unit) = declared_unit(declaration)? else { return self.settle(term.clone()) };
-        self.place = declaration.name.place.clone();
-        let symbol = &declaration.name.symbol;
-        let term =
-            self.coerce(term, unit).map_err(|e| e.context(format!("the {role} \"{symbol}\"")))?;
-        Ok(Term { heat: Heat::Plain, ..term })
+        let context = |e: Error| e.context(format!("the {role} \"{}\"", declaration.name.symbol));
+        let (wanted, found) = (Extent::declared(declaration)?, term.extent());
+        if term.sense == Sense::Broken {
+            return Ok(term.clone());
+        }
+        if wanted.is_some() && wanted != found && (found.is_some() || !self.may_be_array(term)) {
+            let (wanted, found) = (Extent::describe(wanted), Extent::describe(found));
+            return Err(context(error!(Inconsistent, "expected {wanted}, and found {found}")));
+        }
+        if wanted.is_some() && found.is_none() {
+            return Ok(Term { sense: Sense::Open, ..term.clone() });
+        }
+        self.tabulate(found, |compiler, position, at| {
+            let term = &term.scalars()[position];
+            let Some(unit) = declared_unit(declaration, at) else {
+                return compiler.settle(term.clone());
+            };
+            compiler.place = declaration.name.place.clone();
+            Ok(Term { heat: Heat::Plain, ..compiler.coerce(term, unit).map_err(context)? })
+        })
     }
 
     fn template(
@@ -105,22 +119,22 @@ impl<'g> Compiler<'g> {
         declaration: &Declaration,
         Binding { name, value }: &Binding,
     ) -> Result<Term<'g>> {
-        refuse_arrays(value, &name.symbol)?;
-        let Magnitude { nominal, range, .. } = value.magnitude([0; 2])?;
-        if matches!(value.data, Data::Interval(_)) {
-            self.place = name.place.clone();
-            self.warn(format!(
-                "\"{}\" is an interval; its middle is its nominal value",
-                name.symbol
-            ));
-        }
-        let mut term =
-            self.plain(ValueKind::Real, self.graph.push(Op::Constant(nominal.re, range)));
-        if nominal.im != 0.0 {
-            (term.kind, term.im) = (ValueKind::Complex, self.graph.number(nominal.im));
-        }
-        term.unit = declared_unit(declaration)?.or(value.unit([0; 2])).cloned().unwrap_or_default();
-        Ok(Term { sense: Sense::Declared, ..term })
+        self.tabulate(Extent::of(value, &name.symbol)?, |compiler, _, at| {
+            let Magnitude { nominal, range, .. } = value.magnitude(at)?;
+            if matches!(value.element(at).data, Data::Interval(_)) {
+                compiler.place = name.place.clone();
+                let symbol = &name.symbol;
+                compiler
+                    .warn(format!("\"{symbol}\" is an interval; its middle is its nominal value"));
+            }
+            let constant = compiler.graph.push(Op::Constant(nominal.re, range));
+            let mut term = compiler.plain(ValueKind::Real, constant);
+            if nominal.im != 0.0 {
+                (term.kind, term.im) = (ValueKind::Complex, compiler.graph.number(nominal.im));
+            }
+            let unit = declared_unit(declaration, at).or(value.unit(at));
+            Ok(Term { sense: Sense::Declared, unit: unit.cloned().unwrap_or_default(), ..term })
+        })
     }
 
     fn cells(&mut self, column: &Column, rows: &BTreeSet<u64>) -> Result<Vec<Magnitude>> {
@@ -150,7 +164,7 @@ impl<'g> Compiler<'g> {
         };
         let (mut columns, mut operands, mut gap) = (Vec::new(), Vec::new(), self.zero);
         for (key, argument) in keys.iter().zip(arguments) {
-            if argument.sense != Sense::Open {
+            if argument.sense != Sense::Open || argument.extent().is_some() {
                 argument
                     .expect(kind(key), &format!("the column \"{}\"", key.heading.name.symbol))?;
             }
@@ -174,7 +188,7 @@ impl<'g> Compiler<'g> {
             self.gap(format!("no row of the table \"{}\" matches", value.heading.name.symbol));
         let missing = row.with(Binary::Equal, self.graph.number(rows.len() as f64));
         term.gap = gap.or(missing.select(reason, self.zero));
-        term.unit = declared_unit(&value.heading)?.cloned().unwrap_or_default();
+        term.unit = declared_unit(&value.heading, [0; 2]).cloned().unwrap_or_default();
         Ok(Term { sense: Sense::Declared, ..term })
     }
 
@@ -208,6 +222,12 @@ impl<'g> Compiler<'g> {
         let result = self.call(original, &changed)?;
         let Some(value) = value else { return Ok(result) };
         let changed = self.call(value, std::slice::from_ref(&result))?;
-        if value.item.is_function() { Ok(changed) } else { self.tidy(&changed, &result.unit) }
+        if value.item.is_function() {
+            return Ok(changed);
+        }
+        self.tabulate(changed.extent(), |compiler, position, _| {
+            let like = result.scalars().get(position).unwrap_or(&result.scalars()[0]);
+            compiler.tidy(&changed.scalars()[position], &like.unit)
+        })
     }
 }

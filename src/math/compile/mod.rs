@@ -1,10 +1,13 @@
 //! Turns formulas and functions into graphs, and checks their symbols, operands and units.
 
+mod arrays;
 mod complex;
 mod expression;
 mod functions;
 mod operators;
 mod units;
+
+use std::rc::Rc;
 
 use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -15,6 +18,7 @@ use super::primitive::{Data, Declaration, Item, Primitive};
 use super::{Findings, Unit, ValueKind, Variable};
 use crate::error::{Result, bail};
 use crate::limits::Limit;
+use arrays::{Elements, Extent};
 use units::Heat;
 
 /// What a node of the graph, or a step of compiling, counts towards the expansion limit.
@@ -48,6 +52,8 @@ struct Term<'g> {
     heat: Heat<'g>,
     /// Whether a temperature in it might be meant as a difference, or the other way round.
     doubtful: bool,
+    /// Exactly when the kind is an array. The term's own value and unit then mean nothing.
+    elements: Option<Rc<Elements<'g>>>,
 }
 
 /// A function, as a graph.
@@ -55,13 +61,23 @@ struct Term<'g> {
 pub(super) struct Compiled {
     pub arguments: Vec<Variable>,
     pub result: Variable,
+    /// The elements of a result that is an array, row after row, or else the result itself.
+    pub results: Vec<Variable>,
+    /// The length of a row, if the result is an array.
+    pub columns: Option<usize>,
     /// The inputs are the arguments in order, and then the imaginary part of each.
     pub nodes: Vec<Node>,
-    pub re: usize,
-    pub im: usize,
+    /// The nodes of each result's real and imaginary parts.
+    pub parts: Vec<[usize; 2]>,
     pub gap: usize,
     pub reasons: Vec<String>,
     pub strings: IndexSet<String>,
+}
+
+impl Compiled {
+    pub fn reals(&self) -> Vec<usize> {
+        self.parts.iter().map(|&[re, _]| re).collect()
+    }
 }
 
 struct Compiler<'g> {
@@ -87,12 +103,22 @@ pub(super) fn compile(source: &Primitive, kinds: Option<&[ValueKind]>) -> Result
         return Err(fault);
     }
     let (arguments, term) = outcome.map_err(|error| source.place.mark(error))?;
+    let (name, extent) = (source.symbol(), term.extent());
+    let result = |(position, term): (usize, &Term)| Variable {
+        name: extent.map_or_else(|| name.into(), |extent| extent.name(name, position)),
+        kind: term.kind,
+        unit: term.unit.clone(),
+    };
+    let results: Vec<_> = term.scalars().iter().enumerate().map(result).collect();
+    let shared = Some(&results[0].unit).filter(|&unit| results.iter().all(|r| r.unit == *unit));
+    let unit = shared.cloned().unwrap_or_default();
     Ok(Compiled {
         arguments,
-        result: Variable { name: source.symbol().into(), kind: term.kind, unit: term.unit },
+        result: Variable { name: name.into(), kind: term.kind, unit },
+        results,
+        columns: extent.map(|extent| extent.columns),
         nodes: graph.take(),
-        re: term.re.id,
-        im: term.im.id,
+        parts: term.scalars().iter().map(|term| [term.re.id, term.im.id]).collect(),
         gap: term.gap.id,
         reasons: compiler.reasons.into_iter().collect(),
         strings: compiler.strings,
@@ -157,21 +183,9 @@ fn implied_kinds(body: &Expr) -> FxHashMap<&str, ValueKind> {
     kinds
 }
 
-/// The unit of a declaration, if it has one.
-fn declared_unit(declaration: &Declaration) -> Result<Option<&Unit>> {
-    let Some(unit) = &declaration.unit else { return Ok(None) };
-    refuse_arrays(unit, &declaration.name.symbol).map_err(|e| declaration.name.place.mark(e))?;
-    Ok(unit.unit([0; 2]))
-}
-
-fn refuse_arrays(primitive: &Primitive, symbol: &str) -> Result<()> {
-    if primitive.shape().is_some() {
-        bail!(
-            Unsupported,
-            "\"{symbol}\" is a vector or a matrix, and only scalars can be evaluated"
-        );
-    }
-    Ok(())
+/// The unit of a declaration, or of one of its elements, if it has one.
+fn declared_unit(declaration: &Declaration, at: [u64; 2]) -> Option<&Unit> {
+    declaration.unit.as_ref()?.unit(at)
 }
 
 impl<'g> Compiler<'g> {
@@ -211,20 +225,27 @@ impl<'g> Compiler<'g> {
         if let Data::Template(template) = &source.data {
             declarations.extend(&template.parameters);
         }
+        let extents = declarations.iter().map(|&declaration| Extent::declared(declaration));
+        let extents = extents.collect::<Result<Vec<_>>>()?;
+        let count: usize = extents.iter().map(|extent| extent.map_or(1, Extent::len)).sum();
         let (mut variables, mut terms) = (Vec::new(), Vec::new());
-        for (index, declaration) in declarations.iter().enumerate() {
-            let name = declaration.name.symbol.clone();
-            let kind = kinds.map(|kinds| kinds[index]).or(implied.get(name.as_str()).copied());
-            let kind = kind.unwrap_or(ValueKind::Real);
-            let unit = declared_unit(declaration)?;
-            let mut term = self.plain(kind, self.graph.push(Op::Input(index)));
-            term.sense = if unit.is_some() { Sense::Declared } else { undeclared };
-            term.unit = unit.cloned().unwrap_or_default();
-            if kind == ValueKind::Complex {
-                term.im = self.graph.push(Op::Input(declarations.len() + index));
-            }
-            variables.push(Variable { name, kind, unit: term.unit.clone() });
-            terms.push(term);
+        for (declaration, extent) in declarations.into_iter().zip(extents) {
+            let symbol = declaration.name.symbol.as_str();
+            terms.push(self.tabulate(extent, |compiler, position, at| {
+                let index = variables.len();
+                let kind = kinds.map(|kinds| kinds[index]).or(implied.get(symbol).copied());
+                let kind = kind.unwrap_or(ValueKind::Real);
+                let unit = declared_unit(declaration, at);
+                let mut term = compiler.plain(kind, compiler.graph.push(Op::Input(index)));
+                term.sense = if unit.is_some() { Sense::Declared } else { undeclared };
+                term.unit = unit.cloned().unwrap_or_default();
+                if kind == ValueKind::Complex {
+                    term.im = compiler.graph.push(Op::Input(count + index));
+                }
+                let name = extent.map_or_else(|| symbol.into(), |all| all.name(symbol, position));
+                variables.push(Variable { name, kind, unit: term.unit.clone() });
+                Ok(term)
+            })?);
         }
         let result = self.call(source, &terms)?;
         Ok((variables, result))
@@ -233,7 +254,17 @@ impl<'g> Compiler<'g> {
     /// A term with no unit, which is defined everywhere.
     fn plain(&self, kind: ValueKind, re: Real<'g>) -> Term<'g> {
         let (im, gap, unit) = (self.zero, self.zero, Unit::default());
-        Term { kind, re, im, gap, unit, sense: Sense::Bare, heat: Heat::Plain, doubtful: false }
+        Term {
+            kind,
+            re,
+            im,
+            gap,
+            unit,
+            sense: Sense::Bare,
+            heat: Heat::Plain,
+            doubtful: false,
+            elements: None,
+        }
     }
 
     fn number(&self, value: f64) -> Term<'g> {

@@ -4,21 +4,22 @@ use std::f64::consts::{LN_2, LN_10};
 
 use super::{Binary, Graph, Node, Op, Real, Unary};
 
-/// The nodes, extended, and the derivative of `result` with respect to each input.
+/// The nodes, extended, and the derivatives `[input][result]`.
 ///
 /// Derivatives are carried forwards, so a piece that is not chosen cannot spoil one with a NaN.
 pub(crate) fn differentiate(
     nodes: &[Node],
-    result: usize,
+    results: &[usize],
     inputs: usize,
 ) -> (Vec<Node>, Vec<usize>) {
     let graph = Graph(nodes.to_vec().into());
     let real = |id| Real { graph: &graph, id };
     let zero = graph.number(0.0);
+    let last = results.iter().copied().max().unwrap_or(0);
     let partial = |input| {
         // `None` is zero.
-        let mut slopes: Vec<Option<Real>> = Vec::with_capacity(result + 1);
-        for (id, node) in nodes[..=result].iter().enumerate() {
+        let mut slopes: Vec<Option<Real>> = Vec::with_capacity(last + 1);
+        for (id, node) in nodes[..=last].iter().enumerate() {
             let choose = |test: Real, a: usize, b: usize| {
                 let (a, b) = (slopes[a], slopes[b]);
                 a.or(b).map(|_| real(test.id).select(a.unwrap_or(zero), b.unwrap_or(zero)))
@@ -40,9 +41,9 @@ pub(crate) fn differentiate(
             };
             slopes.push(slope);
         }
-        slopes[result].unwrap_or(zero).id
+        results.iter().map(move |&result| slopes[result].unwrap_or(zero).id)
     };
-    let partials = (0..inputs).map(partial).collect();
+    let partials = (0..inputs).flat_map(partial).collect();
     (graph.take(), partials)
 }
 

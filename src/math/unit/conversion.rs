@@ -36,6 +36,15 @@ impl Conversion {
         if self.offset == 0.0 { scaled } else { scaled + self.offset }
     }
 
+    pub(crate) fn to_bits(self) -> [u64; 3] {
+        [self.multiplier, self.divisor, self.offset].map(f64::to_bits)
+    }
+
+    pub(crate) fn from_bits(bits: [u64; 3]) -> Self {
+        let [multiplier, divisor, offset] = bits.map(f64::from_bits);
+        Self { multiplier, divisor, offset }
+    }
+
     pub(crate) fn is_identity(&self) -> bool {
         self.multiplier == self.divisor && self.offset == 0.0
     }
