@@ -138,6 +138,11 @@ impl Error {
         Self(Box::new((kind, diagnostic.at(file, line))))
     }
 
+    /// For an error about a text that is not a file of its own, so that it can get another place.
+    pub(crate) fn without_place(self) -> Self {
+        Self::new(self.0.0, self.0.1.message)
+    }
+
     pub(crate) fn in_file(self, path: &Path) -> Self {
         self.at(path.display().to_string(), 0)
     }

@@ -16,7 +16,7 @@ mod model;
 
 pub use basis::Shape;
 pub use error::{Diagnostic, Error, ErrorKind, Result};
-pub use eval::{Field, FieldArrays, FieldEntry, MeshArrays, set_thread_count};
+pub use eval::{Field, FieldArrays, FieldEntry, FormulaInput, MeshArrays, set_thread_count};
 pub use format::SaveOptions;
 pub use format::ex::ExVersion;
 pub use format::fieldml::Arrays;

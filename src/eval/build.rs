@@ -13,7 +13,6 @@ use crate::field::{
     FieldData, Label, Layout, Map, Mesh, MeshField, NodeBlock, NodeSet, Piece, Role, Template,
     Term, numbered_components,
 };
-use crate::model::extension::key;
 use crate::model::{Kind, Model, ObjectId};
 
 /// A mesh as flat arrays, for [`Model::add_mesh`].
@@ -506,12 +505,7 @@ impl Model {
             .filter(|on_mesh| on_mesh.dimension == dimension)
             .find_map(layouts);
 
-        let is_annotated = graph.annotations.keys().any(|&id| {
-            graph.property(id, key::IS) == Some(key::MESH)
-                && graph
-                    .mesh_arguments(id)
-                    .is_ok_and(|place| place.is_some_and(|place| place.mesh == mesh))
-        });
+        let is_annotated = graph.region_of(mesh).is_some();
         let mut state = State::default();
         (state.is_annotated, state.region) =
             (is_annotated, RegionState::new(if is_annotated { &draft.region.path } else { "/" }));
@@ -540,7 +534,7 @@ impl Model {
         Ok(built)
     }
 
-    fn index_of_mesh(&mut self, mesh: ObjectId) -> Result<ObjectId> {
+    pub(super) fn index_of_mesh(&mut self, mesh: ObjectId) -> Result<ObjectId> {
         let is_wanted = |&id: &ObjectId| self.value_type(id) == Ok(mesh) && self.is_own(id);
         match self.objects_of(Kind::Argument).iter().copied().find(is_wanted) {
             Some(argument) => Ok(argument),

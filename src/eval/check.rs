@@ -23,6 +23,7 @@ impl Model {
         for (id, _) in
             self.objects().filter(|&(id, _)| self.scope_of(id).file.is_some() || self.is_own(id))
         {
+            checker.note(graph.check_units(id));
             let result = checker.object(id);
             checker.note(result);
         }
@@ -87,6 +88,7 @@ impl Checker<'_> {
         match &evaluator.definition {
             Definition::Constant(_) if graph.model.is_text(evaluator.value_type) => {}
             Definition::Constant(_) => drop(graph.constant(id)?),
+            Definition::External(_) if graph.is_formula(id) => drop(graph.function(id)?),
             Definition::Parameter(_) => self.table(&*graph.table(id)?)?,
             Definition::Piecewise(choice) => match choice.index {
                 Some(index) => {
@@ -209,7 +211,7 @@ impl Checker<'_> {
     fn unbound_arguments(&mut self, id: ObjectId) {
         let graph = self.graph;
         let is_meant = matches!(graph.model[id].kind(), Kind::Reference | Kind::Aggregate)
-            && !graph.model[id].is_delegate;
+            && !graph.is_part(id);
         match graph.mesh_arguments(id) {
             Ok(Some(place)) if is_meant && place.chart.is_some() => {
                 let unbound =
@@ -275,7 +277,7 @@ impl Checker<'_> {
             }
         }
         let sound = Members::union(opened.blocks().iter().map(|block| &block.elements));
-        if sound.len() == domain.elements.len() || graph.needs_host(id) {
+        if sound.len() == domain.elements.len() || graph.may_lack_values(id) {
             return Ok(());
         }
         let mut values = vec![0.0; field.components()];
@@ -287,8 +289,9 @@ impl Checker<'_> {
 }
 
 impl Graph {
-    /// Whether an evaluator uses an external one that only a host can give a meaning.
-    fn needs_host(&self, id: ObjectId) -> bool {
+    /// Whether an evaluator uses an external one that only a host can give a meaning, or a formula,
+    /// which need not be defined at the time and the places that a check would try.
+    fn may_lack_values(&self, id: ObjectId) -> bool {
         let mut seen = rustc_hash::FxHashSet::default();
         self.model.walk_up(
             id,
@@ -298,7 +301,10 @@ impl Graph {
         );
         seen.into_iter().any(|id| {
             self.model[id].kind() == Kind::External
-                && self.function(id).is_err_and(|error| error.kind() == crate::ErrorKind::Undefined)
+                && (self.is_formula(id)
+                    || self
+                        .function(id)
+                        .is_err_and(|error| error.kind() == crate::ErrorKind::Undefined))
         })
     }
 }

@@ -16,6 +16,18 @@ pub(crate) trait Evaluate: Send + Sync {
         derivatives: Option<&mut [f64]>,
     ) -> Result<()>;
 
+    /// Does the work of [`Field::tabulate`](super::Field::tabulate), if there is a better way than
+    /// to evaluate the points of one element after another.
+    fn tabulate(
+        &self,
+        _elements: &[i32],
+        _xi: &[f64],
+        _values: &mut [f64],
+        _derivatives: Option<&mut [f64]>,
+    ) -> Option<Result<()>> {
+        None
+    }
+
     /// What is known of the field in this element. With it, searches take fewer samples and
     /// integrals need no trials.
     fn polynomial(&self, _element: i32, _shape: Shape) -> Option<Polynomial> {

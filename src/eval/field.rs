@@ -162,6 +162,12 @@ impl Field {
         }
         batch.share(fewest, |_, Batch { elements, values, mut derivatives }| {
             const STEP: usize = 128;
+            if let Source::General(source) = &self.0.source
+                && let Some(done) =
+                    source.tabulate(elements, xi, values, derivatives.as_deref_mut())
+            {
+                return done;
+            }
             for (i, &element) in elements.iter().enumerate() {
                 for first in (0..points).step_by(STEP) {
                     let count = STEP.min(points - first);

@@ -4,10 +4,13 @@
 use std::sync::Arc;
 
 use super::evaluate::Evaluate;
-use super::graph::{Between, Function, Graph, Interpolator, MeshArguments, Rounding, Table};
+use super::graph::{
+    Between, Formula, Function, Graph, Interpolator, MeshArguments, Rounding, Table,
+};
 use super::walk::{Scope, Semantics, Walker};
 use crate::error::{Error, Result, bail, error};
 use crate::limits::Limit;
+use crate::math::Conversion;
 use crate::model::{Choice, HostFunction, Kind, Model, ObjectId};
 
 /// A number with its derivatives with respect to xi.
@@ -155,8 +158,30 @@ impl Semantics for Numeric<'_> {
                 }
                 call_host(graph, id, host, &inputs, component)?
             }
+            Function::Formula(formula) => {
+                let inputs = formula.inputs.iter().map(|&(argument, picked)| get(argument, picked));
+                apply(graph, formula, &inputs.collect::<Result<Vec<_>>>()?, component)?
+            }
         })
     }
+
+    fn convert(&mut self, value: Dual, conversion: Conversion) -> Dual {
+        Dual::chain(conversion.apply(value.value), [(conversion.scale(), value)])
+    }
+
+    fn convert_time(&mut self, time: Dual, conversion: Conversion) -> Dual {
+        Dual { value: conversion.apply_to_decimal(time.value), ..self.convert(time, conversion) }
+    }
+}
+
+fn apply(graph: &Graph, formula: &Formula, inputs: &[Dual], component: usize) -> Result<Dual> {
+    let columns: Vec<_> = inputs.iter().map(|input| std::slice::from_ref(&input.value)).collect();
+    let is_varying = inputs.iter().any(|input| input.slopes != [0.0; 3]);
+    let mut values = vec![0.0; formula.function.results().len()];
+    let mut partials = vec![0.0; if is_varying { values.len() * inputs.len() } else { 0 }];
+    formula.evaluate(graph, &columns, &mut values, is_varying.then_some(&mut partials))?;
+    let partials = partials.into_iter().skip(component).step_by(values.len());
+    Ok(Dual::chain(values[component], partials.zip(inputs.iter().copied())))
 }
 
 fn interpolate(

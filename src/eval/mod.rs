@@ -4,11 +4,13 @@
 mod blocks;
 mod build;
 mod check;
+mod computed;
 mod describe;
 mod evaluate;
 mod field;
 #[cfg(test)]
 mod field_tests;
+mod formula;
 mod geometry;
 mod gradient;
 mod graph;
@@ -22,6 +24,7 @@ mod portable;
 mod raise;
 mod sample;
 mod threads;
+mod units;
 mod walk;
 
 pub(crate) use build::Form;
@@ -29,6 +32,7 @@ pub use build::{FieldArrays, MeshArrays};
 pub(crate) use evaluate::{Evaluate, Polynomial};
 pub use field::Field;
 pub(crate) use field::FieldInfo;
+pub use formula::FormulaInput;
 pub use graph::FieldEntry;
 pub(crate) use graph::Graph;
 pub(crate) use kernel::element_parameters;

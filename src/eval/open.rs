@@ -3,6 +3,7 @@
 
 use std::sync::Arc;
 
+use super::computed::{Computed, Recipe};
 use super::evaluate::{Evaluate, Polynomial};
 use super::field::{Field, FieldInfo};
 use super::graph::{Graph, MeshArguments};
@@ -83,7 +84,7 @@ impl Graph {
         }
         Limit::Expansion.check(components, "the number of components")?;
         let all = self.members(place.mesh)?;
-        let plan = lower::lower(
+        let mut plan = lower::lower(
             self,
             id,
             &place.inputs(dimension, Some(time)),
@@ -120,7 +121,12 @@ impl Graph {
         };
         let elements = plan.elements();
         let Some(compiled) = lower::compile(&plan, dimension).map_err(context)? else {
-            let field = Field::general(info(elements), Box::new(interpreted.clone()));
+            let source: Box<dyn Evaluate> = match self.computed(&mut plan, dimension, info) {
+                Ok(Some(computed)) => Box::new(computed),
+                Ok(None) => Box::new(interpreted.clone()),
+                Err(error) => return Err(context(error)),
+            };
+            let field = Field::general(info(elements), source);
             return Ok(Opened { sound: field.clone(), field, plan, classes: Vec::new() });
         };
         let (blocks, classes): (Vec<_>, _) = compiled.into_iter().unzip();
@@ -136,22 +142,35 @@ impl Graph {
         Ok(Opened { field, sound, plan, classes })
     }
 
+    /// The field as formulas of compiled inputs, if it is that.
+    fn computed(
+        self: &Arc<Self>,
+        plan: &mut Plan,
+        dimension: usize,
+        info: impl Fn(Members) -> FieldInfo,
+    ) -> Result<Option<Computed>> {
+        let Some((recipe, inputs)) = Recipe::of(self, plan)? else { return Ok(None) };
+        let components = inputs[0].components.len();
+        let classes = std::mem::replace(&mut plan.classes, inputs);
+        let compiled = lower::compile(plan, dimension);
+        plan.classes = classes;
+        Ok(compiled?.map(|compiled| {
+            let blocks: Vec<_> = compiled.into_iter().map(|(block, _)| block).collect();
+            let sound = Members::union(blocks.iter().map(|block| &block.elements));
+            let info = FieldInfo { components, ..info(sound) };
+            let inputs = Field::compiled(info, CompiledField { blocks });
+            Computed { graph: self.clone(), recipe, inputs }
+        }))
+    }
+
     /// The elements of a mesh by shape. Where the mesh gives none, each has that of its basis.
     pub(super) fn shapes_of(&self, mesh: ObjectId, field: &Plan) -> Result<Vec<(Shape, Members)>> {
         let mut found: Vec<(Shape, Members)> = Vec::new();
         let dimension = self.dimension(mesh)?;
         let Some(shapes) = self.model.mesh(mesh)?.shapes else {
             for class in &field.classes {
-                let basis = class.components.iter().find_map(|&id| {
-                    field
-                        .exprs
-                        .interpolation(id, dimension)
-                        .filter(|_| field.exprs.varies_in_element(id))
-                });
-                found
-                    .extend(basis.map(|interpolation| {
-                        (interpolation.basis.shape(), class.elements.clone())
-                    }));
+                let shape = field.exprs.basis_shape(&class.components, dimension);
+                found.extend(shape.map(|shape| (shape, class.elements.clone())));
             }
             return Ok(by_shape(found));
         };

@@ -6,12 +6,14 @@
 //!   where the argument is used. Only the arguments that the bound argument declares come from there.
 //! - That scope includes the evaluator's other binds and an aggregate's index. It leaves out the
 //!   bind itself and any that depend on it in turn, so `x <- f(x)` and a swap see the outer values.
+//! - A value that passes from one evaluator with a unit to another is converted.
 
 use std::sync::Arc;
 
-use super::graph::{Function, Graph, Table};
+use super::graph::{Function, Graph, Measured, Table};
 use crate::error::{Error, error};
 use crate::limits::Limit;
+use crate::math::Conversion;
 use crate::model::extension::key;
 use crate::model::{Choice, Definition, Kind, ObjectId};
 
@@ -45,6 +47,12 @@ pub(crate) trait Semantics: Sized {
         scope: Scope,
         component: usize,
     ) -> Result<Self::Value, Self::Stop>;
+
+    /// Puts a value into another unit.
+    fn convert(&mut self, value: Self::Value, conversion: Conversion) -> Self::Value;
+
+    /// The same for the time, which is converted as a decimal so that it can meet a breakpoint.
+    fn convert_time(&mut self, time: Self::Value, conversion: Conversion) -> Self::Value;
 
     /// Notes that the walk has entered an evaluator that is annotated as a layout.
     fn enter_layout(&mut self, _id: ObjectId) {}
@@ -120,7 +128,19 @@ impl<'g, S: Semantics> Walker<'g, S> {
         mut component: usize,
     ) -> Result<S::Value, S::Stop> {
         let graph = self.graph;
+        // The latest evaluator on the way that has a unit.
+        let mut user: Option<Measured> = None;
         loop {
+            if let Some(source) = graph.measured(id, component)
+                && let Some(user) = user.replace(source)
+                && let Some(conversion) = graph.conversion(source, user)?
+            {
+                let value = self.evaluate(id, scope, component)?;
+                return Ok(match graph.is_time(id) {
+                    true => self.semantics.convert_time(value, conversion),
+                    false => self.semantics.convert(value, conversion),
+                });
+            }
             self.steps += 1;
             Limit::Expansion
                 .check(self.steps, "the work for one value")

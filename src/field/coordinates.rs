@@ -49,6 +49,16 @@ impl CoordinateSystem {
         !matches!(self, Self::Cartesian | Self::Fibre)
     }
 
+    /// Whether a component, counted from 0, is in the field's unit, and not an angle in radians.
+    pub fn is_length(self, component: usize) -> bool {
+        match self {
+            Self::Cartesian | Self::Fibre => true,
+            Self::Cylindrical => component != 1,
+            Self::Spherical => component == 0,
+            Self::Prolate { .. } | Self::Oblate { .. } => false,
+        }
+    }
+
     /// The Cartesian position of these components, of which missing ones are given as zeros, and
     /// its derivatives `[component][x, y, z]`. Fibre angles come back as they are.
     pub fn to_cartesian(self, [a, b, c]: [f64; 3]) -> ([f64; 3], [[f64; 3]; 3]) {

@@ -226,9 +226,14 @@ impl Model {
     }
 
     pub(crate) fn reference_source(&self, id: ObjectId) -> Result<ObjectId> {
+        self.referent(id).ok_or_else(|| self.wrong_kind(id, "a reference evaluator"))
+    }
+
+    /// The source of a reference, and none for any other object.
+    pub(crate) fn referent(&self, id: ObjectId) -> Option<ObjectId> {
         match self.definition(id) {
-            Some(&Definition::Reference(source)) => Ok(source),
-            _ => Err(self.wrong_kind(id, "a reference evaluator")),
+            Some(&Definition::Reference(source)) => Some(source),
+            _ => None,
         }
     }
 

@@ -39,6 +39,9 @@ pub(crate) mod key {
     pub const ANGLE: &str = "angle";
     pub const TIMES: &str = "times";
     pub const BETWEEN: &str = "between";
+    pub const FORMULA: &str = "formula";
+    pub const SYMBOL: &str = "symbol";
+    pub const PICK: &str = "pick";
     /// The prefix of a note's key.
     pub const NOTE: &str = "note.";
 
@@ -124,12 +127,14 @@ impl Model {
         self.name_in(Library::Extension, value_type) == Some(TEXT)
     }
 
+    pub(crate) fn is_annotation(&self, id: ObjectId) -> bool {
+        let yields = self[id].as_evaluator().map(|evaluator| evaluator.value_type);
+        yields.and_then(|yields| self.name_in(Library::Extension, yields)) == Some(ANNOTATION)
+    }
+
     /// The subject and the properties, if the object is an annotation.
     pub(crate) fn as_annotation(&self, id: ObjectId) -> Option<(ObjectId, Properties)> {
-        let evaluator = self[id].as_evaluator()?;
-        if self.name_in(Library::Extension, evaluator.value_type) != Some(ANNOTATION) {
-            return None;
-        }
+        let evaluator = self[id].as_evaluator().filter(|_| self.is_annotation(id))?;
         let is_properties =
             |argument| self.name_in(Library::Extension, argument) == Some(PROPERTIES);
         let (_, &literal) =

@@ -7,8 +7,10 @@ mod diagnostics;
 mod evaluators;
 mod fields;
 mod files;
+mod functions;
 mod settings;
 mod shapes;
+mod units;
 
 pub(super) use diagnostics::{
     FML_ERR_INTERNAL, FML_ERR_LIMIT, FML_ERR_UNDEFINED, FML_ERR_WRITE_ERR,

@@ -71,7 +71,7 @@ fn declaration(graph: &Graph, id: ObjectId) -> Result<FieldData> {
         system: graph.coordinate_system(id)?,
         value_type,
         components,
-        unit: graph.property(id, key::UNIT).map(String::from),
+        unit: graph.unit_text(id).map(String::from),
         texts: all(key::TEXT),
         notes: graph.notes(id),
         ..FieldData::default()

@@ -24,7 +24,11 @@ use crate::model::{Kind, Model, ObjectId};
 impl Model {
     /// The model as plain data, and a warning for each thing that has no place there.
     pub(crate) fn describe(&self) -> Result<(Dataset, Vec<Diagnostic>)> {
-        let (regions, warnings) = describe(&self.graph())?;
+        let graph = self.graph();
+        let (regions, mut warnings) = describe(&graph)?;
+        if let Some(unit) = graph.stated_time_unit() {
+            warnings.push(Diagnostic::new(format!("the unit of time, \"{unit}\", is left out")));
+        }
         Ok((Dataset { regions: regions.into_iter().map(|draft| draft.region).collect() }, warnings))
     }
 }

@@ -158,9 +158,12 @@ impl Graph {
         let mut parts = FxHashSet::default();
         for (id, object) in model.objects() {
             let Some(evaluator) = object.as_evaluator() else { continue };
-            if model.as_annotation(id).is_some() {
+            if model.is_annotation(id) {
                 parts.insert(id);
                 parts.extend(evaluator.binds.values());
+                continue;
+            }
+            if model.referent(id).is_some_and(|source| self.is_formula(source)) {
                 continue;
             }
             // Referring to a field, or binding it, leaves it a field.
@@ -180,9 +183,9 @@ impl Graph {
             let is_continuous =
                 model.value_type(id).map(|value_type| model[value_type].kind() == Kind::Continuous);
             // An ensemble-valued constant only gives a member a name.
-            is_continuous.is_ok_and(|is| {
-                is || (!model[id].is_delegate && model[id].kind() != Kind::Constant)
-            }) && !matches!(model[id].kind(), Kind::Argument | Kind::External)
+            is_continuous
+                .is_ok_and(|is| is || (!self.is_part(id) && model[id].kind() != Kind::Constant))
+                && !matches!(model[id].kind(), Kind::Argument | Kind::External)
                 && model.local_name(id).is_some()
                 && !parts.contains(&id)
                 && self.property(id, key::IS).is_none()

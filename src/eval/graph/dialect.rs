@@ -49,6 +49,7 @@ impl Dialect {
 
 pub(super) fn understand(
     model: &Model,
+    parts: &FxHashSet<ObjectId>,
     warnings: &mut Vec<Diagnostic>,
 ) -> (Dialect, FreeArguments) {
     let mut warn = |id, message: String| {
@@ -56,7 +57,7 @@ pub(super) fn understand(
     };
     let mut dialect = Dialect::default();
     let mut free = FreeArguments::find(model, &mut dialect, |free, dialect, id| {
-        let candidates = omitted_index(model, free, id);
+        let candidates = omitted_index(model, free, id, parts.contains(&id));
         if let [index] = candidates[..] {
             warn(
                 id,
@@ -67,7 +68,7 @@ pub(super) fn understand(
             dialect.indexes.insert(id, candidates);
         }
     });
-    for (argument, inputs) in undeclared_functions(model, &dialect, &free) {
+    for (argument, inputs) in undeclared_functions(model, parts, &dialect, &free) {
         let names: Vec<_> = inputs.iter().map(|&input| model.label(input)).collect();
         if dialect.declared.insert(argument, inputs).is_none() {
             warn(
@@ -100,11 +101,16 @@ pub(super) fn understand(
 
 /// An aggregate that has binds must have a `BindIndex`. One without binds need not, and is left
 /// alone if another evaluator uses it, since that one may bind the argument.
-fn omitted_index(model: &Model, free: &FreeArguments, id: ObjectId) -> Vec<ObjectId> {
+fn omitted_index(
+    model: &Model,
+    free: &FreeArguments,
+    id: ObjectId,
+    is_part: bool,
+) -> Vec<ObjectId> {
     let Ok(evaluator) = model.evaluator(id) else { return Vec::new() };
     let lacks_index =
         matches!(&evaluator.definition, Definition::Aggregate(choice) if choice.index.is_none());
-    if !lacks_index || (evaluator.binds.is_empty() && model[id].is_delegate) {
+    if !lacks_index || (evaluator.binds.is_empty() && is_part) {
         return Vec::new();
     }
     let components = model.components(evaluator.value_type).ok().flatten();
@@ -122,6 +128,7 @@ fn omitted_index(model: &Model, free: &FreeArguments, id: ObjectId) -> Vec<Objec
 /// seems unbound, although the field's own delegates bind it.
 fn undeclared_functions(
     model: &Model,
+    parts: &FxHashSet<ObjectId>,
     dialect: &Dialect,
     free: &FreeArguments,
 ) -> Vec<(ObjectId, Vec<ObjectId>)> {
@@ -129,9 +136,8 @@ fn undeclared_functions(
     let is_of_mesh =
         |&argument: &ObjectId| value_type(argument).is_some_and(|part| part.owner.is_some());
     let mut found = Vec::new();
-    for (id, object) in model
-        .objects()
-        .filter(|(id, object)| !object.is_delegate || dialect.indexes.contains_key(id))
+    for (id, object) in
+        model.objects().filter(|(id, _)| !parts.contains(id) || dialect.indexes.contains_key(id))
     {
         let (Some(evaluator), unbound) = (object.as_evaluator(), free.of(id)) else { continue };
         if !unbound.iter().any(is_of_mesh) || unbound.iter().all(is_of_mesh) {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Graph;
+use super::{Formula, Graph};
 use crate::basis::{AngleMode, Basis, Shape};
 use crate::error::{Result, bail, error};
 use crate::io::number::{parse_integer, parse_real};
@@ -21,6 +21,7 @@ pub(crate) enum Function {
     /// The member of the evaluator's ensemble that equals the argument.
     Member(ObjectId),
     Host(HostFunction),
+    Formula(Arc<Formula>),
 }
 
 #[derive(Debug)]
@@ -115,6 +116,9 @@ impl Graph {
             .map(|(_, basis)| basis);
         if let Some(host) = &object.host {
             return Ok(Function::Host(host.clone()));
+        }
+        if self.is_formula(id) {
+            return Ok(Function::Formula(self.formula(id)?.into()));
         }
         if let Some(name) = self.property(id, key::BASIS) {
             let basis = Basis::parse(name)?;

@@ -3,25 +3,29 @@
 
 mod catalog;
 mod dialect;
+mod formula;
 mod free;
 mod function;
 mod keys;
 mod table;
+mod units;
 
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::SystemTime;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use catalog::FieldEntry;
 pub(crate) use catalog::MeshArguments;
+pub(crate) use formula::{Formula, field_unit};
 pub(crate) use function::{Between, Function, Interpolator, Rounding, TimeSeries};
 pub(crate) use table::Table;
+pub(crate) use units::Measured;
 
 use crate::array::{Data, Members};
 use crate::error::{Diagnostic, Error, Result};
-use crate::model::extension::{self, Properties};
+use crate::model::extension::{self, Properties, key};
 use crate::model::library::Library;
 use crate::model::{Body, Kind, Model, ObjectId};
 
@@ -60,6 +64,9 @@ pub(crate) struct Graph {
     pub annotations: indexmap::IndexMap<ObjectId, Properties>,
     /// The departures from the format that evaluation allows for.
     pub warnings: Vec<Diagnostic>,
+    /// The evaluators that others are made from. Annotations and formulas only look at theirs.
+    parts: FxHashSet<ObjectId>,
+    units: units::Units,
     dialect: dialect::Dialect,
     free: free::FreeArguments,
     members: Memo<Members>,
@@ -101,8 +108,18 @@ impl Graph {
             .collect();
         files.dedup();
         let mut warnings = Vec::new();
-        let (dialect, free) = dialect::understand(&model, &mut warnings);
-        Self {
+        let is_formula = |id: &ObjectId| {
+            annotations.get(id).is_some_and(|all| all.iter().any(|(name, _)| name == key::FORMULA))
+        };
+        let users = model.objects().filter(|&(id, _)| {
+            !model.is_annotation(id) && !model.referent(id).is_some_and(|id| is_formula(&id))
+        });
+        let users = users.filter_map(|(_, object)| object.as_evaluator());
+        let parts = users.flat_map(|evaluator| evaluator.delegates()).collect();
+        let (dialect, free) = dialect::understand(&model, &parts, &mut warnings);
+        let graph = Self {
+            parts,
+            units: units::Units::default(),
             files: files.into_iter().map(|path| (path.clone(), stamp(&path))).collect(),
             model,
             annotations,
@@ -115,7 +132,12 @@ impl Graph {
             tables: Memo::default(),
             functions: Memo::default(),
             constants: Memo::default(),
-        }
+        };
+        Self { units: units::Units::find(&graph), ..graph }
+    }
+
+    pub fn is_part(&self, id: ObjectId) -> bool {
+        self.parts.contains(&id)
     }
 
     pub fn properties(&self, id: ObjectId) -> &[(String, String)] {

@@ -46,6 +46,15 @@ pub(crate) enum Expr {
         parameters: Vec<ExprId>,
     },
     Shape(Shape),
+    /// All the results of the formula that is an external evaluator.
+    Formula {
+        evaluator: ObjectId,
+        operands: Vec<ExprId>,
+    },
+    /// One of them.
+    Result([ExprId; 1], usize),
+    /// In another unit. The conversion is given by its bits.
+    Convert([ExprId; 1], [u64; 3]),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -59,7 +68,7 @@ pub(crate) struct Lookup {
 #[derive(Default)]
 pub(crate) struct Exprs {
     all: IndexSet<Expr, FxBuildHasher>,
-    /// For each expression, whether it depends on xi.
+    /// For each expression, whether it depends on xi, or is computed anew at each point.
     varies: Vec<bool>,
     pub tables: FxHashMap<ObjectId, Arc<Table>>,
 }
@@ -68,6 +77,7 @@ impl Exprs {
     pub fn add(&mut self, expr: Expr) -> ExprId {
         let varies = match &expr {
             Expr::Xi(_) | Expr::Interpolate { .. } | Expr::Shape(_) => true,
+            Expr::Formula { .. } | Expr::Convert(..) => true,
             other => other.operands().iter().any(|&operand| self.varies_in_element(operand)),
         };
         let (index, is_new) = self.all.insert_full(expr);
@@ -79,6 +89,17 @@ impl Exprs {
 
     pub fn varies_in_element(&self, id: ExprId) -> bool {
         self.varies[id.0 as usize]
+    }
+
+    /// The shape of the first basis of this dimension with which one of `ids` is interpolated, or
+    /// an input of its formula.
+    pub fn basis_shape(&self, ids: &[ExprId], dimension: usize) -> Option<Shape> {
+        ids.iter().filter(|&&id| self.varies_in_element(id)).find_map(|&id| match &self[id] {
+            Expr::Interpolate { basis, .. } => {
+                (basis.dimension() == dimension).then(|| basis.shape())
+            }
+            other => self.basis_shape(other.operands(), dimension),
+        })
     }
 
     pub fn number(&self, id: ExprId) -> Option<f64> {
@@ -140,7 +161,9 @@ impl Expr {
             Self::Sum(operands) | Self::Product(operands) | Self::Blend { steps: operands, .. } => {
                 operands
             }
+            Self::Result(operand, _) | Self::Convert(operand, _) => operand,
             Self::Series { steps: operands, .. }
+            | Self::Formula { operands, .. }
             | Self::Interpolate { parameters: operands, .. } => operands,
         }
     }

@@ -17,11 +17,12 @@ pub(crate) use columns::{Columns, Loaded, NOWHERE};
 pub(crate) use expr::{Expr, ExprId, Exprs, Lookup};
 pub(crate) use gather::{Interpolation, compile};
 
-use super::graph::{Between, Function, Graph, Interpolator, Table, TimeSeries};
+use super::graph::{Between, Formula, Function, Graph, Interpolator, Table, TimeSeries};
 use super::walk::{Scope, Semantics, Walker};
 use crate::array::Members;
 use crate::basis::Basis;
 use crate::error::{Error, ErrorKind, Result};
+use crate::math::Conversion;
 use crate::model::{Choice, ObjectId};
 
 /// What a free argument stands for.
@@ -300,7 +301,7 @@ impl Semantics for Symbolic<'_> {
         id: ObjectId,
         function: &Function,
         scope: Scope,
-        _: usize,
+        component: usize,
     ) -> Result<ExprId, Stop> {
         match function {
             Function::Interpolate(interpolator) => interpolate(walker, interpolator, scope),
@@ -313,7 +314,22 @@ impl Semantics for Symbolic<'_> {
                     operands,
                 )
             }
+            Function::Formula(formula) => apply(walker, formula, scope, component),
             Function::Member(_) | Function::Host(_) => Err(Stop::Irreducible),
+        }
+    }
+
+    fn convert(&mut self, value: ExprId, conversion: Conversion) -> ExprId {
+        match self.exprs.number(value) {
+            Some(value) => self.number(conversion.apply(value)),
+            None => self.exprs.add(Expr::Convert([value], conversion.to_bits())),
+        }
+    }
+
+    fn convert_time(&mut self, time: ExprId, conversion: Conversion) -> ExprId {
+        match self.exprs.number(time) {
+            Some(time) => self.number(conversion.apply_to_decimal(time)),
+            None => self.convert(time, conversion),
         }
     }
 
@@ -348,6 +364,29 @@ fn interpolate(
         angle: interpolator.angle,
         parameters,
     })
+}
+
+/// A formula of numbers is a number. Where it is undefined, evaluating the field says so.
+fn apply(
+    walker: &mut Walker<'_, Symbolic<'_>>,
+    formula: &Formula,
+    scope: Scope,
+    component: usize,
+) -> Result<ExprId, Stop> {
+    let operands =
+        formula.inputs.iter().map(|&(argument, picked)| walker.evaluate(argument, scope, picked));
+    let operands = operands.collect::<Result<Vec<_>, _>>()?;
+    let exprs = &mut walker.semantics.exprs;
+    let numbers: Option<Vec<_>> = operands.iter().map(|&operand| exprs.number(operand)).collect();
+    if let Some(numbers) = numbers {
+        let mut values = vec![0.0; formula.function.results().len()];
+        let columns: Vec<_> = numbers.chunks(1).collect();
+        if formula.function.evaluate_batch(&columns, &mut values).is_ok() {
+            return Ok(exprs.add(Expr::Number(values[component].to_bits())));
+        }
+    }
+    let applied = exprs.add(Expr::Formula { evaluator: formula.id, operands });
+    Ok(exprs.add(Expr::Result([applied], component)))
 }
 
 fn pick_step(

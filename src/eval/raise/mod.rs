@@ -50,7 +50,7 @@ pub(crate) fn raise_named(model: &mut Model, dataset: &Dataset, mesh_names: &[&s
 }
 
 /// What the names of a region's objects begin with.
-fn prefix(path: &str) -> String {
+pub(super) fn prefix(path: &str) -> String {
     path.split('/').filter(|name| !name.is_empty()).flat_map(|name| [name, "/"]).collect()
 }
 
@@ -299,11 +299,11 @@ impl Raiser<'_> {
 /// The values of `on` for the mesh of each dimension.
 pub(super) const MESH_KEYS: [&str; 4] = ["mesh0d", "mesh1d", "mesh2d", "mesh3d"];
 
-fn pairs<const N: usize>(pairs: [(&str, &str); N]) -> Properties {
+pub(super) fn pairs<const N: usize>(pairs: [(&str, &str); N]) -> Properties {
     pairs.iter().map(|&(key, value)| (key.into(), value.into())).collect()
 }
 
 /// An annotation keeps any text exactly, but XML cannot have every character in a name.
-fn printable(name: &str) -> String {
+pub(super) fn printable(name: &str) -> String {
     name.replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), "_")
 }

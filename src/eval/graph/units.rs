@@ -1,0 +1,178 @@
+//! The units that evaluators carry.
+//!
+//! Where a value passes from one evaluator with a unit to another, as from the source of a bind to
+//! its argument, it is converted. The walker does that, and asks here how.
+
+use rustc_hash::FxHashMap;
+
+use super::Graph;
+use crate::error::{Result, error};
+use crate::field::CoordinateSystem;
+use crate::math::{Conversion, Unit};
+use crate::model::extension::key;
+use crate::model::{Definition, Kind, ObjectId};
+
+/// The unit of the time, unless an annotation gives another.
+const SECOND: &str = "s";
+
+/// The evaluators that have a unit of their own, or angles among their components.
+#[derive(Default)]
+pub(super) struct Units(FxHashMap<ObjectId, Carrier>);
+
+#[derive(Clone)]
+struct Carrier {
+    /// A unit that cannot be read matters only once something is to be converted.
+    unit: Option<Result<Unit>>,
+    system: CoordinateSystem,
+}
+
+/// One component of an evaluator that has a unit.
+#[derive(Clone, Copy)]
+pub(crate) struct Measured {
+    pub id: ObjectId,
+    component: usize,
+}
+
+impl Units {
+    pub fn find(graph: &Graph) -> Self {
+        let mut units = Self::default();
+        let times = graph.model.objects_of(Kind::Argument).iter().filter(|&&id| graph.is_time(id));
+        for &id in times {
+            units.0.insert(id, Carrier { unit: Some(SECOND.parse()), system: Default::default() });
+        }
+        let (mut fields, mut parts) = (FxHashMap::default(), Vec::new());
+        for &id in graph.annotations.keys() {
+            let property = |key| graph.property(id, key);
+            if property(key::IS) == Some(key::VALUES) {
+                let field = (property(key::REGION), property(key::FIELD));
+                parts.extend((property(key::ON) == Some(key::MESH)).then_some((id, field)));
+                continue;
+            }
+            let read = |text: &str| text.parse().map_err(|error| graph.blame(id, error));
+            let unit = property(key::UNIT).map(read);
+            let system = graph.coordinate_system(id).unwrap_or_default();
+            if unit.is_some() || system.is_curvilinear() {
+                units.0.insert(id, Carrier { unit, system });
+                if property(key::IS) == Some(key::FIELD) {
+                    fields.insert((property(key::REGION), property(key::NAME)), id);
+                }
+            }
+        }
+        for (id, field) in parts {
+            if let Some(carrier) = fields.get(&field).map(|main| units.0[main].clone()) {
+                units.0.insert(id, carrier);
+            }
+        }
+        units
+    }
+}
+
+impl Graph {
+    /// None unless this component of the evaluator has a unit of its own.
+    #[inline]
+    pub fn measured(&self, id: ObjectId, component: usize) -> Option<Measured> {
+        let carrier = self.units.0.get(&id)?;
+        (carrier.unit.is_some() || !carrier.system.is_length(component))
+            .then_some(Measured { id, component })
+    }
+
+    fn unit_at(&self, Measured { id, component }: Measured) -> Result<Unit> {
+        match &self.units.0[&id] {
+            Carrier { unit: Some(unit), system } if system.is_length(component) => unit.clone(),
+            _ => "rad".parse(),
+        }
+    }
+
+    /// What happens to a value that `user` takes from `source`. None means nothing.
+    pub fn conversion(&self, source: Measured, user: Measured) -> Result<Option<Conversion>> {
+        let (from, to) = (self.unit_at(source)?, self.unit_at(user)?);
+        if from == to {
+            return Ok(None);
+        }
+        let conversion = from.conversion_to(&to).map_err(|error| {
+            let context = format!("it takes its value from {}", self.label_component(source));
+            self.blame(user.id, error.context(context))
+        })?;
+        Ok(Some(conversion).filter(|conversion| !conversion.is_identity()))
+    }
+
+    fn label_component(&self, Measured { id, component }: Measured) -> String {
+        match self.width(id) {
+            1 => self.model.label(id),
+            _ => format!("component {} of {}", component + 1, self.model.label(id)),
+        }
+    }
+
+    /// The evaluator and those from which it takes its whole value, as far as that is the same
+    /// everywhere and whatever is bound.
+    fn passes_on(&self, id: ObjectId) -> impl Iterator<Item = ObjectId> {
+        std::iter::successors(Some(id), |&id| match &self.model[id].as_evaluator()?.definition {
+            Definition::Reference(source) => Some(*source),
+            Definition::Piecewise(choice) if choice.entries.is_empty() => choice.default,
+            _ => None,
+        })
+    }
+
+    fn inherited(&self, id: ObjectId, component: usize) -> Option<Measured> {
+        self.passes_on(id).find_map(|id| self.measured(id, component))
+    }
+
+    /// The unit of one component of an evaluator's value.
+    pub fn component_unit(&self, id: ObjectId, component: usize) -> Result<Option<Unit>> {
+        self.inherited(id, component).map(|measured| self.unit_at(measured)).transpose()
+    }
+
+    fn unit_owner(&self, id: ObjectId) -> Option<(ObjectId, &Result<Unit>)> {
+        self.passes_on(id).find_map(|id| Some((id, self.units.0.get(&id)?.unit.as_ref()?)))
+    }
+
+    /// An evaluator's unit, which in curvilinear coordinates is that of lengths.
+    pub fn unit(&self, id: ObjectId) -> Result<Option<Unit>> {
+        self.unit_owner(id).map(|(_, unit)| unit.clone()).transpose()
+    }
+
+    /// The same as it is stored, whether or not it can be read.
+    pub fn unit_text(&self, id: ObjectId) -> Option<&str> {
+        let (owner, _) = self.unit_owner(id)?;
+        Some(self.property(self.declaration(owner), key::UNIT).unwrap_or(SECOND))
+    }
+
+    /// The unit that the model gives to the time, if it gives one.
+    pub fn stated_time_unit(&self) -> Option<&str> {
+        let mut times = self.annotations.keys().filter(|&&id| self.is_time(id));
+        times.find_map(|&id| self.property(id, key::UNIT))
+    }
+
+    /// The conversion from an evaluator's unit to another.
+    pub fn conversion_to(&self, id: ObjectId, unit: &Unit) -> Result<Conversion> {
+        let conversion = match self.unit(id)? {
+            Some(own) => own.conversion_to(unit),
+            None => Err(error!(Inconsistent, "it has no unit, so it cannot be given in {unit}")),
+        };
+        conversion.map_err(|error| self.blame(id, error))
+    }
+
+    /// Fails if an evaluator's unit cannot be read, or does not suit its delegates and its binds.
+    pub fn check_units(&self, id: ObjectId) -> Result<()> {
+        let Some(evaluator) = self.model[id].as_evaluator() else { return Ok(()) };
+        let check = |user: ObjectId, source: ObjectId, component: usize| {
+            let user = self.measured(user, component);
+            let pair = user.and_then(|user| Some((self.inherited(source, component)?, user)));
+            pair.map_or(Ok(None), |(source, user)| self.conversion(source, user)).map(drop)
+        };
+        if let Some(Carrier { unit: Some(Err(error)), .. }) = self.units.0.get(&id) {
+            return Err(error.clone());
+        }
+        for (&argument, &source) in &evaluator.binds {
+            check(argument, source, self.picked_component(argument)?)?;
+        }
+        match &evaluator.definition {
+            Definition::Reference(source) => check(id, *source, 0),
+            Definition::Piecewise(choice) | Definition::Aggregate(choice) => {
+                let mut delegates = choice.default.iter().chain(choice.entries.values());
+                delegates.try_for_each(|&delegate| check(id, delegate, 0))
+            }
+            _ => Ok(()),
+        }
+    }
+}
