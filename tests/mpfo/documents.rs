@@ -229,15 +229,3 @@ fn damaged_documents_never_panic() {
     }
     assert!(evaluated > 0);
 }
-
-#[test]
-fn a_function_of_vectors_is_valid_and_says_that_it_cannot_be_evaluated() {
-    let vector = tag("NumberVector", &(number("3") + &number("4")));
-    let xml = symbolic("V", "t:s r:V/s=3", "(times r t)").replace(&number("3"), &vector);
-    let sound = document(&with_id("f", &xml));
-    assert_eq!(sound.check(), []);
-    assert_says(&lines(sound.warnings()), "only scalars can be evaluated");
-    assert_eq!(sound.function("f").unwrap_err().kind(), ErrorKind::Unsupported);
-    let short = xml.replace(&unit("V/s"), &tag("UnitVector", &unit("V/s")));
-    assert_says(&lines(document(&short).check()), "unequal lengths");
-}

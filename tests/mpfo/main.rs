@@ -1,6 +1,8 @@
 //! MPFO documents and functions, through the public API.
 
+mod arrays;
 mod documents;
+mod fields;
 mod functions;
 mod operators;
 mod units;

@@ -2,13 +2,18 @@
 
 use fieldml::{Function, MpfoDocument, Value};
 
-const DICTIONARIES: [(&str, &str); 15] = [
+const DICTIONARIES: [(&str, &str); 17] = [
     ("arith1", "plus minus times divide power root abs unary_minus gcd lcm sum product"),
     ("nums1", "pi e i gamma infinity NaN rational based_integer based_float"),
     ("relation1", "eq neq lt gt leq geq approx"),
     ("logic1", "and or not xor nand nor xnor implies equivalent true false"),
     ("piece1", "piecewise piece otherwise"),
     ("minmax1", "min max"),
+    (
+        "linalg1",
+        "vector_selector matrix_selector scalarproduct vectorproduct outerproduct transpose",
+    ),
+    ("linalg2", "vector matrix matrixrow"),
     ("set1", "set"),
     ("interval1", "integer_interval"),
     ("rounding1", "floor ceiling trunc round"),
@@ -54,7 +59,11 @@ pub fn math(text: &str) -> String {
     tag("m:math", &spaced.split_whitespace().map(element).collect::<String>())
 }
 
+/// `V`, `V/s`, or a vector such as `V;s`.
 pub fn unit(short: &str) -> String {
+    if short.contains(';') {
+        return tag("UnitVector", &short.split(';').map(unit).collect::<String>());
+    }
     let name = |symbol| match symbol {
         "1" => "one",
         "s" => "second",
@@ -79,13 +88,16 @@ pub fn unit(short: &str) -> String {
     tag("Unit", &math(&text))
 }
 
-/// `5`, `5~0.1` (toleranced), `5~2%`, or an interval such as `[1,2)`. Anything else is a string.
+/// `5`, `5~0.1` (toleranced), `5~2%`, an interval such as `[1,2)`, or a vector such as `3;4`.
+/// Anything else is a string.
 pub fn number(text: &str) -> String {
     let bounds = |[a, b]: [&str; 2], [x, y]: [&str; 2]| {
         tag(&format!("LowerBound BoundType='{a}'"), &number(x))
             + &tag(&format!("UpperBound BoundType='{b}'"), &number(y))
     };
-    if let Some((nominal, amount)) = text.split_once('~') {
+    if text.contains(';') {
+        tag("NumberVector", &text.split(';').map(number).collect::<String>())
+    } else if let Some((nominal, amount)) = text.split_once('~') {
         let (kind, amount) = match amount.strip_suffix('%') {
             Some(percent) => ("relative", (percent.parse::<f64>().unwrap() / 100.0).to_string()),
             None => ("absolute", amount.into()),
