@@ -1071,6 +1071,268 @@ contains
     c_result = c_call(handle, c_filename, flags)
   end function
 
+  ! Compiles the function or formula that has this `Id` in an MPFO document, or returns -1.
+  function Fieldml_LoadFunction(filename, id) result(c_result)
+    character(*), intent(in) :: filename
+    character(*), intent(in) :: id
+    integer(c_int) :: c_result
+    character(kind=c_char), allocatable, target :: c_filename_text(:)
+    type(c_ptr) :: c_filename
+    character(kind=c_char), allocatable, target :: c_id_text(:)
+    type(c_ptr) :: c_id
+    interface
+      function c_call(filename, id) &
+          bind(c, name="Fieldml_LoadFunction")
+        import
+        type(c_ptr), value :: filename
+        type(c_ptr), value :: id
+        integer(c_int) :: c_call
+      end function
+    end interface
+    call fml_pass_string(filename, c_filename_text, c_filename)
+    call fml_pass_string(id, c_id_text, c_id)
+    c_result = c_call(c_filename, c_id)
+  end function
+
+  ! Ends a function. Fields that were built from it keep their own copy.
+  function Fieldml_CloseFunction(function) result(c_result)
+    integer(c_int), intent(in) :: function
+    integer(c_int) :: c_result
+    interface
+      function c_call(function) &
+          bind(c, name="Fieldml_CloseFunction")
+        import
+        integer(c_int), value :: function
+        integer(c_int) :: c_call
+      end function
+    end interface
+    c_result = c_call(function)
+  end function
+
+  ! Returns a line for each place where the function's document bends a rule, which says how that
+  ! was understood.
+  function Fieldml_GetFunctionWarnings(function) result(c_result)
+    integer(c_int), intent(in) :: function
+    character(:), allocatable :: c_result
+    interface
+      function c_call(function) &
+          bind(c, name="Fieldml_GetFunctionWarnings")
+        import
+        integer(c_int), value :: function
+        type(c_ptr) :: c_call
+      end function
+    end interface
+    c_result = fml_take_text(c_call(function))
+  end function
+
+  ! Returns the number of arguments. Each element of a vector or a matrix counts as one.
+  function Fieldml_GetFunctionArgumentCount(function) result(c_result)
+    integer(c_int), intent(in) :: function
+    integer(c_int) :: c_result
+    interface
+      function c_call(function) &
+          bind(c, name="Fieldml_GetFunctionArgumentCount")
+        import
+        integer(c_int), value :: function
+        integer(c_int) :: c_call
+      end function
+    end interface
+    c_result = c_call(function)
+  end function
+
+  ! Returns the symbol of the argument at a position.
+  function Fieldml_GetFunctionArgumentSymbol(function, argumentIndex) result(c_result)
+    integer(c_int), intent(in) :: function
+    integer(c_int), intent(in) :: argumentIndex
+    character(:), allocatable :: c_result
+    interface
+      function c_call(function, argumentIndex) &
+          bind(c, name="Fieldml_GetFunctionArgumentSymbol")
+        import
+        integer(c_int), value :: function
+        integer(c_int), value :: argumentIndex
+        type(c_ptr) :: c_call
+      end function
+    end interface
+    c_result = fml_take_text(c_call(function, argumentIndex))
+  end function
+
+  ! Returns the unit of the argument at a position.
+  function Fieldml_GetFunctionArgumentUnit(function, argumentIndex) result(c_result)
+    integer(c_int), intent(in) :: function
+    integer(c_int), intent(in) :: argumentIndex
+    character(:), allocatable :: c_result
+    interface
+      function c_call(function, argumentIndex) &
+          bind(c, name="Fieldml_GetFunctionArgumentUnit")
+        import
+        integer(c_int), value :: function
+        integer(c_int), value :: argumentIndex
+        type(c_ptr) :: c_call
+      end function
+    end interface
+    c_result = fml_take_text(c_call(function, argumentIndex))
+  end function
+
+  ! Returns the number of values at each point, which is 1 unless the result is a vector or a matrix.
+  function Fieldml_GetFunctionComponentCount(function) result(c_result)
+    integer(c_int), intent(in) :: function
+    integer(c_int) :: c_result
+    interface
+      function c_call(function) &
+          bind(c, name="Fieldml_GetFunctionComponentCount")
+        import
+        integer(c_int), value :: function
+        integer(c_int) :: c_call
+      end function
+    end interface
+    c_result = c_call(function)
+  end function
+
+  ! Returns the unit of one of those values.
+  function Fieldml_GetFunctionComponentUnit(function, componentIndex) result(c_result)
+    integer(c_int), intent(in) :: function
+    integer(c_int), intent(in) :: componentIndex
+    character(:), allocatable :: c_result
+    interface
+      function c_call(function, componentIndex) &
+          bind(c, name="Fieldml_GetFunctionComponentUnit")
+        import
+        integer(c_int), value :: function
+        integer(c_int), value :: componentIndex
+        type(c_ptr) :: c_call
+      end function
+    end interface
+    c_result = fml_take_text(c_call(function, componentIndex))
+  end function
+
+  ! Evaluates at `count` points, from `arguments[argument][count]` in their declared units. Gives
+  ! `values[component][count]` and the exact `derivatives[argument][component][count]`.
+  ! `derivatives` may be NULL. Points outside the function's table or pieces get NaN, the others get
+  ! their values, and the result is `FML_ERR_UNDEFINED`.
+  function Fieldml_EvaluateFunction(function, count, arguments, values, derivatives) result(c_result)
+    integer(c_int), intent(in) :: function
+    integer(c_int64_t), intent(in) :: count
+    real(c_double), dimension(..), contiguous, target, intent(in) :: arguments
+    real(c_double), dimension(..), contiguous, target, intent(inout) :: values
+    real(c_double), dimension(..), contiguous, target, intent(inout), optional :: derivatives
+    integer(c_int) :: c_result
+    type(c_ptr) :: c_arguments
+    type(c_ptr) :: c_values
+    type(c_ptr) :: c_derivatives
+    interface
+      function c_call(function, count, arguments, values, derivatives) &
+          bind(c, name="Fieldml_EvaluateFunction")
+        import
+        integer(c_int), value :: function
+        integer(c_int64_t), value :: count
+        type(c_ptr), value :: arguments
+        type(c_ptr), value :: values
+        type(c_ptr), value :: derivatives
+        integer(c_int) :: c_call
+      end function
+    end interface
+    c_arguments = c_loc(arguments)
+    c_values = c_loc(values)
+    c_derivatives = c_null_ptr
+    if (present(derivatives)) c_derivatives = c_loc(derivatives)
+    c_result = c_call(function, count, c_arguments, c_values, c_derivatives)
+  end function
+
+  ! Gives bounds for the values at one point, `arguments[argument]`, when parameters vary within
+  ! their tolerances. `bounds[component][2]` takes the lower and the upper one.
+  function Fieldml_EvaluateFunctionBounds(function, arguments, bounds) result(c_result)
+    integer(c_int), intent(in) :: function
+    real(c_double), dimension(..), contiguous, target, intent(in) :: arguments
+    real(c_double), dimension(..), contiguous, target, intent(inout) :: bounds
+    integer(c_int) :: c_result
+    type(c_ptr) :: c_arguments
+    type(c_ptr) :: c_bounds
+    interface
+      function c_call(function, arguments, bounds) &
+          bind(c, name="Fieldml_EvaluateFunctionBounds")
+        import
+        integer(c_int), value :: function
+        type(c_ptr), value :: arguments
+        type(c_ptr), value :: bounds
+        integer(c_int) :: c_call
+      end function
+    end interface
+    c_arguments = c_loc(arguments)
+    c_bounds = c_loc(bounds)
+    c_result = c_call(function, c_arguments, c_bounds)
+  end function
+
+  ! Returns what `fieldml calc` prints for `count` assignments such as `t=250ms`. Unlike the other
+  ! calls, this takes and gives strings and complex numbers too.
+  function Fieldml_CalculateFunction(function, count, assignments) result(c_result)
+    integer(c_int), intent(in) :: function
+    integer(c_int), intent(in) :: count
+    character(*), dimension(:), intent(in) :: assignments
+    character(:), allocatable :: c_result
+    character(kind=c_char), allocatable, target :: c_assignments_text(:)
+    type(c_ptr), allocatable, target :: c_assignments_list(:)
+    type(c_ptr) :: c_assignments
+    interface
+      function c_call(function, count, assignments) &
+          bind(c, name="Fieldml_CalculateFunction")
+        import
+        integer(c_int), value :: function
+        integer(c_int), value :: count
+        type(c_ptr), value :: assignments
+        type(c_ptr) :: c_call
+      end function
+    end interface
+    call fml_pass_strings(assignments, c_assignments_text, c_assignments_list, c_assignments)
+    c_result = fml_take_text(c_call(function, count, c_assignments))
+  end function
+
+  ! Creates a field that a function computes, in that function's unit, and returns its evaluator.
+  ! Each of the `count` arguments `symbols[i]` stands for component `components[i]`, counted from 1,
+  ! of `sources[i]`, which is a field or `Fieldml_GetTimeArgument`. If each source has just one,
+  ! `components` may be NULL. A source is converted to its argument's unit. One without a unit is
+  ! taken to be in that unit already, which adds a warning.
+  function Fieldml_BuildFormulaField(handle, mesh, name, function, count, symbols, sources, &
+      components) result(c_result)
+    integer(c_int), intent(in) :: handle
+    integer(c_int), intent(in) :: mesh
+    character(*), intent(in) :: name
+    integer(c_int), intent(in) :: function
+    integer(c_int), intent(in) :: count
+    character(*), dimension(:), intent(in) :: symbols
+    integer(c_int), dimension(..), contiguous, target, intent(in) :: sources
+    integer(c_int), dimension(..), contiguous, target, intent(in), optional :: components
+    integer(c_int) :: c_result
+    character(kind=c_char), allocatable, target :: c_name_text(:)
+    type(c_ptr) :: c_name
+    character(kind=c_char), allocatable, target :: c_symbols_text(:)
+    type(c_ptr), allocatable, target :: c_symbols_list(:)
+    type(c_ptr) :: c_symbols
+    type(c_ptr) :: c_sources
+    type(c_ptr) :: c_components
+    interface
+      function c_call(handle, mesh, name, function, count, symbols, sources, components) &
+          bind(c, name="Fieldml_BuildFormulaField")
+        import
+        integer(c_int), value :: handle
+        integer(c_int), value :: mesh
+        type(c_ptr), value :: name
+        integer(c_int), value :: function
+        integer(c_int), value :: count
+        type(c_ptr), value :: symbols
+        type(c_ptr), value :: sources
+        type(c_ptr), value :: components
+        integer(c_int) :: c_call
+      end function
+    end interface
+    call fml_pass_string(name, c_name_text, c_name)
+    call fml_pass_strings(symbols, c_symbols_text, c_symbols_list, c_symbols)
+    c_sources = c_loc(sources)
+    c_components = c_null_ptr
+    if (present(components)) c_components = c_loc(components)
+    c_result = c_call(handle, mesh, c_name, function, count, c_symbols, c_sources, c_components)
+  end function
+
   ! Sets one of the `FML_LIMIT_` bounds on what input may ask for.
   function Fieldml_SetLimit(limit, value) result(c_result)
     integer(c_int), intent(in) :: limit
@@ -1133,6 +1395,141 @@ contains
       end function
     end interface
     c_result = c_call(threadCount)
+  end function
+
+  ! Converts `values[count]` in place, between units that are written like `kPa`, `mm/s^2` or
+  ! `millisecond`. `degC` is a temperature, and `delta_degC` a difference.
+  function Fieldml_ConvertValues(fromUnit, toUnit, count, values) result(c_result)
+    character(*), intent(in) :: fromUnit
+    character(*), intent(in) :: toUnit
+    integer(c_int64_t), intent(in) :: count
+    real(c_double), dimension(..), contiguous, target, intent(inout) :: values
+    integer(c_int) :: c_result
+    character(kind=c_char), allocatable, target :: c_fromUnit_text(:)
+    type(c_ptr) :: c_fromUnit
+    character(kind=c_char), allocatable, target :: c_toUnit_text(:)
+    type(c_ptr) :: c_toUnit
+    type(c_ptr) :: c_values
+    interface
+      function c_call(fromUnit, toUnit, count, values) &
+          bind(c, name="Fieldml_ConvertValues")
+        import
+        type(c_ptr), value :: fromUnit
+        type(c_ptr), value :: toUnit
+        integer(c_int64_t), value :: count
+        type(c_ptr), value :: values
+        integer(c_int) :: c_call
+      end function
+    end interface
+    call fml_pass_string(fromUnit, c_fromUnit_text, c_fromUnit)
+    call fml_pass_string(toUnit, c_toUnit_text, c_toUnit)
+    c_values = c_loc(values)
+    c_result = c_call(c_fromUnit, c_toUnit, count, c_values)
+  end function
+
+  ! Says which unit the values of a field or an argument are in. Stored numbers stay as they are. A
+  ! value that it takes from another evaluator with a unit, such as a formula, is converted. In
+  ! curvilinear coordinates it is the unit of lengths, and angles are in radians.
+  function Fieldml_SetUnit(handle, evaluator, unit) result(c_result)
+    integer(c_int), intent(in) :: handle
+    integer(c_int), intent(in) :: evaluator
+    character(*), intent(in) :: unit
+    integer(c_int) :: c_result
+    character(kind=c_char), allocatable, target :: c_unit_text(:)
+    type(c_ptr) :: c_unit
+    interface
+      function c_call(handle, evaluator, unit) &
+          bind(c, name="Fieldml_SetUnit")
+        import
+        integer(c_int), value :: handle
+        integer(c_int), value :: evaluator
+        type(c_ptr), value :: unit
+        integer(c_int) :: c_call
+      end function
+    end interface
+    call fml_pass_string(unit, c_unit_text, c_unit)
+    c_result = c_call(handle, evaluator, c_unit)
+  end function
+
+  ! Returns the unit of a field or an argument, or an empty string if it has none.
+  function Fieldml_GetUnit(handle, evaluator) result(c_result)
+    integer(c_int), intent(in) :: handle
+    integer(c_int), intent(in) :: evaluator
+    character(:), allocatable :: c_result
+    interface
+      function c_call(handle, evaluator) &
+          bind(c, name="Fieldml_GetUnit")
+        import
+        integer(c_int), value :: handle
+        integer(c_int), value :: evaluator
+        type(c_ptr) :: c_call
+      end function
+    end interface
+    c_result = fml_take_text(c_call(handle, evaluator))
+  end function
+
+  ! Copies that unit.
+  function Fieldml_CopyUnit(handle, evaluator, buffer) result(c_result)
+    integer(c_int), intent(in) :: handle
+    integer(c_int), intent(in) :: evaluator
+    character(*), intent(out) :: buffer
+    integer(c_int) :: c_result
+    character(kind=c_char), allocatable, target :: c_buffer(:)
+    interface
+      function c_call(handle, evaluator, buffer, bufferLength) &
+          bind(c, name="Fieldml_CopyUnit")
+        import
+        integer(c_int), value :: handle
+        integer(c_int), value :: evaluator
+        type(c_ptr), value :: buffer
+        integer(c_int), value :: bufferLength
+        integer(c_int) :: c_call
+      end function
+    end interface
+    call fml_make_room(buffer, c_buffer)
+    c_result = c_call(handle, evaluator, c_loc(c_buffer), fml_size(c_buffer))
+    buffer = fml_text(c_loc(c_buffer))
+  end function
+
+  ! Returns the argument that stands for the time, which is imported if need be. It is in seconds
+  ! unless `Fieldml_SetUnit` gives it another unit.
+  function Fieldml_GetTimeArgument(handle) result(c_result)
+    integer(c_int), intent(in) :: handle
+    integer(c_int) :: c_result
+    interface
+      function c_call(handle) &
+          bind(c, name="Fieldml_GetTimeArgument")
+        import
+        integer(c_int), value :: handle
+        integer(c_int) :: c_call
+      end function
+    end interface
+    c_result = c_call(handle)
+  end function
+
+  ! As `Fieldml_OpenFieldAtTime`, with values in any unit that is compatible with the field's own.
+  ! Derivatives, integrals and the points to locate are in that unit too.
+  function Fieldml_OpenFieldInUnit(handle, evaluator, time, unit) result(c_result)
+    integer(c_int), intent(in) :: handle
+    integer(c_int), intent(in) :: evaluator
+    real(c_double), intent(in) :: time
+    character(*), intent(in) :: unit
+    integer(c_int) :: c_result
+    character(kind=c_char), allocatable, target :: c_unit_text(:)
+    type(c_ptr) :: c_unit
+    interface
+      function c_call(handle, evaluator, time, unit) &
+          bind(c, name="Fieldml_OpenFieldInUnit")
+        import
+        integer(c_int), value :: handle
+        integer(c_int), value :: evaluator
+        real(c_double), value :: time
+        type(c_ptr), value :: unit
+        integer(c_int) :: c_call
+      end function
+    end interface
+    call fml_pass_string(unit, c_unit_text, c_unit)
+    c_result = c_call(handle, evaluator, time, c_unit)
   end function
 
   ! Gives the address of a C string that has the text of `string` without its trailing blanks.

@@ -160,6 +160,11 @@ typedef int (*FmlExternalCallback)(void *userData,
                                    double *values,
                                    double *jacobian);
 
+/**
+ * A compiled MPFO function. Any number of threads may use it at once.
+ */
+typedef int32_t FmlFunctionHandle;
+
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
@@ -504,6 +509,91 @@ FmlSessionHandle Fieldml_CreateFromFiles(const char *const *filenames, int count
 FmlErrorNumber Fieldml_Export(FmlSessionHandle handle, const char *filename, int flags);
 
 /**
+ * Compiles the function or formula that has this `Id` in an MPFO document, or returns -1.
+ */
+FmlFunctionHandle Fieldml_LoadFunction(const char *filename, const char *id);
+
+/**
+ * Ends a function. Fields that were built from it keep their own copy.
+ */
+FmlErrorNumber Fieldml_CloseFunction(FmlFunctionHandle function);
+
+/**
+ * Returns a line for each place where the function's document bends a rule, which says how that
+ * was understood.
+ */
+char *Fieldml_GetFunctionWarnings(FmlFunctionHandle function);
+
+/**
+ * Returns the number of arguments. Each element of a vector or a matrix counts as one.
+ */
+int Fieldml_GetFunctionArgumentCount(FmlFunctionHandle function);
+
+/**
+ * Returns the symbol of the argument at a position.
+ */
+char *Fieldml_GetFunctionArgumentSymbol(FmlFunctionHandle function, int argumentIndex);
+
+/**
+ * Returns the unit of the argument at a position.
+ */
+char *Fieldml_GetFunctionArgumentUnit(FmlFunctionHandle function, int argumentIndex);
+
+/**
+ * Returns the number of values at each point, which is 1 unless the result is a vector or a matrix.
+ */
+int Fieldml_GetFunctionComponentCount(FmlFunctionHandle function);
+
+/**
+ * Returns the unit of one of those values.
+ */
+char *Fieldml_GetFunctionComponentUnit(FmlFunctionHandle function, int componentIndex);
+
+/**
+ * Evaluates at `count` points, from `arguments[argument][count]` in their declared units. Gives
+ * `values[component][count]` and the exact `derivatives[argument][component][count]`.
+ * `derivatives` may be NULL. Points outside the function's table or pieces get NaN, the others get
+ * their values, and the result is `FML_ERR_UNDEFINED`.
+ */
+FmlErrorNumber Fieldml_EvaluateFunction(FmlFunctionHandle function,
+                                        int64_t count,
+                                        const double *arguments,
+                                        double *values,
+                                        double *derivatives);
+
+/**
+ * Gives bounds for the values at one point, `arguments[argument]`, when parameters vary within
+ * their tolerances. `bounds[component][2]` takes the lower and the upper one.
+ */
+FmlErrorNumber Fieldml_EvaluateFunctionBounds(FmlFunctionHandle function,
+                                              const double *arguments,
+                                              double *bounds);
+
+/**
+ * Returns what `fieldml calc` prints for `count` assignments such as `t=250ms`. Unlike the other
+ * calls, this takes and gives strings and complex numbers too.
+ */
+char *Fieldml_CalculateFunction(FmlFunctionHandle function,
+                                int count,
+                                const char *const *assignments);
+
+/**
+ * Creates a field that a function computes, in that function's unit, and returns its evaluator.
+ * Each of the `count` arguments `symbols[i]` stands for component `components[i]`, counted from 1,
+ * of `sources[i]`, which is a field or `Fieldml_GetTimeArgument`. If each source has just one,
+ * `components` may be NULL. A source is converted to its argument's unit. One without a unit is
+ * taken to be in that unit already, which adds a warning.
+ */
+FmlObjectHandle Fieldml_BuildFormulaField(FmlSessionHandle handle,
+                                          FmlObjectHandle mesh,
+                                          const char *name,
+                                          FmlFunctionHandle function,
+                                          int count,
+                                          const char *const *symbols,
+                                          const FmlObjectHandle *sources,
+                                          const int *components);
+
+/**
  * Sets one of the `FML_LIMIT_` bounds on what input may ask for.
  */
 FmlErrorNumber Fieldml_SetLimit(int limit, int64_t value);
@@ -524,6 +614,52 @@ FmlErrorNumber Fieldml_ConfineReads(FmlBoolean confine);
  * cores. It starts at 1, and no thread is started then. Results are the same for any number.
  */
 FmlErrorNumber Fieldml_SetThreadCount(int threadCount);
+
+/**
+ * Converts `values[count]` in place, between units that are written like `kPa`, `mm/s^2` or
+ * `millisecond`. `degC` is a temperature, and `delta_degC` a difference.
+ */
+FmlErrorNumber Fieldml_ConvertValues(const char *fromUnit,
+                                     const char *toUnit,
+                                     int64_t count,
+                                     double *values);
+
+/**
+ * Says which unit the values of a field or an argument are in. Stored numbers stay as they are. A
+ * value that it takes from another evaluator with a unit, such as a formula, is converted. In
+ * curvilinear coordinates it is the unit of lengths, and angles are in radians.
+ */
+FmlErrorNumber Fieldml_SetUnit(FmlSessionHandle handle,
+                               FmlObjectHandle evaluator,
+                               const char *unit);
+
+/**
+ * Returns the unit of a field or an argument, or an empty string if it has none.
+ */
+char *Fieldml_GetUnit(FmlSessionHandle handle, FmlObjectHandle evaluator);
+
+/**
+ * Copies that unit.
+ */
+int Fieldml_CopyUnit(FmlSessionHandle handle,
+                     FmlObjectHandle evaluator,
+                     char *buffer,
+                     int bufferLength);
+
+/**
+ * Returns the argument that stands for the time, which is imported if need be. It is in seconds
+ * unless `Fieldml_SetUnit` gives it another unit.
+ */
+FmlObjectHandle Fieldml_GetTimeArgument(FmlSessionHandle handle);
+
+/**
+ * As `Fieldml_OpenFieldAtTime`, with values in any unit that is compatible with the field's own.
+ * Derivatives, integrals and the points to locate are in that unit too.
+ */
+FmlFieldHandle Fieldml_OpenFieldInUnit(FmlSessionHandle handle,
+                                       FmlObjectHandle evaluator,
+                                       double time,
+                                       const char *unit);
 
 #ifdef __cplusplus
 }  // extern "C"
