@@ -94,14 +94,8 @@ impl Selection {
 
     fn open(&self, model: &Model) -> Result<(FieldEntry, Field)> {
         let entry = self.find(model)?;
-        if let Some(dimension) = self.dimension.filter(|&dimension| dimension != entry.dimension) {
-            bail!(
-                InvalidObject,
-                "{:?} is not defined on a mesh of dimension {dimension}",
-                self.name
-            );
-        }
-        let field = model.open_field_at(entry.evaluator, self.time.unwrap_or(0.0))?;
+        let dimension = self.dimension.unwrap_or(entry.dimension);
+        let field = model.open_field_on(entry.evaluator, dimension, self.time.unwrap_or(0.0))?;
         Ok((entry, field))
     }
 }
@@ -129,7 +123,7 @@ impl Evaluation<'_> {
         let selection = Selection {
             name,
             region: Some(field.region.clone()),
-            dimension: Some(field.dimension),
+            dimension: self.selection.dimension.or(Some(field.dimension)),
             time: self.selection.time,
         };
         Ok(selection.open(model)?.1)

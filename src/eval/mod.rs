@@ -7,6 +7,7 @@ mod check;
 mod computed;
 mod describe;
 mod evaluate;
+mod faces;
 mod field;
 #[cfg(test)]
 mod field_tests;

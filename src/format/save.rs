@@ -5,6 +5,8 @@ use std::path::Path;
 use super::ex::{self, ExVersion};
 use super::fieldml::{self, Arrays};
 use crate::error::{Diagnostic, Result, error};
+use crate::eval::{portable, raise};
+use crate::field::Dataset;
 use crate::io::replace::{Replacement, same_file};
 use crate::model::Model;
 
@@ -76,6 +78,9 @@ impl Model {
         }
         let (dataset, mut warnings) = self.describe()?;
         match format {
+            Format::Fieldml => {
+                warnings.append(&mut self.save_portable(&dataset, path, options.arrays)?)
+            }
             Format::Ex => {
                 let mut file = Replacement::begin(path)?;
                 ex::write(&dataset, &mut file, options.ex_version, &mut warnings)
@@ -84,6 +89,24 @@ impl Model {
             }
             other => return Err(error!(Unsupported, "{other:?} cannot be written yet")),
         }
+        Ok(warnings)
+    }
+
+    fn save_portable(
+        &self,
+        dataset: &Dataset,
+        path: &Path,
+        arrays: Arrays,
+    ) -> Result<Vec<Diagnostic>> {
+        let mut warnings = Vec::new();
+        let dataset = portable(dataset, &mut warnings).map_err(|error| error.in_file(path))?;
+        let mut model = Self::new(&self.scope().name);
+        model.inputs = self.files();
+        raise(&mut model, &dataset)?;
+        if arrays == Arrays::Hdf5 {
+            warnings.push(Diagnostic::new("Zinc does not read arrays from HDF5 files"));
+        }
+        warnings.append(&mut fieldml::write(&model, path, Some(arrays))?);
         Ok(warnings)
     }
 

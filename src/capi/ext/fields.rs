@@ -62,6 +62,20 @@ pub extern "C" fn Fieldml_OpenFieldAtTime(
     })
 }
 
+/// Opens a field at a time, on its region's mesh of `dimension`. A face or line where the field is
+/// not defined takes it from the parent with the lowest identifier that has it.
+#[unsafe(no_mangle)]
+pub extern "C" fn Fieldml_OpenFieldOnMesh(
+    handle: FmlSessionHandle,
+    evaluator: FmlObjectHandle,
+    dimension: c_int,
+    time: f64,
+) -> FmlFieldHandle {
+    query_region(handle, |model| {
+        FIELDS.insert(model.graph().open_on(ObjectId(evaluator), count(dimension, 3)?, time)?)
+    })
+}
+
 /// Ends a field.
 #[unsafe(no_mangle)]
 pub extern "C" fn Fieldml_CloseField(field: FmlFieldHandle) -> FmlErrorNumber {

@@ -10,13 +10,13 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use self::versions::Versions;
+use self::versions::{Parameter, Versions};
 use crate::array::{Data, Members};
 use crate::basis::{Basis, Shape};
 use crate::error::{Diagnostic, Result, bail};
 use crate::field::{
-    CoordinateSystem, Dataset, FieldData, FieldKind, Layout, Map, Mesh, MeshField, NodeSet, Piece,
-    Region, Role, Template, Term, ValueType,
+    CoordinateSystem, Dataset, FieldData, FieldKind, Label, Layout, Map, Mesh, MeshField, NodeSet,
+    Piece, Region, Role, Template, Term, ValueType, numbered_components,
 };
 
 /// Warns of each thing that is left out.
@@ -95,7 +95,7 @@ fn is_plain(layout: &Layout) -> bool {
         && (0..*local_nodes).all(|node| sums.iter().any(|sum| sum[0].node == node))
 }
 
-/// For each function of `basis`, the local node of `layout` that is nearest to it.
+/// For each node of `basis`, the local node of `layout` that is nearest to it.
 fn nearest_nodes(layout: &Layout, basis: &Basis) -> Option<Vec<usize>> {
     let (Map::Nodal(sums), NodeSet::Nodes) = (&layout.template.map, layout.set) else {
         return None;
@@ -108,11 +108,11 @@ fn nearest_nodes(layout: &Layout, basis: &Basis) -> Option<Vec<usize>> {
         });
         candidates.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, node)| node)
     };
-    basis.functions().iter().map(|function| nearest(basis.nodes()[function.node])).collect()
+    basis.nodes().iter().copied().map(nearest).collect()
 }
 
-/// Elements of one piece that come to share a template, and their nodes.
-type Classes = indexmap::IndexMap<Template, (Vec<i32>, Vec<i32>), rustc_hash::FxBuildHasher>;
+/// Elements of one piece that come to share their labels, and their nodes.
+type Classes = indexmap::IndexMap<Vec<Label>, (Vec<i32>, Vec<i32>), rustc_hash::FxBuildHasher>;
 
 /// Some elements of a piece, and the standard basis that they are raised to.
 struct Raised<'a> {
@@ -121,7 +121,7 @@ struct Raised<'a> {
     basis: Basis,
     /// `[element of the piece][function][component]`
     values: Vec<f64>,
-    /// `[element][function]`: the nodes that are to hold the values.
+    /// `[element][node of the basis]`: the nodes that are to hold the values.
     hosts: Vec<i32>,
 }
 
@@ -211,7 +211,7 @@ impl Reducer<'_> {
                 let hosts = self.hosts(layout, &elements, basis)?;
                 let undefined =
                     parameters.undefined.iter().filter_map(|&row| layout.elements.get(row));
-                let homeless = elements.iter().zip(hosts.chunks(basis.len()));
+                let homeless = elements.iter().zip(hosts.chunks(basis.nodes().len()));
                 let homeless = homeless.filter(|(_, hosts)| hosts.contains(&-1)).map(|(id, _)| id);
                 for id in undefined.chain(homeless) {
                     let reason = "elements that lack nodes or their parameters".to_owned();
@@ -230,16 +230,16 @@ impl Reducer<'_> {
         Ok((all, Members::union(&sets)))
     }
 
-    /// `[element][function]`: the nodes of `layout`, or where it has none those of any other field,
+    /// `[element][node of the basis]`: the nodes of `layout`, or where it has none those of any other field,
     /// or -1.
     fn hosts(&self, layout: &Layout, elements: &Members, basis: &Basis) -> Result<Vec<i32>> {
-        let mut hosts = vec![-1; elements.len() * basis.len()];
+        let mut hosts = vec![-1; elements.len() * basis.nodes().len()];
         let others = self.region.fields.iter().filter_map(|f| on_mesh(f, self.mesh.dimension));
         let others = others.flat_map(|on| &on.pieces).map(|piece| &*piece.layout);
         for layout in std::iter::once(layout).chain(others) {
             let Some(columns) = nearest_nodes(layout, basis) else { continue };
             let nodes = layout.nodes.load()?.ints()?;
-            for (id, hosts) in elements.iter().zip(hosts.chunks_mut(basis.len())) {
+            for (id, hosts) in elements.iter().zip(hosts.chunks_mut(basis.nodes().len())) {
                 let Some(row) = layout.elements.position(id) else { continue };
                 for (host, column) in hosts.iter_mut().zip(&columns).filter(|(host, _)| **host < 0)
                 {
@@ -264,29 +264,26 @@ impl Reducer<'_> {
         let Raised { piece, elements, basis, values, hosts } = raised;
         let components = &piece.components;
         let mut classes = Classes::default();
-        for (id, hosts) in elements.iter().zip(hosts.chunks(basis.len())) {
+        for (id, hosts) in elements.iter().zip(hosts.chunks(basis.nodes().len())) {
             let Some(row) = piece.layout.elements.position(id).filter(|_| !lost.contains(id))
             else {
                 continue;
             };
             let values = values[row * basis.len() * components.len()..].chunks(components.len());
-            let mut nodes = Vec::new();
-            let mut sums = Vec::new();
-            for ((function, &host), values) in basis.functions().iter().zip(hosts).zip(values) {
-                let node = nodes.iter().position(|&node| node == host).unwrap_or_else(|| {
-                    nodes.push(host);
-                    nodes.len() - 1
-                });
-                let label = versions.hold(host, function.derivative, components, values);
-                sums.push(vec![Term { node, label, scales: Vec::new() }]);
-            }
-            let (basis, local_nodes, map) = (basis.clone(), nodes.len(), Map::Nodal(sums));
-            let template = Template { basis, angle: None, local_nodes, scale_factors: 0, map };
-            let (ids, all_nodes) = classes.entry(template).or_default();
+            let parameters = basis.functions().iter().zip(values).map(|(function, values)| {
+                Parameter { node: hosts[function.node], derivative: function.derivative, values }
+            });
+            let labels = versions.hold(components, &parameters.collect::<Vec<_>>());
+            let (ids, nodes) = classes.entry(labels).or_default();
             ids.push(id);
-            all_nodes.extend(nodes);
+            nodes.extend(hosts);
         }
-        for (template, (ids, nodes)) in classes {
+        for (labels, (ids, nodes)) in classes {
+            let terms = basis.functions().iter().zip(labels);
+            let sums = terms.map(|(at, label)| vec![Term { node: at.node, label, scales: vec![] }]);
+            let (basis, local_nodes, map) =
+                (basis.clone(), basis.nodes().len(), Map::Nodal(sums.collect()));
+            let template = Template { basis, angle: None, local_nodes, scale_factors: 0, map };
             let known = self.layouts.entry(ids[0]).or_default();
             let (elements, nodes) = (Members::from_sorted(ids)?, Data::from(nodes));
             let is_equal = |other: &&Arc<Layout>| {
@@ -331,7 +328,7 @@ fn declaration(field: &FieldData, omit: &mut dyn FnMut(&str)) -> FieldData {
     } else if role != field.role {
         omit("this type of field, so it becomes a plain one");
     }
-    let components: Vec<String> = (1..=count).map(|number| number.to_string()).collect();
+    let components = numbered_components(count);
     let are_axes = role == Role::Coordinate && field.components == ["x", "y", "z"][..count];
     if field.components != components && !are_axes {
         omit(&format!("the component names {}", field.components.join(", ")));

@@ -18,6 +18,24 @@ pub(super) fn is_regular(slots: &[(Label, usize)], components: usize) -> bool {
         && slots.chunk_by(|a, b| a.0 == b.0).all(|run| run.len() == components && follows(&run[0]))
 }
 
+/// What one basis function needs, and the node that is to hold it.
+pub(super) struct Parameter<'a> {
+    pub node: i32,
+    pub derivative: u8,
+    /// For each component of a piece.
+    pub values: &'a [f64],
+}
+
+impl Parameter<'_> {
+    fn key(&self) -> (i32, u8) {
+        (self.node, self.derivative)
+    }
+}
+
+fn is_same(a: f64, b: f64) -> bool {
+    a == b || a.to_bits() == b.to_bits()
+}
+
 pub(super) struct Versions {
     components: usize,
     /// `[version][component]`, by node and derivative. None is free to take any value.
@@ -46,33 +64,54 @@ impl Versions {
         Ok(Self { components, values })
     }
 
-    /// The first version that has, or can be given, these values of these components.
-    pub fn hold(
-        &mut self,
-        node: i32,
-        derivative: u8,
-        components: &[usize],
-        values: &[f64],
-    ) -> Label {
-        let versions = self.values.entry((node, derivative)).or_default();
-        let wanted = || components.iter().copied().zip(values.iter().copied());
-        let suits = |version: &[Option<f64>]| {
-            wanted().all(|(component, value)| {
-                version[component]
-                    .is_none_or(|held| held == value || held.to_bits() == value.to_bits())
-            })
-        };
-        let position = versions.chunks(self.components).position(suits).unwrap_or_else(|| {
-            versions.resize(versions.len() + self.components, None);
-            versions.len() / self.components - 1
-        });
-        for (component, value) in wanted() {
-            versions[position * self.components + component].get_or_insert(value);
+    /// Stores one element's parameters, and gives the label of each.
+    ///
+    /// Zinc's time to read a document grows with the square of its templates. So all values get one
+    /// version and all derivatives another, each the first that suits all the element's nodes. Few
+    /// templates then arise, at the price of unused versions.
+    pub fn hold(&mut self, components: &[usize], parameters: &[Parameter]) -> Vec<Label> {
+        // A collapsed element may need several versions from one node.
+        let mut distinct: Vec<&Parameter> = Vec::new();
+        let mut versions = Vec::new();
+        for parameter in parameters {
+            let rivals = || distinct.iter().filter(|other| other.key() == parameter.key());
+            let is_equal = |other: &&Parameter| {
+                other.values.iter().zip(parameter.values).all(|(&a, &b)| is_same(a, b))
+            };
+            let (known, count) = (rivals().position(is_equal), rivals().count());
+            versions.push(known.unwrap_or(count));
+            distinct.extend(known.is_none().then_some(parameter));
         }
-        Label { derivative, version: position as u32 + 1 }
+        for is_value in [true, false] {
+            let own =
+                || (0..parameters.len()).filter(|&at| (parameters[at].derivative == 0) == is_value);
+            let mut shift = 0;
+            while !own().all(|at| self.suits(&parameters[at], versions[at] + shift, components)) {
+                shift += 1;
+            }
+            own().for_each(|at| versions[at] += shift);
+        }
+        let store = |(parameter, version): (&Parameter, usize)| {
+            let held = self.values.entry(parameter.key()).or_default();
+            held.resize(held.len().max((version + 1) * self.components), None);
+            for (component, &value) in components.iter().zip(parameter.values) {
+                held[version * self.components + component].get_or_insert(value);
+            }
+            Label { derivative: parameter.derivative, version: version as u32 + 1 }
+        };
+        parameters.iter().zip(versions).map(store).collect()
     }
 
-    /// What is still free becomes zero.
+    /// Whether a version, counted from 0, has the parameter's values or can be given them.
+    fn suits(&self, parameter: &Parameter, version: usize, components: &[usize]) -> bool {
+        let held = self.values.get(&parameter.key()).map_or(&[][..], Vec::as_slice);
+        components.iter().zip(parameter.values).all(|(component, &value)| {
+            let held = held.get(version * self.components + component).copied().flatten();
+            held.is_none_or(|held| is_same(held, value))
+        })
+    }
+
+    /// What is still free copies the first version that is not, or else becomes zero.
     pub fn into_blocks(self) -> Result<Vec<NodeBlock>> {
         let all: Vec<_> = self.values.into_iter().collect();
         let mut blocks = IndexMap::<Vec<(u8, usize)>, (Vec<i32>, Vec<f64>)>::new();
@@ -81,7 +120,17 @@ impl Versions {
                 node.iter().map(|((_, derivative), versions)| (*derivative, versions.len()));
             let (ids, values) = blocks.entry(sizes.collect()).or_default();
             ids.push(node[0].0.0);
-            values.extend(node.iter().flat_map(|(_, versions)| versions).map(|v| v.unwrap_or(0.0)));
+            for (_, versions) in node {
+                let first = |at: usize| {
+                    versions[at % self.components..]
+                        .iter()
+                        .step_by(self.components)
+                        .find_map(|&v| v)
+                };
+                values.extend(
+                    (0..versions.len()).map(|at| versions[at].or_else(|| first(at)).unwrap_or(0.0)),
+                );
+            }
         }
         let slots = |(derivative, size): (u8, usize)| {
             let label = move |at| Label { derivative, version: (at / self.components) as u32 + 1 };

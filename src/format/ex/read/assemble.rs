@@ -241,17 +241,9 @@ fn group(name: String, spans: GroupSpans, region: &Region, files: &Files) -> Res
     Ok(Group { name, nodes, datapoints, elements, notes: Vec::new() })
 }
 
-/// How many numbers a field has in each slot.
-fn slot_width(field: &FieldData) -> usize {
-    match field.value_type {
-        ValueType::Location { dimension } => 1 + dimension,
-        _ => 1,
-    }
-}
-
 fn node_blocks(field: &FieldData, sources: &[NodeSource]) -> Result<Vec<NodeBlock>> {
     let mut blocks = Vec::new();
-    let each = slot_width(field);
+    let each = field.value_type.width();
     for set in [NodeSet::Nodes, NodeSet::Datapoints] {
         let sources: Vec<&NodeSource> = sources.iter().filter(|s| s.batch.set == set).collect();
         // Each source's slots in ascending order, and where the file has them.
@@ -299,7 +291,7 @@ fn check_locations(
     };
     for source in sources {
         let (values, records) = (source.values.reals()?, &source.batch.records);
-        let mut hosts = values.iter().step_by(slot_width(field)).enumerate();
+        let mut hosts = values.iter().step_by(field.value_type.width()).enumerate();
         if let Some((row, id)) = hosts.find(|&(_, &id)| id >= 0.0 && !exists(id)) {
             let error = error!(
                 Inconsistent,

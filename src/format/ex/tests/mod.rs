@@ -1,15 +1,19 @@
 //! Tests of reading and writing EX, and what they share.
 
+mod corpus;
+mod models;
 mod reading;
 mod writing;
 
 use std::collections::BTreeSet;
+use std::path::Path;
 
 use super::{ExVersion, read, write};
 use crate::array::{Data, Members};
 use crate::error::Result;
 use crate::field::{Dataset, FieldData, FieldKind, Map, Piece, ValueType};
 use crate::io::text::Text;
+use crate::{Model, SaveOptions};
 
 /// A model of our own that has one of everything in version 3.
 const SAMPLER: &str = include_str!("../../../../tests/ex/fixtures/sampler.exf");
@@ -43,16 +47,18 @@ fn print(dataset: &Dataset, version: ExVersion) -> Result<(String, Vec<String>)>
     Ok((String::from_utf8(text).unwrap(), warnings.iter().map(ToString::to_string).collect()))
 }
 
+fn save(model: &Model, path: &Path, portable: bool) {
+    let warnings = model.save(path, &SaveOptions { portable, ..SaveOptions::default() }).unwrap();
+    assert!(portable || warnings.is_empty(), "{warnings:?}");
+}
+
 fn reals(data: &Data) -> Vec<f64> {
     data.load().unwrap().reals().unwrap().to_vec()
 }
 
 /// The values of an array as a file would have them, a slot at a time.
 fn words(field: &FieldData, data: &Data) -> Vec<String> {
-    let width = match field.value_type {
-        ValueType::Location { dimension } => 1 + dimension,
-        _ => 1,
-    };
+    let width = field.value_type.width();
     let word = |slot: &[f64]| match field.value_type {
         ValueType::Text => format!("{:?}", field.texts[slot[0] as usize]),
         _ => format!("{slot:?}"),
