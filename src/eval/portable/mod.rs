@@ -8,6 +8,7 @@ mod versions;
 
 use std::sync::Arc;
 
+use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
 use self::versions::{Parameter, Versions};
@@ -61,7 +62,10 @@ pub(crate) fn portable(dataset: &Dataset, warnings: &mut Vec<Diagnostic>) -> Res
         let mut omit = |what: &str| omit(format!("{what} (field \"{}\")", field.name));
         fields.extend(reducer.field(field, &mut omit)?);
     }
-    let (path, nodes) = ("/".to_owned(), region.nodes.clone());
+    let (path, mut nodes) = ("/".to_owned(), region.nodes.clone());
+    if fields.is_empty() && !std::mem::take(&mut nodes).is_empty() {
+        omit("nodes without a field that uses them, so they are left out".to_owned());
+    }
     Ok(Dataset {
         regions: vec![Region { path, nodes, meshes: vec![mesh], fields, ..Region::default() }],
     })
@@ -111,8 +115,8 @@ fn nearest_nodes(layout: &Layout, basis: &Basis) -> Option<Vec<usize>> {
     basis.nodes().iter().copied().map(nearest).collect()
 }
 
-/// Elements of one piece that come to share their labels, and their nodes.
-type Classes = indexmap::IndexMap<Vec<Label>, (Vec<i32>, Vec<i32>), rustc_hash::FxBuildHasher>;
+/// Elements and their nodes, by the basis, labels and components that they share.
+type Classes<'a> = IndexMap<(&'a Basis, Vec<Label>, &'a [usize]), Vec<(i32, &'a [i32])>>;
 
 /// Some elements of a piece, and the standard basis that they are raised to.
 struct Raised<'a> {
@@ -166,12 +170,10 @@ impl Reducer<'_> {
         } else {
             let (raised, lost) = self.raise_pieces(field, on, omit)?;
             let mut versions = Versions::new(&blocks, count)?;
-            let mut pieces = Vec::new();
-            for raised in raised {
-                self.store(&raised, &lost, &mut versions, &mut pieces)?;
-            }
+            let mut classes = Classes::new();
+            raised.iter().for_each(|raised| raised.store(&lost, &mut versions, &mut classes));
             reduced.at_nodes = versions.into_blocks()?;
-            (on.elements.filter(|id| !lost.contains(id)), pieces)
+            (on.elements.filter(|id| !lost.contains(id)), self.pieces(classes)?)
         };
         let dimension = self.mesh.dimension;
         reduced.on_meshes = vec![MeshField { dimension, elements, pieces, evaluator: None }];
@@ -186,7 +188,7 @@ impl Reducer<'_> {
         omit: &mut dyn FnMut(&str),
     ) -> Result<(Vec<Raised<'f>>, Members)> {
         let mut all = Vec::new();
-        let mut lost = indexmap::IndexMap::<String, Vec<i32>>::new();
+        let mut lost = IndexMap::<String, Vec<i32>>::new();
         let mut standards = FxHashMap::default();
         for piece in &on.pieces {
             let (layout, own) = (&piece.layout, &piece.layout.template.basis);
@@ -253,39 +255,20 @@ impl Reducer<'_> {
         Ok(hosts)
     }
 
-    /// Stores the parameters at their nodes, and adds a piece for each template that results.
-    fn store(
-        &mut self,
-        raised: &Raised,
-        lost: &Members,
-        versions: &mut Versions,
-        pieces: &mut Vec<Piece>,
-    ) -> Result<()> {
-        let Raised { piece, elements, basis, values, hosts } = raised;
-        let components = &piece.components;
-        let mut classes = Classes::default();
-        for (id, hosts) in elements.iter().zip(hosts.chunks(basis.nodes().len())) {
-            let Some(row) = piece.layout.elements.position(id).filter(|_| !lost.contains(id))
-            else {
-                continue;
-            };
-            let values = values[row * basis.len() * components.len()..].chunks(components.len());
-            let parameters = basis.functions().iter().zip(values).map(|(function, values)| {
-                Parameter { node: hosts[function.node], derivative: function.derivative, values }
-            });
-            let labels = versions.hold(components, &parameters.collect::<Vec<_>>());
-            let (ids, nodes) = classes.entry(labels).or_default();
-            ids.push(id);
-            nodes.extend(hosts);
-        }
-        for (labels, (ids, nodes)) in classes {
+    /// A piece for each class, with those of one layout joined.
+    fn pieces(&mut self, classes: Classes) -> Result<Vec<Piece>> {
+        let mut pieces: Vec<Piece> = Vec::new();
+        for ((basis, labels, components), mut rows) in classes {
+            rows.sort_unstable_by_key(|&(id, _)| id);
             let terms = basis.functions().iter().zip(labels);
             let sums = terms.map(|(at, label)| vec![Term { node: at.node, label, scales: vec![] }]);
-            let (basis, local_nodes, map) =
-                (basis.clone(), basis.nodes().len(), Map::Nodal(sums.collect()));
-            let template = Template { basis, angle: None, local_nodes, scale_factors: 0, map };
-            let known = self.layouts.entry(ids[0]).or_default();
-            let (elements, nodes) = (Members::from_sorted(ids)?, Data::from(nodes));
+            let (local_nodes, map) = (basis.nodes().len(), Map::Nodal(sums.collect()));
+            let template =
+                Template { basis: basis.clone(), angle: None, local_nodes, scale_factors: 0, map };
+            let elements = Members::from_sorted(rows.iter().map(|&(id, _)| id))?;
+            let nodes =
+                Data::from(rows.iter().flat_map(|&(_, nodes)| nodes).copied().collect::<Vec<_>>());
+            let known = self.layouts.entry(rows[0].0).or_default();
             let is_equal = |other: &&Arc<Layout>| {
                 other.template == template
                     && other.elements == elements
@@ -293,14 +276,8 @@ impl Reducer<'_> {
             };
             let layout = known.iter().find(is_equal).cloned().unwrap_or_else(|| {
                 let (set, scale_factors, notes) = (NodeSet::Nodes, Data::default(), Vec::new());
-                known.push(Arc::new(Layout {
-                    template,
-                    elements,
-                    set,
-                    nodes,
-                    scale_factors,
-                    notes,
-                }));
+                let layout = Layout { template, elements, set, nodes, scale_factors, notes };
+                known.push(Arc::new(layout));
                 known[known.len() - 1].clone()
             });
             match pieces.iter_mut().find(|other| Arc::ptr_eq(&other.layout, &layout)) {
@@ -308,10 +285,32 @@ impl Reducer<'_> {
                     other.components.extend(components);
                     other.components.sort_unstable();
                 }
-                None => pieces.push(Piece { components: components.clone(), layout, values: None }),
+                None => {
+                    pieces.push(Piece { components: components.to_vec(), layout, values: None })
+                }
             }
         }
-        Ok(())
+        Ok(pieces)
+    }
+}
+
+impl Raised<'_> {
+    /// Stores the parameters at their nodes, and adds each element that is not `lost` to its class.
+    fn store<'a>(&'a self, lost: &Members, versions: &mut Versions, classes: &mut Classes<'a>) {
+        let Self { piece, elements, basis, values, hosts } = self;
+        let components = &piece.components[..];
+        for (id, hosts) in elements.iter().zip(hosts.chunks(basis.nodes().len())) {
+            let Some(row) = piece.layout.elements.position(id).filter(|_| !lost.contains(id))
+            else {
+                continue;
+            };
+            let values = values[row * basis.len() * components.len()..].chunks(components.len());
+            let parameters = basis.functions().iter().zip(values).map(|(&function, values)| {
+                Parameter { node: hosts[function.node], function, values }
+            });
+            let labels = versions.hold(components, &parameters.collect::<Vec<_>>());
+            classes.entry((basis, labels, components)).or_default().push((id, hosts));
+        }
     }
 }
 

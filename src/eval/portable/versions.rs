@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use indexmap::IndexMap;
 
 use crate::array::{Data, Members};
+use crate::basis::Function;
 use crate::error::Result;
 use crate::field::{Label, NodeBlock, NodeSet};
 use crate::limits::{self, Limit};
@@ -21,14 +22,14 @@ pub(super) fn is_regular(slots: &[(Label, usize)], components: usize) -> bool {
 /// What one basis function needs, and the node that is to hold it.
 pub(super) struct Parameter<'a> {
     pub node: i32,
-    pub derivative: u8,
+    pub function: Function,
     /// For each component of a piece.
     pub values: &'a [f64],
 }
 
 impl Parameter<'_> {
     fn key(&self) -> (i32, u8) {
-        (self.node, self.derivative)
+        (self.node, self.function.derivative)
     }
 }
 
@@ -66,30 +67,32 @@ impl Versions {
 
     /// Stores one element's parameters, and gives the label of each.
     ///
-    /// Zinc's time to read a document grows with the square of its templates. So all values get one
-    /// version and all derivatives another, each the first that suits all the element's nodes. Few
-    /// templates then arise, at the price of unused versions.
+    /// Zinc's time to read a document grows with the square of its templates, so few may arise.
+    /// The values are therefore placed together, and so are the derivatives: all in version 1 if
+    /// they can be, and otherwise in the first free run of one version for each node of the basis.
     pub fn hold(&mut self, components: &[usize], parameters: &[Parameter]) -> Vec<Label> {
-        // A collapsed element may need several versions from one node.
-        let mut distinct: Vec<&Parameter> = Vec::new();
-        let mut versions = Vec::new();
-        for parameter in parameters {
-            let rivals = || distinct.iter().filter(|other| other.key() == parameter.key());
-            let is_equal = |other: &&Parameter| {
-                other.values.iter().zip(parameter.values).all(|(&a, &b)| is_same(a, b))
-            };
-            let (known, count) = (rivals().position(is_equal), rivals().count());
-            versions.push(known.unwrap_or(count));
-            distinct.extend(known.is_none().then_some(parameter));
-        }
+        let run = parameters.last().map_or(0, |last| last.function.node + 1);
+        let mut versions = vec![0; parameters.len()];
         for is_value in [true, false] {
-            let own =
-                || (0..parameters.len()).filter(|&at| (parameters[at].derivative == 0) == is_value);
-            let mut shift = 0;
-            while !own().all(|at| self.suits(&parameters[at], versions[at] + shift, components)) {
-                shift += 1;
+            let all = parameters.iter().enumerate();
+            let own = all.filter(|(_, parameter)| (parameter.function.derivative == 0) == is_value);
+            // A collapsed element may need different numbers from one node.
+            let agrees = |(at, one): (usize, &Parameter)| {
+                let mut rivals = parameters[..at].iter().filter(|other| other.key() == one.key());
+                rivals
+                    .all(|other| other.values.iter().zip(one.values).all(|(&a, &b)| is_same(a, b)))
+            };
+            if own.clone().all(|(at, one)| self.suits(one, 0, components) && agrees((at, one))) {
+                continue;
             }
-            own().for_each(|at| versions[at] += shift);
+            let mut first = 1;
+            while !own
+                .clone()
+                .all(|(_, one)| self.suits(one, first + one.function.node, components))
+            {
+                first += run;
+            }
+            own.for_each(|(at, one)| versions[at] = first + one.function.node);
         }
         let store = |(parameter, version): (&Parameter, usize)| {
             let held = self.values.entry(parameter.key()).or_default();
@@ -97,7 +100,7 @@ impl Versions {
             for (component, &value) in components.iter().zip(parameter.values) {
                 held[version * self.components + component].get_or_insert(value);
             }
-            Label { derivative: parameter.derivative, version: version as u32 + 1 }
+            Label { derivative: parameter.function.derivative, version: version as u32 + 1 }
         };
         parameters.iter().zip(versions).map(store).collect()
     }
