@@ -723,6 +723,28 @@ contains
     c_result = c_call(handle, evaluator, time)
   end function
 
+  ! Opens a field at a time, on its region's mesh of `dimension`. A face or line where the field is
+  ! not defined takes it from the parent with the lowest identifier that has it.
+  function Fieldml_OpenFieldOnMesh(handle, evaluator, dimension, time) result(c_result)
+    integer(c_int), intent(in) :: handle
+    integer(c_int), intent(in) :: evaluator
+    integer(c_int), intent(in) :: dimension
+    real(c_double), intent(in) :: time
+    integer(c_int) :: c_result
+    interface
+      function c_call(handle, evaluator, dimension, time) &
+          bind(c, name="Fieldml_OpenFieldOnMesh")
+        import
+        integer(c_int), value :: handle
+        integer(c_int), value :: evaluator
+        integer(c_int), value :: dimension
+        real(c_double), value :: time
+        integer(c_int) :: c_call
+      end function
+    end interface
+    c_result = c_call(handle, evaluator, dimension, time)
+  end function
+
   ! Ends a field.
   function Fieldml_CloseField(field) result(c_result)
     integer(c_int), intent(in) :: field

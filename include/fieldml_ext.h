@@ -395,6 +395,15 @@ FmlFieldHandle Fieldml_OpenFieldAtTime(FmlSessionHandle handle,
                                        double time);
 
 /**
+ * Opens a field at a time, on its region's mesh of `dimension`. A face or line where the field is
+ * not defined takes it from the parent with the lowest identifier that has it.
+ */
+FmlFieldHandle Fieldml_OpenFieldOnMesh(FmlSessionHandle handle,
+                                       FmlObjectHandle evaluator,
+                                       int dimension,
+                                       double time);
+
+/**
  * Ends a field.
  */
 FmlErrorNumber Fieldml_CloseField(FmlFieldHandle field);
