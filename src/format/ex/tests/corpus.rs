@@ -300,7 +300,7 @@ fn faces_and_lines_take_the_values_that_zinc_gives_them() {
     let mut jobs = Vec::new();
     for name in [
         "allshapes_quadratic",
-        "element_bases_3d",
+        "scaffold_sphere_shell",
         "prolate_heart",
         "cube_square_line",
         "triangles",
