@@ -21,6 +21,7 @@ pub use format::SaveOptions;
 pub use format::ex::ExVersion;
 pub use format::fieldml::Arrays;
 pub use format::mpfo::MpfoDocument;
+pub use format::xdmf::GridEntry;
 pub use io::folder::confine_reads;
 pub use limits::Limit;
 pub use math::{Conversion, Function, Outcome, Unit, Value, ValueKind, Variable};

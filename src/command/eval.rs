@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::grids::evaluate_in_cells;
 use super::points::{self, Points};
 use super::unknown_name;
 use crate::error::{Diagnostic, Result, bail, error};
@@ -22,9 +23,12 @@ pub struct Selection {
     pub dimension: Option<usize>,
     /// Without one: 0.
     pub time: Option<f64>,
+    /// A leaf grid of an XDMF file, counted from 1. It gives the region and the time.
+    pub grid: Option<usize>,
 }
 
 /// What to evaluate, and where.
+#[derive(Clone)]
 pub struct Evaluation<'e> {
     /// The field.
     pub selection: Selection,
@@ -124,7 +128,7 @@ impl Evaluation<'_> {
             name,
             region: Some(field.region.clone()),
             dimension: self.selection.dimension.or(Some(field.dimension)),
-            time: self.selection.time,
+            ..self.selection
         };
         Ok(selection.open(model)?.1)
     }
@@ -137,6 +141,13 @@ pub fn evaluate(
     warnings: &mut Vec<Diagnostic>,
     progress: &dyn Fn(usize, usize),
 ) -> Result<Table> {
+    let grids = model.grids()?;
+    let request = &Evaluation { selection: request.selection.in_grids(&grids)?, ..request.clone() };
+    if !grids.is_empty()
+        && let Some(table) = evaluate_in_cells(model, request, warnings)?
+    {
+        return Ok(table);
+    }
     let (entry, field) = request.selection.open(model)?;
     let (dimension, components) = (field.dimension(), field.components());
     let coordinates =
@@ -197,20 +208,12 @@ pub fn evaluate(
             row_slopes.copy_from_slice(&slopes[position * row_slopes.len()..][..row_slopes.len()]);
         }
     }
-    if let Some(&line) = outside.first() {
-        let what = if request.is_cartesian {
-            "outside the mesh, so the result is nan"
-        } else {
-            "outside the element, so the result is extrapolated"
-        };
-        let more = if outside.len() > 1 {
-            format!(" (as for {} more)", outside.len() - 1)
-        } else {
-            String::new()
-        };
-        warnings
-            .push(Diagnostic::new(format!("the point is {what}{more}")).at(points.text_name, line));
-    }
+    let what = if request.is_cartesian {
+        "outside the mesh, so the result is nan"
+    } else {
+        "outside the element, so the result is extrapolated"
+    };
+    warnings.extend(points.warn_of(&outside, what));
     Ok(table)
 }
 

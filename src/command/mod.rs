@@ -3,6 +3,7 @@
 
 mod eval;
 mod graphviz;
+mod grids;
 mod points;
 mod summary;
 

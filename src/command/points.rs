@@ -1,6 +1,7 @@
 //! Lists of points, as people type them and spreadsheets save them.
 
 use std::io::Read;
+use std::ops::RangeInclusive;
 use std::path::Path;
 
 use crate::error::{Diagnostic, Error, ErrorKind, Result, bail, error};
@@ -17,12 +18,36 @@ pub(super) struct Points {
     pub off_plane: Vec<usize>,
 }
 
+impl Points {
+    /// One warning for the points on these lines. `what` completes "the point is …".
+    pub fn warn_of(&self, lines: &[u64], what: &str) -> Option<Diagnostic> {
+        let (&line, others) = lines.split_first()?;
+        let more = if others.is_empty() {
+            String::new()
+        } else {
+            format!(" (as for {} more)", others.len())
+        };
+        Some(Diagnostic::new(format!("the point is {what}{more}")).at(self.text_name.clone(), line))
+    }
+}
+
 /// Reads from `least` to `most` numbers on each line, and keeps the first `least`. `-` is standard
 /// input. `form` says what a line should hold.
 pub(super) fn read(
     path: &Path,
     least: usize,
     most: usize,
+    form: &str,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<Points> {
+    read_padded(path, least..=most, least, form, warnings)
+}
+
+/// As `read`, keeping `width` numbers of each line, with NaN for those that it lacks.
+pub(super) fn read_padded(
+    path: &Path,
+    counts: RangeInclusive<usize>,
+    width: usize,
     form: &str,
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<Points> {
@@ -57,16 +82,16 @@ pub(super) fn read(
             {
                 bail!(Read, "expected a finite number, found {word:?}");
             }
-            if !(least..=most).contains(&numbers.len()) {
+            if !counts.contains(&numbers.len()) {
                 bail!(Read, "expected \"{form}\", found {} numbers", numbers.len());
             }
             Ok(Some(numbers))
         });
         let Some(row) = row.map_err(|error| error.at(text.name.clone(), line))? else { continue };
-        if row[least..].iter().any(|&surplus| surplus != Some(0.0)) {
+        if row.iter().skip(width).any(|&surplus| surplus != Some(0.0)) {
             points.off_plane.push(points.lines.len());
         }
-        points.numbers.extend(row[..least].iter().flatten());
+        points.numbers.extend(row.iter().flatten().chain(std::iter::repeat(&f64::NAN)).take(width));
         points.lines.push(line);
     }
     Ok(points)

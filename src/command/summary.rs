@@ -6,12 +6,14 @@ use indexmap::IndexSet;
 
 use crate::error::Result;
 use crate::field::{FieldData, FieldKind, NodeSet, Region};
+use crate::format::xdmf::GridEntry;
 use crate::model::Model;
 
 pub struct Summary {
     pub regions: Vec<RegionSummary>,
     /// All the times at which some field has values, in ascending order.
     pub times: Vec<f64>,
+    pub grids: Vec<GridEntry>,
 }
 
 pub struct RegionSummary {
@@ -70,7 +72,7 @@ impl Summary {
                 .flat_map(|field| &field.times)
                 .copied(),
         );
-        Ok(Self { regions, times })
+        Ok(Self { regions, times, grids: model.grids()? })
     }
 }
 

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::ex::{self, ExVersion};
 use super::fieldml::{self, Arrays};
+use super::xdmf;
 use crate::error::{Diagnostic, Result, error};
 use crate::eval::{portable, raise};
 use crate::field::Dataset;
@@ -22,6 +23,12 @@ pub struct SaveOptions {
     pub ex_version: ExVersion,
     /// The time at which VTU takes the fields that vary.
     pub time: Option<f64>,
+    /// The times of XDMF's steps. Without any, they are those at which some field has values.
+    pub times: Vec<f64>,
+    /// Into how many parts XDMF cuts each edge of an element whose basis it lacks.
+    pub refinement: Option<usize>,
+    /// The gzip level, from 1 to 9, of XDMF's HDF5 arrays.
+    pub compression: Option<u8>,
 }
 
 /// The formats that can be written.
@@ -81,6 +88,7 @@ impl Model {
             Format::Fieldml => {
                 warnings.append(&mut self.save_portable(&dataset, path, options.arrays)?)
             }
+            Format::Xdmf => xdmf::write(self, &dataset, path, options, &mut warnings)?,
             Format::Ex => {
                 let mut file = Replacement::begin(path)?;
                 ex::write(&dataset, &mut file, options.ex_version, &mut warnings)

@@ -114,9 +114,22 @@ pub struct Convert {
     /// The time at which VTU takes the fields that vary
     #[arg(long, value_name = "T", allow_negative_numbers = true, value_parser = finite)]
     time: Option<f64>,
+    /// The times of XDMF's steps [default: those at which some field has values]
+    #[arg(long, value_name = "T,T,...", allow_hyphen_values = true, value_delimiter = ',', value_parser = finite)]
+    times: Vec<f64>,
+    /// Where XDMF lacks a basis, cut each edge of an element into N quadratic cells [default: 2]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+    refine: Option<u16>,
+    /// Compress XDMF's HDF5 arrays, at a gzip level from 1 to 9
+    #[arg(long, value_name = "LEVEL", num_args = 0..=1, require_equals = true, default_missing_value = "4", value_parser = clap::value_parser!(u8).range(1..=9))]
+    compress: Option<u8>,
 }
 
 impl Convert {
+    pub fn has_xdmf_options(&self) -> bool {
+        !self.times.is_empty() || self.refine.is_some() || self.compress.is_some()
+    }
+
     pub fn options(&self) -> SaveOptions {
         let mut options = SaveOptions::default();
         options.arrays = match self.arrays {
@@ -128,6 +141,9 @@ impl Convert {
         options.portable = self.portable;
         options.ex_version = if self.ex_version == "1" { ExVersion::V1 } else { ExVersion::V3 };
         options.time = self.time;
+        options.times = self.times.clone();
+        options.refinement = self.refine.map(usize::from);
+        options.compression = self.compress;
         options
     }
 }
@@ -158,6 +174,9 @@ pub struct Eval {
     /// The time [default: 0]
     #[arg(long, value_name = "T", allow_negative_numbers = true, value_parser = finite)]
     pub time: Option<f64>,
+    /// The N-th leaf grid of an XDMF file, from 1, at its own time
+    #[arg(long, value_name = "N", conflicts_with_all = ["region", "time"], value_parser = clap::value_parser!(u32).range(1..))]
+    pub grid: Option<u32>,
     /// The field that --xyz refers to [default: the model's coordinates]
     #[arg(long, value_name = "NAME", requires = "xyz")]
     pub coordinates: Option<String>,

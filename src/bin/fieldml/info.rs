@@ -61,6 +61,15 @@ pub fn write_text(out: &mut dyn Write, summary: &Summary) -> io::Result<()> {
         }
         region.fields.iter().try_for_each(|field| write_field(out, field))?;
     }
+    let mut first = 1;
+    for grids in summary.grids.chunk_by(|a, b| a.region == b.region) {
+        let (region, last) = (shown(&grids[0].region), first + grids.len() - 1);
+        match grids {
+            [grid] => writeln!(out, "Grid {first} {:?}: region {region}", grid.name)?,
+            _ => writeln!(out, "Grids {first} to {last}: region {region}")?,
+        }
+        first = last + 1;
+    }
     if !summary.times.is_empty() {
         writeln!(out, "Times: {}", times(&summary.times))?;
     }
@@ -143,5 +152,10 @@ fn region_json(region: &RegionSummary) -> Value {
 
 pub fn write_json(out: &mut dyn Write, summary: &Summary) -> io::Result<()> {
     let regions: Vec<_> = summary.regions.iter().map(region_json).collect();
-    writeln!(out, "{:#}", json!({"regions": regions, "times": summary.times}))
+    let grids = summary.grids.iter().map(|grid| json!({"name": grid.name, "region": grid.region, "time": grid.time, "fields": grid.fields}));
+    writeln!(
+        out,
+        "{:#}",
+        json!({"regions": regions, "times": summary.times, "grids": grids.collect::<Vec<_>>()})
+    )
 }

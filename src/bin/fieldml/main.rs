@@ -108,6 +108,9 @@ fn convert(arguments: &Convert, terminal: &Terminal) -> Outcome {
         Ok(format) if arguments.portable && format != Format::Fieldml => {
             misuse(ArgumentConflict, "--portable is for a .fieldml output".into())
         }
+        Ok(format) if arguments.has_xdmf_options() && format != Format::Xdmf => {
+            misuse(ArgumentConflict, "--times, --refine and --compress are for XDMF".into())
+        }
         Ok(_) => {}
     }
     let model = load(inputs, terminal)?;
@@ -117,13 +120,15 @@ fn convert(arguments: &Convert, terminal: &Terminal) -> Outcome {
 }
 
 fn eval(arguments: Eval, terminal: &Terminal, out: &mut dyn Write) -> Outcome {
-    let Eval { input, field, xi, xyz, derivatives, region, dim, time, coordinates } = arguments;
+    let Eval { input, field, xi, xyz, derivatives, region, dim, time, grid, coordinates } =
+        arguments;
     let model = load(&input.files, terminal)?;
     let (is_cartesian, points) = (xyz.is_some(), xi.or(xyz).unwrap_or_default());
     if points.as_os_str() == "-" && io::IsTerminal::is_terminal(&io::stdin()) {
         terminal.finish();
     }
-    let selection = Selection { name: field, region, dimension: dim.map(usize::from), time };
+    let (dimension, grid) = (dim.map(usize::from), grid.map(|number| number as usize));
+    let selection = Selection { name: field, region, dimension, time, grid };
     let request = Evaluation { selection, points: &points, is_cartesian, coordinates, derivatives };
     terminal.begin("Evaluating");
     let mut warnings = Vec::new();

@@ -2,7 +2,14 @@
 
 mod arrays;
 mod cells;
+mod grids;
+mod names;
 mod outline;
 mod read;
+#[cfg(test)]
+mod tests;
+mod write;
 
+pub use grids::GridEntry;
 pub(crate) use read::{read, recognises};
+pub(crate) use write::{SeriesWriter, write};

@@ -138,7 +138,7 @@ impl Collection {
         found.map(Self::from_note).transpose()
     }
 
-    fn from_note(note: &str) -> Result<Self> {
+    pub fn from_note(note: &str) -> Result<Self> {
         let text = Text::decode(NOTE, note.into())?;
         Ok(Self::parse(&xml::parse(&text)?, Grouping::Domain))
     }
@@ -174,11 +174,7 @@ impl Collection {
 
     /// The leaves, in the document's order.
     pub fn leaves(&self) -> Vec<&Leaf> {
-        let below = self.grids.iter().flat_map(|grid| match grid {
-            Grid::Collection(collection) => collection.leaves(),
-            Grid::Leaf(leaf) => vec![leaf],
-        });
-        below.collect()
+        self.grids.iter().flat_map(Grid::leaves).collect()
     }
 
     pub fn leaves_mut(&mut self) -> Vec<&mut Leaf> {
@@ -190,7 +186,21 @@ impl Collection {
     }
 }
 
+impl Grid {
+    pub fn leaves(&self) -> Vec<&Leaf> {
+        match self {
+            Self::Collection(collection) => collection.leaves(),
+            Self::Leaf(leaf) => vec![leaf],
+        }
+    }
+}
+
 impl Leaf {
+    /// The grid's own attributes, and then those of its sets.
+    pub fn all_attributes(&self) -> impl Iterator<Item = &Part> {
+        self.attributes.iter().chain(self.sets.iter().flat_map(|set| &set.attributes))
+    }
+
     fn write(&self, xml: &mut Writer) -> Result<()> {
         let time = self.time.map(format_real).unwrap_or_default();
         let time = (if self.is_dated { "time" } else { "at" }, time.as_str());

@@ -6,7 +6,6 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 
 use super::attribute::{Attribute, Set, Support};
-use super::function::wider;
 use super::grid;
 use super::topology::Block;
 use crate::array::{Data, Members, NumberKind};
@@ -16,7 +15,7 @@ use crate::field::{
     FieldData, FieldKind, Group, Label, Layout, Map, Mesh, MeshField, NodeBlock, NodeSet, Piece,
     Region, Role, Series, Template, Term, ValueType,
 };
-use crate::format::xdmf::arrays::{as_kind, pick_rows};
+use crate::format::xdmf::arrays::{as_kind, pick_rows, wider};
 use crate::format::xdmf::outline::COORDINATES;
 
 /// Arrays in the order of their times, or one array without a time.

@@ -12,7 +12,7 @@ use nom::{IResult, Parser};
 use super::syntax::{Comparison, check_brackets, comparison, symbol};
 use crate::array::{Data, NumberKind, Values};
 use crate::error::{Result, bail, error};
-use crate::format::xdmf::arrays::interlace;
+use crate::format::xdmf::arrays::{interlace, wider};
 use crate::io::number::{parse_integer, parse_real};
 use crate::limits::{self, Limit};
 
@@ -204,10 +204,6 @@ impl Scope {
             }
         }
     }
-}
-
-pub(super) fn wider(a: NumberKind, b: NumberKind) -> NumberKind {
-    if a == NumberKind::Real || b == NumberKind::Int { a } else { b }
 }
 
 fn call(name: &str, argument: Values) -> Result<Values> {

@@ -9,12 +9,13 @@ use super::attribute::{Attribute, Set};
 use super::document::Node;
 use super::geometry::Points;
 use super::item::{Owner, is_item};
-use super::regions::{Names, Track};
+use super::regions::Track;
 use super::time::Time;
 use super::topology::{Cells, structure};
 use super::{Place, Reader};
 use crate::array::Members;
 use crate::error::{Result, bail};
+use crate::format::xdmf::names::Names;
 use crate::format::xdmf::outline::{COORDINATES, Collection, Grid, Grouping, Leaf};
 
 #[derive(Clone, Default)]

@@ -13,6 +13,7 @@ use super::grid::{Contents, Mesh};
 use crate::array::Data;
 use crate::error::Result;
 use crate::field::{Dataset, Region};
+use crate::format::xdmf::names::Names;
 use crate::format::xdmf::outline::{self, Collection};
 
 /// A grid is compared with the first region of its size, and with this many of the latest.
@@ -20,25 +21,6 @@ const LATEST: usize = 3;
 
 /// A series, and a leaf's position within each of its steps.
 pub(super) type Track = (usize, usize);
-
-/// Hands out names that differ.
-#[derive(Default)]
-pub(super) struct Names(FxHashMap<String, usize>);
-
-impl Names {
-    /// `wanted`, or `fallback` if that is blank, with `_2`, `_3`, … after it if it is taken.
-    pub fn claim(&mut self, wanted: &str, fallback: &str) -> String {
-        let stem = if wanted.trim().is_empty() { fallback } else { wanted };
-        let mut name = stem.to_owned();
-        while self.0.contains_key(&name) {
-            let count = self.0.entry(stem.into()).or_default();
-            *count += 1;
-            name = format!("{stem}_{count}");
-        }
-        self.0.insert(name.clone(), 1);
-        name
-    }
-}
 
 /// A time as a key that sorts as the time does. None, for what is steady, comes first.
 type Moment = Option<i64>;

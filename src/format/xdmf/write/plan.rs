@@ -1,0 +1,185 @@
+//! Decides which grids a document gets, and what each of them holds.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Remarks;
+use super::values::all_series;
+use crate::error::Result;
+use crate::field::{Dataset, FieldData, NodeSet, Region, Role, ValueType};
+use crate::format::xdmf::outline::{COORDINATES, Collection, Grid, Grouping, Leaf, Part};
+
+/// Ends the region of a leaf that holds the region's datapoints. No path has two slashes in a row.
+const DATAPOINTS: &str = "//datapoints";
+
+/// The path of a leaf's region, and the nodes that are its points.
+pub(super) fn source(leaf: &Leaf) -> (&str, NodeSet) {
+    leaf.region
+        .strip_suffix(DATAPOINTS)
+        .map_or((&leaf.region, NodeSet::Nodes), |path| (path, NodeSet::Datapoints))
+}
+
+fn has_nodes(field: &FieldData, set: NodeSet) -> bool {
+    field.at_nodes.iter().any(|block| block.set == set && !block.slots.is_empty())
+}
+
+fn is_on(field: &FieldData, set: NodeSet) -> bool {
+    has_nodes(field, set) || (set == NodeSet::Nodes && !field.on_meshes.is_empty())
+}
+
+/// The field that places a region's points: the first coordinate field on its highest mesh.
+pub(super) fn geometry(region: &Region, set: NodeSet) -> Option<&FieldData> {
+    let dimension = |field: &FieldData| {
+        field.on_meshes.last().filter(|_| set == NodeSet::Nodes).map(|mesh| mesh.dimension)
+    };
+    let is_coordinate =
+        |field: &FieldData| field.role == Role::Coordinate || field.name == COORDINATES;
+    let may_place = |field: &&FieldData| {
+        let width = field.components.len();
+        let is_wide_enough = dimension(field).is_some_and(|dimension| width >= dimension);
+        field.value_type == ValueType::Real
+            && is_on(field, set)
+            && width <= 3
+            && (is_coordinate(field) || is_wide_enough)
+    };
+    let candidates = region.fields.iter().rev().filter(may_place);
+    candidates
+        .max_by_key(|field| (is_coordinate(field), dimension(field), field.name == COORDINATES))
+}
+
+fn times_of<'a>(fields: impl IntoIterator<Item = &'a FieldData>) -> Vec<f64> {
+    ascending(
+        fields.into_iter().flat_map(all_series).flat_map(|series| &series.times).copied().collect(),
+    )
+}
+
+fn ascending(mut times: Vec<f64>) -> Vec<f64> {
+    times.sort_by(f64::total_cmp);
+    times.dedup();
+    times
+}
+
+/// A grid with all that a region has on one set of nodes.
+pub(super) fn whole_leaf(region: &Region, set: NodeSet) -> Option<Leaf> {
+    let geometry = geometry(region, set)?;
+    let name = match (region.path.trim_start_matches('/'), set) {
+        ("", NodeSet::Nodes) => "mesh".into(),
+        ("", NodeSet::Datapoints) => "datapoints".into(),
+        (path, NodeSet::Nodes) => path.into(),
+        (path, NodeSet::Datapoints) => format!("{path}/datapoints"),
+    };
+    let suffix = if set == NodeSet::Nodes { "" } else { DATAPOINTS };
+    let mut leaf = Leaf { name, region: format!("{}{suffix}", region.path), ..Leaf::default() };
+    let belongs = |field: &&FieldData| {
+        field.name != geometry.name
+            && (is_on(field, set) || (set == NodeSet::Nodes && !is_on(field, NodeSet::Datapoints)))
+    };
+    leaf.attributes =
+        region.fields.iter().filter(belongs).map(|field| Part::named(&field.name)).collect();
+    for group in &region.groups {
+        let has_cells =
+            set == NodeSet::Nodes && group.elements.iter().any(|members| !members.is_empty());
+        let nodes = if set == NodeSet::Nodes { &group.nodes } else { &group.datapoints };
+        leaf.sets.extend(has_cells.then(|| Part { has_cells, ..Part::named(&group.name) }));
+        leaf.sets.extend((!nodes.is_empty()).then(|| Part::named(&group.name)));
+    }
+    Some(leaf)
+}
+
+/// The outline that the dataset came with, if that still covers it, and otherwise a new one.
+/// `times` replace those of the fields.
+pub(super) fn outline(
+    dataset: &Dataset,
+    times: &[f64],
+    remarks: &mut Remarks,
+) -> Result<Collection> {
+    let mut leaves = Vec::new();
+    for region in &dataset.regions {
+        for (set, what) in
+            [(NodeSet::Nodes, "nodes and elements"), (NodeSet::Datapoints, "datapoints")]
+        {
+            let is_empty = region.node_set(set).is_empty()
+                && (set == NodeSet::Datapoints || region.meshes.is_empty());
+            match whole_leaf(region, set) {
+                Some(leaf) => leaves.push((region, leaf)),
+                None if is_empty => {}
+                None => remarks.add(
+                    region,
+                    format!("the {what} are left out, because they have no coordinates"),
+                ),
+            }
+        }
+    }
+    let mut domain = Collection::of(dataset)?.unwrap_or_default();
+    if times.is_empty() && !domain.grids.is_empty() && complete(&mut domain, &leaves) {
+        return Ok(domain);
+    }
+    if !domain.grids.is_empty() {
+        remarks.add_general(
+            "the grids are arranged anew, without the names and Information that they came with"
+                .into(),
+        );
+    }
+    let times = match times {
+        [] => times_of(leaves.iter().flat_map(|(region, _)| &region.fields)),
+        given => ascending(given.to_vec()),
+    };
+    let step = |time: Option<f64>| {
+        let dated = |(_, leaf): &(_, Leaf)| {
+            Grid::Leaf(Leaf { time, is_dated: time.is_some(), ..leaf.clone() })
+        };
+        let mut grids: Vec<Grid> = leaves.iter().map(dated).collect();
+        match grids.len() {
+            0 | 1 => grids.pop(),
+            _ => Some(Grid::Collection(Collection {
+                grouping: Grouping::Spatial,
+                name: "regions".into(),
+                time,
+                grids,
+                kept: Vec::new(),
+            })),
+        }
+    };
+    domain.grids = match times.is_empty() || leaves.is_empty() {
+        true => step(None).into_iter().collect(),
+        false => vec![Grid::Collection(series(
+            times.into_iter().filter_map(|time| step(Some(time))).collect(),
+        ))],
+    };
+    Ok(domain)
+}
+
+pub(super) fn series(grids: Vec<Grid>) -> Collection {
+    Collection {
+        grouping: Grouping::Temporal,
+        name: "series".into(),
+        grids,
+        ..Collection::default()
+    }
+}
+
+/// Adds the fields and groups that an outline does not name yet. Fails if it lacks a region or a
+/// time.
+fn complete(domain: &mut Collection, wanted: &[(&Region, Leaf)]) -> bool {
+    let mut by_region = FxHashMap::<String, Vec<&mut Leaf>>::default();
+    for leaf in domain.leaves_mut() {
+        by_region.entry(leaf.region.clone()).or_default().push(leaf);
+    }
+    wanted.iter().all(|(region, whole)| {
+        let Some(leaves) = by_region.get_mut(&whole.region) else { return false };
+        let times = ascending(leaves.iter().filter_map(|leaf| leaf.time).collect());
+        let parts = leaves.iter().flat_map(|leaf| leaf.all_attributes());
+        let fields: FxHashSet<String> = parts.map(|part| part.source.clone()).collect();
+        let groups: FxHashSet<String> =
+            leaves.iter().flat_map(|leaf| &leaf.sets).map(|part| part.source.clone()).collect();
+        for leaf in leaves {
+            leaf.attributes.extend(
+                whole.attributes.iter().filter(|part| !fields.contains(&part.source)).cloned(),
+            );
+            leaf.sets
+                .extend(whole.sets.iter().filter(|part| !groups.contains(&part.source)).cloned());
+        }
+        times_of(&region.fields)
+            .iter()
+            .all(|time| times.binary_search_by(|own| own.total_cmp(time)).is_ok())
+    })
+}

@@ -1,0 +1,114 @@
+//! Meshes that become quadratic cells, because XDMF lacks a basis of theirs.
+
+use super::direct::pieces;
+use super::topology::{Cells, Order, Topology};
+use crate::array::Members;
+use crate::basis::{Basis, VtkCell};
+use crate::error::{Result, bail, error};
+use crate::eval::{Field, Pattern, Sampling};
+use crate::field::{CoordinateSystem, FieldData, Region};
+use crate::format::xdmf::cells::CellType;
+use crate::model::Model;
+
+pub(super) struct Resampled {
+    pub sampling: Sampling,
+    /// The cells of the element at each position start here. The last entry ends them all.
+    starts: Vec<usize>,
+}
+
+/// Whether quadratic cells hold a field without any loss.
+pub(super) fn is_quadratic(field: &FieldData, order: &Order) -> bool {
+    let fits = |basis: &Basis| {
+        Basis::lagrange(basis.shape(), 2).is_some_and(|to| basis.conversion(&to).is_some())
+    };
+    let is_computed = field.on_meshes.iter().any(|mesh| mesh.pieces.is_empty());
+    !is_computed && pieces(field, order).all(|piece| fits(&piece.layout.template.basis))
+}
+
+/// A field on each of the meshes that are written.
+pub(super) fn open(
+    model: &Model,
+    field: &FieldData,
+    order: &Order,
+    time: f64,
+) -> Result<Vec<Field>> {
+    let written = field.on_meshes.iter().filter(|mesh| !order.elements[mesh.dimension].is_empty());
+    let open = |evaluator: Option<_>| {
+        let evaluator = evaluator.ok_or_else(|| error!(Internal, "the field has no evaluator"))?;
+        model.open_field_at(evaluator, time)
+    };
+    written.map(|mesh| open(mesh.evaluator)).collect()
+}
+
+/// Cartesian points, and the number of their coordinates.
+pub(super) fn to_cartesian(
+    system: CoordinateSystem,
+    values: Vec<f64>,
+    width: usize,
+) -> (Vec<f64>, usize) {
+    if !system.is_curvilinear() {
+        return (values, width);
+    }
+    let convert =
+        |row: &[f64]| system.to_cartesian([0, 1, 2].map(|i| *row.get(i).unwrap_or(&0.0))).0;
+    (values.chunks(width).flat_map(convert).collect(), 3)
+}
+
+impl Resampled {
+    /// Cuts the elements into `parts` along each edge. Polygons and polylines stay as they are.
+    pub fn new(region: &Region, geometry: &FieldData, order: &Order, parts: usize) -> Result<Self> {
+        let mut blocks = Vec::new();
+        for piece in pieces(geometry, order).filter(|piece| piece.components.contains(&0)) {
+            let (basis, elements) = (&piece.layout.template.basis, &piece.layout.elements);
+            if let Some(cell) = VtkCell::of(basis).filter(|_| basis.pieces() != [1; 3]) {
+                let written = &order.elements[basis.dimension()];
+                blocks.push((Pattern::whole(cell), elements.filter(|id| written.contains(id))));
+            }
+        }
+        let uncut = blocks.len();
+        for mesh in &region.meshes {
+            for (shape, elements) in &mesh.shapes {
+                let is_taken = |(pattern, taken): &(Pattern, Members), id| {
+                    pattern.cell.basis.dimension() == mesh.dimension && taken.contains(id)
+                };
+                let is_left = |id| !blocks[..uncut].iter().any(|block| is_taken(block, id));
+                let elements = elements
+                    .filter(|id| order.elements[mesh.dimension].contains(id) && is_left(id));
+                if !elements.is_empty() {
+                    blocks.push((Pattern::cut(*shape, parts)?, elements));
+                }
+            }
+        }
+        let mut starts = vec![0; order.len() + 1];
+        for (pattern, elements) in &blocks {
+            for position in
+                elements.iter().filter_map(|id| order.position(pattern.cell.basis.dimension(), id))
+            {
+                starts[position + 1] = pattern.cell_count();
+            }
+        }
+        if starts[1..].contains(&0) {
+            bail!(Inconsistent, "some elements have no shape");
+        }
+        (1..starts.len()).for_each(|position| starts[position] += starts[position - 1]);
+        Ok(Self { sampling: Sampling::new(blocks)?, starts })
+    }
+
+    /// The cells that the element at a position has become.
+    pub fn cells_of(&self, position: usize) -> std::ops::Range<usize> {
+        self.starts[position]..self.starts[position + 1]
+    }
+
+    pub fn topology(&self, order: &Order) -> Result<Topology> {
+        let cells = |((pattern, elements), indices): (&(Pattern, Members), Vec<i32>)| {
+            let kind = CellType::of(&pattern.cell)
+                .ok_or_else(|| error!(Internal, "XDMF lacks a quadratic cell"))?;
+            let positions =
+                elements.iter().filter_map(|id| order.position(pattern.cell.basis.dimension(), id));
+            let positions = positions.flat_map(|position| self.cells_of(position)).collect();
+            Ok(Cells { kind, width: pattern.cell.order.len(), positions, indices })
+        };
+        let blocks = self.sampling.blocks.iter().zip(self.sampling.connectivity());
+        Topology::of(blocks.map(cells).collect::<Result<_>>()?)
+    }
+}
