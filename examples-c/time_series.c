@@ -29,7 +29,7 @@ static double temperature_in_the_middle(double time)
     double value;
     FmlSessionHandle session = checked(Fieldml_CreateFromFile("bar.xdmf"));
     FmlObjectHandle evaluator = checked(Fieldml_GetObjectByName(session, "temperature"));
-    FmlFieldHandle field = checked(Fieldml_OpenFieldAt(session, evaluator, time));
+    FmlFieldHandle field = checked(Fieldml_OpenFieldAtTime(session, evaluator, time));
     check(Fieldml_EvaluateField(field, 1, &element, &xi, &value, NULL));
     check(Fieldml_CloseField(field));
     Fieldml_Destroy(session);
