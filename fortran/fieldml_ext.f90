@@ -1355,6 +1355,169 @@ contains
     c_result = c_call(handle, mesh, c_name, function, count, c_symbols, c_sources, c_components)
   end function
 
+  ! Starts an XDMF time series in `filename`, in place of any file that is there, and returns its
+  ! handle, or -1 on error. The session's mesh, steady fields and groups are written once, and
+  ! every step refers to them. The series does not need the session after this call.
+  function Fieldml_CreateSeries(handle, filename) result(c_result)
+    integer(c_int), intent(in) :: handle
+    character(*), intent(in) :: filename
+    integer(c_int) :: c_result
+    character(kind=c_char), allocatable, target :: c_filename_text(:)
+    type(c_ptr) :: c_filename
+    interface
+      function c_call(handle, filename) &
+          bind(c, name="Fieldml_CreateSeries")
+        import
+        integer(c_int), value :: handle
+        type(c_ptr), value :: filename
+        integer(c_int) :: c_call
+      end function
+    end interface
+    call fml_pass_string(filename, c_filename_text, c_filename)
+    c_result = c_call(handle, c_filename)
+  end function
+
+  ! As `Fieldml_CreateSeries`, for a run that restarts at `time`: the steps of the series in
+  ! `filename` up to and including that time stay, and later ones are taken out of it.
+  function Fieldml_ResumeSeries(handle, filename, time) result(c_result)
+    integer(c_int), intent(in) :: handle
+    character(*), intent(in) :: filename
+    real(c_double), intent(in) :: time
+    integer(c_int) :: c_result
+    character(kind=c_char), allocatable, target :: c_filename_text(:)
+    type(c_ptr) :: c_filename
+    interface
+      function c_call(handle, filename, time) &
+          bind(c, name="Fieldml_ResumeSeries")
+        import
+        integer(c_int), value :: handle
+        type(c_ptr), value :: filename
+        real(c_double), value :: time
+        integer(c_int) :: c_call
+      end function
+    end interface
+    call fml_pass_string(filename, c_filename_text, c_filename)
+    c_result = c_call(handle, c_filename, time)
+  end function
+
+  ! Gives the next step a field called `name`, from `values[nodeCount][componentCount]`, which is
+  ! copied. The nodes are in ascending order of their identifiers. The name `coordinates` moves the
+  ! mesh in that step. A mesh that is resampled, as a Hermite one is, needs `Fieldml_SetSeriesField`.
+  function Fieldml_SetSeriesNodeValues(series, name, nodeCount, componentCount, &
+      values) result(c_result)
+    integer(c_int), intent(in) :: series
+    character(*), intent(in) :: name
+    integer(c_int64_t), intent(in) :: nodeCount
+    integer(c_int), intent(in) :: componentCount
+    real(c_double), dimension(..), contiguous, target, intent(in) :: values
+    integer(c_int) :: c_result
+    character(kind=c_char), allocatable, target :: c_name_text(:)
+    type(c_ptr) :: c_name
+    type(c_ptr) :: c_values
+    interface
+      function c_call(series, name, nodeCount, componentCount, values) &
+          bind(c, name="Fieldml_SetSeriesNodeValues")
+        import
+        integer(c_int), value :: series
+        type(c_ptr), value :: name
+        integer(c_int64_t), value :: nodeCount
+        integer(c_int), value :: componentCount
+        type(c_ptr), value :: values
+        integer(c_int) :: c_call
+      end function
+    end interface
+    call fml_pass_string(name, c_name_text, c_name)
+    c_values = c_loc(values)
+    c_result = c_call(series, c_name, nodeCount, componentCount, c_values)
+  end function
+
+  ! Likewise for a field that is constant in each element, from
+  ! `values[elementCount][componentCount]`.
+  function Fieldml_SetSeriesElementValues(series, name, elementCount, componentCount, &
+      values) result(c_result)
+    integer(c_int), intent(in) :: series
+    character(*), intent(in) :: name
+    integer(c_int64_t), intent(in) :: elementCount
+    integer(c_int), intent(in) :: componentCount
+    real(c_double), dimension(..), contiguous, target, intent(in) :: values
+    integer(c_int) :: c_result
+    character(kind=c_char), allocatable, target :: c_name_text(:)
+    type(c_ptr) :: c_name
+    type(c_ptr) :: c_values
+    interface
+      function c_call(series, name, elementCount, componentCount, values) &
+          bind(c, name="Fieldml_SetSeriesElementValues")
+        import
+        integer(c_int), value :: series
+        type(c_ptr), value :: name
+        integer(c_int64_t), value :: elementCount
+        integer(c_int), value :: componentCount
+        type(c_ptr), value :: values
+        integer(c_int) :: c_call
+      end function
+    end interface
+    call fml_pass_string(name, c_name_text, c_name)
+    c_values = c_loc(values)
+    c_result = c_call(series, c_name, elementCount, componentCount, c_values)
+  end function
+
+  ! Likewise for an open field of any basis, which is evaluated now at the points of the series.
+  ! Where it jumps between elements, a point gets the value of one of them.
+  function Fieldml_SetSeriesField(series, name, field) result(c_result)
+    integer(c_int), intent(in) :: series
+    character(*), intent(in) :: name
+    integer(c_int), intent(in) :: field
+    integer(c_int) :: c_result
+    character(kind=c_char), allocatable, target :: c_name_text(:)
+    type(c_ptr) :: c_name
+    interface
+      function c_call(series, name, field) &
+          bind(c, name="Fieldml_SetSeriesField")
+        import
+        integer(c_int), value :: series
+        type(c_ptr), value :: name
+        integer(c_int), value :: field
+        integer(c_int) :: c_call
+      end function
+    end interface
+    call fml_pass_string(name, c_name_text, c_name)
+    c_result = c_call(series, c_name, field)
+  end function
+
+  ! Writes a step with the fields that were set since the last one. `time` must be later than that
+  ! step's. When this returns, the step is on the disk. If it fails or the process is killed, the
+  ! series still has all its earlier steps, and the call can be repeated.
+  function Fieldml_AppendSeriesStep(series, time) result(c_result)
+    integer(c_int), intent(in) :: series
+    real(c_double), intent(in) :: time
+    integer(c_int) :: c_result
+    interface
+      function c_call(series, time) &
+          bind(c, name="Fieldml_AppendSeriesStep")
+        import
+        integer(c_int), value :: series
+        real(c_double), value :: time
+        integer(c_int) :: c_call
+      end function
+    end interface
+    c_result = c_call(series, time)
+  end function
+
+  ! Releases the handle. It is an error if fields were set after the last step, which are lost.
+  function Fieldml_CloseSeries(series) result(c_result)
+    integer(c_int), intent(in) :: series
+    integer(c_int) :: c_result
+    interface
+      function c_call(series) &
+          bind(c, name="Fieldml_CloseSeries")
+        import
+        integer(c_int), value :: series
+        integer(c_int) :: c_call
+      end function
+    end interface
+    c_result = c_call(series)
+  end function
+
   ! Sets one of the `FML_LIMIT_` bounds on what input may ask for.
   function Fieldml_SetLimit(limit, value) result(c_result)
     integer(c_int), intent(in) :: limit

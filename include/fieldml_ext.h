@@ -165,6 +165,11 @@ typedef int (*FmlExternalCallback)(void *userData,
  */
 typedef int32_t FmlFunctionHandle;
 
+/**
+ * An XDMF time series that is being written.
+ */
+typedef int32_t FmlSeriesHandle;
+
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
@@ -601,6 +606,60 @@ FmlObjectHandle Fieldml_BuildFormulaField(FmlSessionHandle handle,
                                           const char *const *symbols,
                                           const FmlObjectHandle *sources,
                                           const int *components);
+
+/**
+ * Starts an XDMF time series in `filename`, in place of any file that is there, and returns its
+ * handle, or -1 on error. The session's mesh, steady fields and groups are written once, and
+ * every step refers to them. The series does not need the session after this call.
+ */
+FmlSeriesHandle Fieldml_CreateSeries(FmlSessionHandle handle, const char *filename);
+
+/**
+ * As `Fieldml_CreateSeries`, for a run that restarts at `time`: the steps of the series in
+ * `filename` up to and including that time stay, and later ones are taken out of it.
+ */
+FmlSeriesHandle Fieldml_ResumeSeries(FmlSessionHandle handle, const char *filename, double time);
+
+/**
+ * Gives the next step a field called `name`, from `values[nodeCount][componentCount]`, which is
+ * copied. The nodes are in ascending order of their identifiers. The name `coordinates` moves the
+ * mesh in that step. A mesh that is resampled, as a Hermite one is, needs `Fieldml_SetSeriesField`.
+ */
+FmlErrorNumber Fieldml_SetSeriesNodeValues(FmlSeriesHandle series,
+                                           const char *name,
+                                           int64_t nodeCount,
+                                           int componentCount,
+                                           const double *values);
+
+/**
+ * Likewise for a field that is constant in each element, from
+ * `values[elementCount][componentCount]`.
+ */
+FmlErrorNumber Fieldml_SetSeriesElementValues(FmlSeriesHandle series,
+                                              const char *name,
+                                              int64_t elementCount,
+                                              int componentCount,
+                                              const double *values);
+
+/**
+ * Likewise for an open field of any basis, which is evaluated now at the points of the series.
+ * Where it jumps between elements, a point gets the value of one of them.
+ */
+FmlErrorNumber Fieldml_SetSeriesField(FmlSeriesHandle series,
+                                      const char *name,
+                                      FmlFieldHandle field);
+
+/**
+ * Writes a step with the fields that were set since the last one. `time` must be later than that
+ * step's. When this returns, the step is on the disk. If it fails or the process is killed, the
+ * series still has all its earlier steps, and the call can be repeated.
+ */
+FmlErrorNumber Fieldml_AppendSeriesStep(FmlSeriesHandle series, double time);
+
+/**
+ * Releases the handle. It is an error if fields were set after the last step, which are lost.
+ */
+FmlErrorNumber Fieldml_CloseSeries(FmlSeriesHandle series);
 
 /**
  * Sets one of the `FML_LIMIT_` bounds on what input may ask for.

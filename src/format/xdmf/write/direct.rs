@@ -31,8 +31,13 @@ impl Block {
             return None;
         };
         let cell = VtkCell::of(&template.basis)?;
+        // Factors that cannot be read are left to resampling, which reports that.
+        let factors = layout.scale_factors.load().and_then(|factors| factors.reals());
+        let is_unscaled = factors.is_ok_and(|factors| factors.iter().all(|&factor| factor == 1.0));
         let column = |&function: &usize| match &terms.get(function)?[..] {
-            [term] if term.label == Label::VALUE && term.scales.is_empty() => Some(term.node),
+            [term] if term.label == Label::VALUE && (is_unscaled || term.scales.is_empty()) => {
+                Some(term.node)
+            }
             _ => None,
         };
         let mut columns: Vec<usize> = cell.order.iter().map(column).collect::<Option<_>>()?;

@@ -98,7 +98,7 @@ impl Block {
     ) -> Result<Self> {
         let Table { center, width, values } = table;
         let kind = match (note(notes, TYPE), width) {
-            (Some(kind @ ("GlobalId" | "None")), 1) | (Some(kind @ "Tensor6"), 6) => kind,
+            (Some(kind @ "GlobalId"), 1) | (Some(kind @ "Tensor6"), 6) => kind,
             (_, 1) => "Scalar",
             (Some("Matrix"), _) => "Matrix",
             (_, 2 | 3) => "Vector",
