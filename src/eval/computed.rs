@@ -17,6 +17,9 @@ use crate::math::Conversion;
 /// The points that are worked on together, so that their columns stay in the cache.
 const CHUNK: usize = 1024;
 
+/// Tabulating begins by evaluating the bases, which must be worth its cost.
+const FEWEST_ELEMENTS: usize = 128;
+
 /// Each step makes a column, or one for each result of a formula. Operands are earlier columns.
 #[derive(PartialEq)]
 enum Step {
@@ -144,7 +147,7 @@ impl Computed {
     ) -> Result<()> {
         let (width, components) = (self.inputs.components(), self.recipe.outputs.len());
         let directions = if derivatives.is_some() { self.inputs.dimension() } else { 0 };
-        let size = CHUNK.div_ceil(points);
+        let size = CHUNK.div_ceil(points).max(FEWEST_ELEMENTS);
         let len = size * points * components;
         let mut derivatives = derivatives.map(|all| all.chunks_mut(len * directions));
         let (mut inputs, mut slopes) = (Vec::new(), Vec::new());
