@@ -5,5 +5,7 @@ mod documents;
 mod fields;
 mod functions;
 mod operators;
+#[cfg(feature = "cli")]
+mod program;
 mod units;
 mod xml;
