@@ -23,7 +23,8 @@ fn run(folder: &Path, arguments: &str) -> (i32, String, String) {
 /// A folder with a document `f.xml` that has each of the functions on a line, from line 2.
 fn folder_with(functions: &[(&str, String)]) -> tempfile::TempDir {
     let folder = tempfile::tempdir().unwrap();
-    let lines: String = functions.iter().map(|(id, xml)| format!("\n{}", with_id(id, xml))).collect();
+    let lines: String =
+        functions.iter().map(|(id, xml)| format!("\n{}", with_id(id, xml))).collect();
     std::fs::write(folder.path().join("f.xml"), tag("MPFO", &lines)).unwrap();
     folder
 }
@@ -103,7 +104,8 @@ fn eval_gives_a_formula_field_in_any_unit() {
 fn a_plain_model_that_gains_units_and_a_formula_is_described_as_before_and_more() {
     let mut model = Model::open(sample("artery.fieldml")).unwrap();
     let [wall, coordinates] = ["wall", "coordinates"].map(|name| model.find(name).unwrap());
-    let function = MpfoDocument::load(sample("pressure.xml")).unwrap().function("pressure").unwrap();
+    let function =
+        MpfoDocument::load(sample("pressure.xml")).unwrap().function("pressure").unwrap();
     let inputs = [("t", FormulaInput::Time), ("z", FormulaInput::Component(coordinates, 2))];
     model.set_unit(coordinates, &parsed("mm")).unwrap();
     model.add_formula(wall, "load", &function, &inputs).unwrap();

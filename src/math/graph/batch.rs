@@ -23,6 +23,8 @@ struct Step {
     constants: [Option<f64>; 2],
     /// A scale and a shift for the result, which cost less here than as steps of their own.
     finish: [f64; 2],
+    /// Then an operation with a third operand, which is flagged if that comes first.
+    second: Option<(Binary, bool)>,
     /// Never one of the operands.
     register: usize,
 }
@@ -38,7 +40,9 @@ impl Step {
         };
         let [scale, shift] = self.finish;
         self.finish = match (next, constants) {
-            _ if shift.to_bits() != UNCHANGED[1].to_bits() => return false,
+            _ if self.second.is_some() || shift.to_bits() != UNCHANGED[1].to_bits() => {
+                return false;
+            }
             (Binary::Mul, [Some(c), _] | [_, Some(c)]) if scale == 1.0 => [c, shift],
             (Binary::Add, [Some(c), _] | [_, Some(c)]) => [scale, c],
             (Binary::Sub, [_, Some(c)]) => [scale, -c],
@@ -46,6 +50,21 @@ impl Step {
             _ => return false,
         };
         true
+    }
+
+    /// Takes on `next`, an operation on this step's result and any other, if both are arithmetic.
+    /// That saves writing the result and reading it back.
+    fn fuse(&mut self, next: Binary, other: Source, is_first: bool) -> bool {
+        let is_arithmetic =
+            |op| matches!(op, Binary::Add | Binary::Sub | Binary::Mul | Binary::Div);
+        let fits = matches!(self.op, Op::Binary(own, _) if is_arithmetic(own))
+            && is_arithmetic(next)
+            && self.second.is_none();
+        if fits {
+            self.second = Some((next, is_first));
+            self.operands.push(other);
+        }
+        fits
     }
 }
 
@@ -91,23 +110,39 @@ impl Program {
                 }))
             } else {
                 let constants = [0, 1].map(|k| nodes[*node.op.operands().get(k)?].constant);
-                if let Some(previous) = latest.replace(id)
-                    && last_use[previous] == Some(id)
-                    && let Some(step) = program.steps.last_mut()
-                    && step.absorb(&node.op, constants)
-                {
-                    sources[id] = sources[previous];
-                    continue;
-                }
-                let register = free.pop().unwrap_or_else(|| program.add_register());
-                let operands = node.op.operands().iter().map(|&a| sources[a]).collect();
-                program.steps.push(Step {
-                    op: node.op.clone(),
-                    operands,
-                    constants,
-                    finish: UNCHANGED,
-                    register,
+                let previous =
+                    latest.replace(id).filter(|&previous| last_use[previous] == Some(id));
+                let merged = previous.zip(program.steps.last_mut()).and_then(|(previous, step)| {
+                    let is_merged = step.absorb(&node.op, constants)
+                        || match node.op {
+                            Op::Binary(op, [a, b]) if a != b => {
+                                let other = if a == previous { b } else { a };
+                                step.fuse(op, sources[other], other == a)
+                            }
+                            _ => false,
+                        };
+                    is_merged.then_some((previous, step.register))
                 });
+                let register = match merged {
+                    Some((previous, register)) => {
+                        last_use[previous] = None;
+                        register
+                    }
+                    None => {
+                        let register = free.pop().unwrap_or_else(|| program.add_register());
+                        let operands = node.op.operands().iter().map(|&a| sources[a]).collect();
+                        let (op, finish, second) = (node.op.clone(), UNCHANGED, None);
+                        program.steps.push(Step {
+                            op,
+                            operands,
+                            constants,
+                            finish,
+                            second,
+                            register,
+                        });
+                        register
+                    }
+                };
                 for &operand in node.op.operands() {
                     if let (Source::Register(done), None) =
                         (sources[operand], nodes[operand].constant)
@@ -211,6 +246,44 @@ impl<'a> Operands<'a> {
     }
 }
 
+/// Both operations are chosen outside the loop, so that each loop can be vectorised.
+#[inline(always)]
+fn fill_fused(
+    first: Binary,
+    [scale, shift]: [f64; 2],
+    second: (Binary, bool),
+    out: &mut [f64],
+    [a, b, c]: [&[f64]; 3],
+) {
+    let (a, b, c) = (&a[..out.len()], &b[..out.len()], &c[..out.len()]);
+    macro_rules! run {
+        ($first:tt, |$v:ident, $c:ident| $second:expr) => {
+            for i in 0..out.len() {
+                let ($v, $c) = ((a[i] $first b[i]) * scale + shift, c[i]);
+                out[i] = $second;
+            }
+        };
+    }
+    macro_rules! after {
+        ($first:tt) => {
+            match second {
+                (Binary::Add, _) => run!($first, |v, c| v + c),
+                (Binary::Mul, _) => run!($first, |v, c| v * c),
+                (Binary::Sub, false) => run!($first, |v, c| v - c),
+                (Binary::Sub, true) => run!($first, |v, c| c - v),
+                (_, false) => run!($first, |v, c| v / c),
+                (_, true) => run!($first, |v, c| c / v),
+            }
+        };
+    }
+    match first {
+        Binary::Add => after!(+),
+        Binary::Sub => after!(-),
+        Binary::Mul => after!(*),
+        _ => after!(/),
+    }
+}
+
 #[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2+fma"))]
 fn run_block(
     steps: &[Step],
@@ -231,6 +304,10 @@ fn run_block(
         let out = &mut out[..width];
         let operands = Operands { before, after, inputs, step, block };
         match (&step.op, step.constants) {
+            (&Op::Binary(op, _), _) if let Some(second) = step.second => {
+                let columns = [operands.get(0), operands.get(1), operands.get(2)];
+                fill_fused(op, step.finish, second, out, columns);
+            }
             (Op::Unary(op, _), _) => op.fill(out, step.finish, operands.get(0)),
             (Op::Binary(op, _), [Some(x), _]) => op.fill(out, step.finish, x, operands.get(1)),
             (Op::Binary(op, _), [_, Some(y)]) => op.fill(out, step.finish, operands.get(0), y),
