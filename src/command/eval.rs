@@ -7,6 +7,7 @@ use super::points::{self, Points};
 use super::unknown_name;
 use crate::error::{Diagnostic, Result, bail, error};
 use crate::eval::{Field, FieldEntry};
+use crate::math::Unit;
 use crate::model::Model;
 
 /// The points that are worked on between two reports of progress.
@@ -40,6 +41,8 @@ pub struct Evaluation<'e> {
     pub coordinates: Option<String>,
     /// Whether each row goes on with the xi derivatives.
     pub derivatives: bool,
+    /// The unit of the results, if not the field's own.
+    pub unit: Option<Unit>,
 }
 
 /// A row of numbers for each point.
@@ -105,6 +108,12 @@ impl Selection {
 }
 
 impl Evaluation<'_> {
+    /// An open field in the unit that is asked for.
+    pub(super) fn in_unit(&self, model: &Model, entry: &FieldEntry, field: Field) -> Result<Field> {
+        let Some(unit) = &self.unit else { return Ok(field) };
+        Ok(field.converted(model.graph().conversion_to(entry.evaluator, unit)?))
+    }
+
     /// The coordinate field of the field's region, preferably on its own mesh.
     fn open_coordinates(&self, model: &Model, field: &FieldEntry) -> Result<Field> {
         let mut candidates = model.fields();
@@ -149,6 +158,7 @@ pub fn evaluate(
         return Ok(table);
     }
     let (entry, field) = request.selection.open(model)?;
+    let field = request.in_unit(model, &entry, field)?;
     let (dimension, components) = (field.dimension(), field.components());
     let coordinates =
         request.is_cartesian.then(|| request.open_coordinates(model, &entry)).transpose()?;

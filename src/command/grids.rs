@@ -52,7 +52,7 @@ pub(super) fn evaluate_in_cells(
     let time = request.selection.time.unwrap_or(0.0);
     let fields: Vec<Field> = entries
         .iter()
-        .map(|entry| model.open_field_at(entry.evaluator, time))
+        .map(|entry| request.in_unit(model, entry, model.open_field_at(entry.evaluator, time)?))
         .collect::<Result<_>>()?;
     let points = points::read_padded(request.points, 1..=4, 4, "element xi1 xi2 xi3", warnings)?;
     let width = highest.components * if request.derivatives { 1 + highest.dimension } else { 1 };

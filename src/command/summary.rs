@@ -13,6 +13,8 @@ pub struct Summary {
     pub regions: Vec<RegionSummary>,
     /// All the times at which some field has values, in ascending order.
     pub times: Vec<f64>,
+    /// If the model states it.
+    pub time_unit: Option<String>,
     pub grids: Vec<GridEntry>,
 }
 
@@ -72,7 +74,8 @@ impl Summary {
                 .flat_map(|field| &field.times)
                 .copied(),
         );
-        Ok(Self { regions, times, grids: model.grids()? })
+        let time_unit = model.graph().stated_time_unit().map(String::from);
+        Ok(Self { time_unit, regions, times, grids: model.grids()? })
     }
 }
 

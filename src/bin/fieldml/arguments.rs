@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
-use fieldml::{Arrays, ExVersion, SaveOptions};
+use fieldml::{Arrays, ExVersion, SaveOptions, Unit};
 
 /// Inspect, check, evaluate and convert finite element models in FieldML, EX and XDMF.
 #[derive(Parser)]
@@ -66,7 +66,7 @@ pub enum Command {
         /// The function's Id
         #[arg(long)]
         id: String,
-        /// The function's arguments, in their declared units
+        /// The function's arguments, in their declared units unless another follows, as in t=250ms
         #[arg(value_name = "NAME=VALUE", value_parser = assignment)]
         values: Vec<String>,
     },
@@ -165,6 +165,9 @@ pub struct Eval {
     /// Append d/dxi1 of all components, then d/dxi2, and so on
     #[arg(long)]
     pub derivatives: bool,
+    /// Print in this unit, such as kPa or mm/s. Points stay in the model's own
+    #[arg(long)]
+    pub unit: Option<Unit>,
     /// The field's region, where / is the root
     #[arg(long, value_name = "PATH")]
     pub region: Option<String>,

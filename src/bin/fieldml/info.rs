@@ -73,6 +73,9 @@ pub fn write_text(out: &mut dyn Write, summary: &Summary) -> io::Result<()> {
     if !summary.times.is_empty() {
         writeln!(out, "Times: {}", times(&summary.times))?;
     }
+    if let Some(unit) = &summary.time_unit {
+        writeln!(out, "Unit of time: {}", shown(unit))?;
+    }
     Ok(())
 }
 
@@ -156,6 +159,6 @@ pub fn write_json(out: &mut dyn Write, summary: &Summary) -> io::Result<()> {
     writeln!(
         out,
         "{:#}",
-        json!({"regions": regions, "times": summary.times, "grids": grids.collect::<Vec<_>>()})
+        json!({"regions": regions, "times": summary.times, "time_unit": summary.time_unit, "grids": grids.collect::<Vec<_>>()})
     )
 }

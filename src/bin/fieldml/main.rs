@@ -120,7 +120,7 @@ fn convert(arguments: &Convert, terminal: &Terminal) -> Outcome {
 }
 
 fn eval(arguments: Eval, terminal: &Terminal, out: &mut dyn Write) -> Outcome {
-    let Eval { input, field, xi, xyz, derivatives, region, dim, time, grid, coordinates } =
+    let Eval { input, field, xi, xyz, derivatives, unit, region, dim, time, grid, coordinates } =
         arguments;
     let model = load(&input.files, terminal)?;
     let (is_cartesian, points) = (xyz.is_some(), xi.or(xyz).unwrap_or_default());
@@ -129,7 +129,8 @@ fn eval(arguments: Eval, terminal: &Terminal, out: &mut dyn Write) -> Outcome {
     }
     let (dimension, grid) = (dim.map(usize::from), grid.map(|number| number as usize));
     let selection = Selection { name: field, region, dimension, time, grid };
-    let request = Evaluation { selection, points: &points, is_cartesian, coordinates, derivatives };
+    let request =
+        Evaluation { selection, points: &points, is_cartesian, coordinates, derivatives, unit };
     terminal.begin("Evaluating");
     let mut warnings = Vec::new();
     let table =
