@@ -32,9 +32,7 @@ impl Source {
             for run in places.chunk_by(|a, b| is_near(&a.0, &b.0)) {
                 let (Slot { column, offset: first }, last) =
                     (run[0].0, run[run.len() - 1].0.offset);
-                // A short run seldom ends in another line.
-                let end = (last - first >= LINE / 2).then_some(last);
-                let offsets = (first..last.max(first + 1)).step_by(LINE as usize).chain(end);
+                let offsets = (first..last).step_by(LINE as usize).chain([last]);
                 source.probes.extend(offsets.map(|offset| Slot { column, offset }));
             }
         }

@@ -25,7 +25,7 @@ use crate::basis::{Basis, Shape};
 use crate::field::{CompiledField, Domain, Part, Slot};
 
 /// How many elements ahead of their use parameters are asked for.
-const AHEAD: usize = 6;
+const AHEAD: usize = 8;
 
 /// An element that the field does not have.
 pub(super) struct Outside(pub i32);

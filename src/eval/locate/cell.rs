@@ -1,10 +1,11 @@
 //! Parts of an element's chart, and the samples that bound a field in them.
 
 use std::f64::consts::PI;
+use std::sync::OnceLock;
 
-use crate::basis::{Shape, places};
+use crate::basis::{MAX_DEGREE, Shape, places};
 use crate::eval::evaluate::Polynomial;
-use crate::eval::geometry::{Vector, dot, larger, magnitude, minus, smaller};
+use crate::eval::geometry::{Vector, dot, larger, magnitude, minus, plus, scaled, smaller};
 
 /// The degree at which a field is sampled if it is not known to be a polynomial.
 const ASSUMED_DEGREE: usize = 4;
@@ -37,6 +38,7 @@ impl Cell {
         known: Option<Polynomial>,
         is_curvilinear: bool,
     ) -> impl Iterator<Item = Self> {
+        let known = known.filter(|known| known.degrees.iter().all(|&p| p <= MAX_DEGREE));
         let is_exact = known.is_some() && !is_curvilinear;
         let Polynomial { degrees, pieces } = known.unwrap_or(Polynomial::CONSTANT);
         let degrees = [0, 1, 2].map(|axis| match (axis < shape.dimension(), is_exact) {
@@ -121,7 +123,7 @@ impl Cell {
     }
 
     pub fn net(&self) -> Net {
-        let fractions = self.degrees.map(chebyshev);
+        let fractions = self.degrees.map(|degree| &Line::of(degree).fractions);
         let counts = self.degrees.map(|degree| degree + 1);
         let mut net = Net { counts, ..Net::default() };
         for place in places(counts) {
@@ -131,7 +133,7 @@ impl Cell {
             let even = [0, 1, 2].map(|axis| place[axis] as f64 / self.degrees[axis].max(1) as f64);
             net.controls.push(self.xi(even));
         }
-        net.fractions = fractions;
+
         net
     }
 }
@@ -145,9 +147,38 @@ pub(super) fn widen<const N: usize>(bounds: &mut [[f64; N]; 2], point: [f64; N])
     }
 }
 
-/// Points from 0 to 1 at which interpolation is well conditioned.
-fn chebyshev(degree: usize) -> Vec<f64> {
-    (0..=degree).map(|i| (1.0 - (PI * i as f64 / degree.max(1) as f64).cos()) / 2.0).collect()
+/// Points from 0 to 1 at which interpolation of some degree is well conditioned.
+struct Line {
+    fractions: Vec<f64>,
+    /// `[control point][sample]`
+    to_controls: Vec<f64>,
+}
+
+impl Line {
+    fn of(degree: usize) -> &'static Self {
+        static LINES: [OnceLock<Line>; MAX_DEGREE + 2] =
+            [const { OnceLock::new() }; MAX_DEGREE + 2];
+        LINES[degree].get_or_init(|| {
+            let chebyshev = |i| (1.0 - (PI * i as f64 / degree.max(1) as f64).cos()) / 2.0;
+            let fractions: Vec<f64> = (0..=degree).map(chebyshev).collect();
+            let columns: Vec<_> = (0..=degree).map(|own| bernstein(&fractions, own)).collect();
+            let rows = (0..=degree).flat_map(|row| columns.iter().map(move |column| column[row]));
+            Self { to_controls: rows.collect(), fractions }
+        })
+    }
+}
+
+/// The Bernstein coefficients of the polynomial that is 1 at `t[own]`, and 0 at the rest of `t`.
+fn bernstein(t: &[f64], own: usize) -> Vec<f64> {
+    let roots = (0..t.len()).filter(|&other| other != own).map(|other| t[other]);
+    roots.fold(vec![1.0], |old, root| {
+        let coefficient = |i: usize| {
+            let share = i as f64 / old.len() as f64;
+            let (below, here) = (old[i.saturating_sub(1)], old[i.min(old.len() - 1)]);
+            (share * (1.0 - root) * below - (1.0 - share) * root * here) / (t[own] - root)
+        };
+        (0..=old.len()).map(coefficient).collect()
+    })
 }
 
 /// Where to sample a cell, and how to turn the samples into Bézier control points. A polynomial
@@ -159,7 +190,6 @@ pub(super) struct Net {
     /// The control points of xi itself.
     pub controls: Vec<Vector>,
     counts: [usize; 3],
-    fractions: [Vec<f64>; 3],
 }
 
 impl Net {
@@ -180,43 +210,49 @@ impl Net {
         reach.map(|own| own > 0.4 * magnitude(reach))
     }
 
-    pub fn to_controls(&self, samples: &mut [Vector]) {
-        let mut stride = 1;
-        for (&count, fractions) in self.counts.iter().zip(&self.fractions) {
-            if count > 2 {
-                for layer in samples.chunks_mut(stride * count) {
-                    to_bernstein(fractions, layer, stride);
+    /// Several times the likely error of the polynomial with these control points, going by the
+    /// size of its two highest terms along each direction.
+    pub fn roughness(&self, controls: &[Vector]) -> f64 {
+        let (mut stride, mut total) = (1, 0.0);
+        let mut line = [[0.0; 3]; MAX_DEGREE + 2];
+        for count in self.counts.into_iter().filter(|&count| count > 2) {
+            let mut largest = 0.0;
+            for layer in controls.chunks_exact(stride * count) {
+                for first in 0..stride {
+                    (0..count).for_each(|i| line[i] = layer[first + i * stride]);
+                    for len in (2..count).rev() {
+                        (0..len).for_each(|i| line[i] = minus(line[i + 1], line[i]));
+                    }
+                    largest = larger(magnitude(line[0]) + magnitude(line[1]), largest);
                 }
             }
+            // Each difference doubles what is left, and a Chebyshev term is smaller still.
+            total += largest / f64::from(1 << count);
             stride *= count;
         }
+        total
     }
-}
 
-/// Turns values at `t`, each a row of `width` vectors, into Bernstein coefficients.
-fn to_bernstein(t: &[f64], rows: &mut [Vector], width: usize) {
-    let (degree, width) = (t.len() - 1, 3 * width);
-    let rows = rows.as_flattened_mut();
-    // Divided differences, stored from the last row back: row `degree - k` ends as that of order k
-    // over the last `k + 1` points.
-    for order in 1..=degree {
-        for i in 0..=degree - order {
-            let by = 1.0 / (t[i + order] - t[i]);
-            let (row, next) = rows[i * width..].split_at_mut(width);
-            row.iter_mut().zip(next).for_each(|(own, next)| *own = (*next - *own) * by);
-        }
-    }
-    // Horner's rule. Rows `0..n` hold a polynomial of degree `n - 1`, which is multiplied by
-    // `x - t[n]` and added to the constant in row `n`.
-    for n in 1..=degree {
-        for column in 0..width {
-            let (constant, mut before) = (rows[n * width + column], 0.0);
-            for i in 0..=n {
-                let (own, share) = (rows[i * width + column], i as f64 / n as f64);
-                rows[i * width + column] =
-                    constant + share * (1.0 - t[n]) * before - (1.0 - share) * t[n] * own;
-                before = own;
+    /// `spare` is scratch space.
+    pub fn to_controls(&self, samples: &mut Vec<Vector>, spare: &mut Vec<Vector>) {
+        let mut stride = 1;
+        for count in self.counts {
+            if count > 2 {
+                let matrix = &Line::of(count - 1).to_controls;
+                spare.clear();
+                for layer in samples.chunks_exact(stride * count) {
+                    for weights in matrix.chunks_exact(count) {
+                        spare.extend((0..stride).map(|i| {
+                            let terms = weights.iter().enumerate();
+                            terms.fold([0.0; 3], |sum, (j, &weight)| {
+                                plus(sum, scaled(layer[j * stride + i], weight))
+                            })
+                        }));
+                    }
+                }
+                std::mem::swap(samples, spare);
             }
+            stride *= count;
         }
     }
 }

@@ -96,6 +96,7 @@ pub(super) struct Surveyor {
     samples: Samples,
     centres: Samples,
     controls: Vec<Vector>,
+    spare: Vec<Vector>,
 }
 
 impl Surveyor {
@@ -120,7 +121,7 @@ impl Surveyor {
             let sample = |point| minus(geometry.position(&self.samples, i * count + point), origin);
             self.controls.clear();
             self.controls.extend((0..count).map(sample));
-            net.to_controls(&mut self.controls);
+            net.to_controls(&mut self.controls, &mut self.spare);
             if let Some((patch, bounds)) = fit(origin, tangents, &self.controls, cell, net) {
                 take(Patch { element, cell: id, ..patch }, bounds);
             }
@@ -180,14 +181,15 @@ fn fit(
         patch.cut = net.long_directions(controls);
     }
 
-    // Samples bound only a polynomial. Anything else gets room in proportion to its curvature.
+    // Samples bound only a polynomial. Anything else gets room for what they may have missed.
     let (mut room, mut slack) = (patch.near_tolerance(), [0.0; 4]);
     if !cell.is_exact {
         let bend = |(&control, &xi): (&Vector, &Vector)| {
             magnitude(minus(scaled(control, scale), combine(&tangents, minus(xi, cell.centre))))
         };
         let bend = controls.iter().zip(&net.controls).map(bend).fold(0.0, f64::max);
-        room += bend * if patch.is_regular { 0.02 } else { 0.25 };
+        // A bend beyond the patch's size means that the samples have missed whole turns.
+        room += if bend > 1.0 { 0.25 * bend } else { net.roughness(controls) * scale };
     }
     for (axis, row) in patch.rows.iter().enumerate() {
         slack[axis] = room * row.iter().map(|entry| f64::from(entry.abs())).sum::<f64>();

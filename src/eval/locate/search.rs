@@ -10,9 +10,13 @@ use crate::error::Result;
 use crate::eval::geometry::{Geometry, Vector};
 use crate::eval::kernel::prefetch;
 
-/// How often a doubtful patch is halved, and how many of its parts are followed each time.
+/// How often doubtful patches are halved.
 const MAX_HALVINGS: usize = 40;
-const MAX_PARTS: usize = 24;
+
+/// How many of the nearest parts are followed, at first and in the end. Doubts that outlast the
+/// first few halvings are those of a point that is all but on a fold or a collapsed face.
+const MOST_PARTS: usize = 1 << 14;
+const FEWEST_PARTS: usize = 64;
 
 /// The best place found so far for a point.
 #[derive(Clone, Copy)]
@@ -107,10 +111,12 @@ impl<'a> Search<'a> {
             self.open
                 .retain(|(query, untried)| !untried.is_empty() && !self.found[*query].is_inside);
         }
-        while let Some((query, patch)) = self.doubts.pop() {
-            if !self.found[query].is_inside {
-                self.subdivide(query, points[query], patch)?;
-            }
+        let mut doubts = std::mem::take(&mut self.doubts);
+        doubts.retain(|&(query, _)| !self.found[query].is_inside);
+        doubts.sort_by_key(|&(query, _)| query);
+        for doubts in doubts.chunk_by(|a, b| a.0 == b.0) {
+            let query = doubts[0].0;
+            self.subdivide(query, points[query], doubts.iter().map(|&(_, patch)| patch))?;
         }
         Ok(&self.found)
     }
@@ -145,39 +151,50 @@ impl<'a> Search<'a> {
         });
     }
 
-    /// Halves a patch again and again, until each part is clear of the point or is so nearly
+    /// Halves patches again and again, until each part is clear of the point or is so nearly
     /// affine that Newton's method settles the matter.
-    fn subdivide(&mut self, query: usize, point: Vector, whole: &Patch) -> Result<()> {
-        let mut doubtful =
-            Vec::from_iter(self.locator.cells[whole.cell as usize].halves(whole.cut));
-        for _ in 0..MAX_HALVINGS {
-            let mut parts = Vec::new();
-            for cell in doubtful {
-                let own = (0, &cell, &cell.net());
-                self.surveyor.survey(self.geometry, own, &[whole.element], |patch, bounds| {
-                    if let Some((_, xi)) =
-                        patch.estimate(point, &cell).filter(|_| holds(&bounds, point))
-                    {
-                        parts.push((patch, cell.clone(), xi));
+    fn subdivide(
+        &mut self,
+        query: usize,
+        point: Vector,
+        patches: impl Iterator<Item = &'a Patch>,
+    ) -> Result<()> {
+        let cell = |patch: &Patch| self.locator.cells[patch.cell as usize].clone();
+        let mut doubtful: Vec<_> = patches.map(|whole| (whole, cell(whole), whole.cut)).collect();
+        for halvings in 0..MAX_HALVINGS {
+            let mut left = Vec::new();
+            for (whole, cell, cut) in &doubtful {
+                let mut parts = Vec::new();
+                for cell in cell.halves(*cut) {
+                    let own = (0, &cell, &cell.net());
+                    self.surveyor.survey(
+                        self.geometry,
+                        own,
+                        &[whole.element],
+                        |patch, bounds| {
+                            let estimate =
+                                patch.estimate(point, &cell).filter(|_| holds(&bounds, point));
+                            parts.extend(estimate.map(|(_, xi)| (patch, cell.clone(), xi)));
+                        },
+                    )?;
+                }
+                let mut trials: Vec<_> = (parts.iter().enumerate())
+                    .map(|(query, (patch, cell, xi))| Trial { patch, cell, point, xi: *xi, query })
+                    .collect();
+                self.solver.solve(self.geometry, &mut trials, |trial, outcome| {
+                    self.found[query].consider(trial, outcome, whole);
+                    if !outcome.is_conclusive {
+                        let part = (*whole, trial.cell.clone(), trial.patch.cut);
+                        left.push((outcome.distance / trial.patch.scale, part));
                     }
                 })?;
-            }
-            let mut trials: Vec<_> = (parts.iter().enumerate())
-                .map(|(query, (patch, cell, xi))| Trial { patch, cell, point, xi: *xi, query })
-                .collect();
-            let mut left = Vec::new();
-            self.solver.solve(self.geometry, &mut trials, |trial, outcome| {
-                self.found[query].consider(trial, outcome, whole);
-                if !outcome.is_conclusive {
-                    left.push((outcome.distance / trial.patch.scale, trial.query));
+                if self.found[query].is_inside {
+                    return Ok(());
                 }
-            })?;
-            if left.is_empty() || self.found[query].is_inside {
-                break;
             }
             left.sort_by(|a, b| a.0.total_cmp(&b.0));
-            let nearest = left.iter().take(MAX_PARTS).map(|&(_, part)| &parts[part]);
-            doubtful = nearest.flat_map(|(patch, cell, _)| cell.halves(patch.cut)).collect();
+            let most = (MOST_PARTS >> halvings).max(FEWEST_PARTS);
+            doubtful = left.into_iter().take(most).map(|(_, part)| part).collect();
         }
         Ok(())
     }
