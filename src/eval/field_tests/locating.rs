@@ -111,12 +111,14 @@ fn points_are_found_in_curvilinear_elements() {
 fn points_are_found_in_elements_that_fold_over() {
     let rng = std::cell::RefCell::new(Rng::with_seed(6));
     let random = |_, _| [0; 3].map(|_| 1.0 + 3.0 * rng.borrow_mut().f64());
-    for (name, system) in [("triquadraticSimplex", Cartesian), ("biquadraticLagrange", Cylindrical)] {
+    for (name, system) in [("triquadraticSimplex", Cartesian), ("biquadraticLagrange", Cylindrical)]
+    {
         finds_its_own_points(&nodal(&basis(name), 1, system, random), 1e-10, name);
     }
 }
 
-#[test] fn scale_offset_grading_and_thinness_do_not_matter() {
+#[test]
+fn scale_offset_grading_and_thinness_do_not_matter() {
     let basis = basis("lagrange2*lagrange1*lagrange1");
     for (scale, offset) in [(1e-120, 0.0), (1e120, 0.0), (1.0, 1e9), (1e-6, -1e3)] {
         let field = nodal(&basis, 3, Cartesian, |e, xi| coil(e, xi).map(|x| x * scale + offset));
