@@ -45,6 +45,13 @@ fn convert<S: Copy + fmt::Display, T>(
     Ok(Arc::new(converted))
 }
 
+impl NumberKind {
+    /// The kind that holds the numbers of both.
+    pub fn wider(self, other: Self) -> Self {
+        if self == Self::Real || other == Self::Int { self } else { other }
+    }
+}
+
 impl Values {
     pub fn len(&self) -> usize {
         match self {

@@ -59,6 +59,16 @@ impl CoordinateSystem {
         }
     }
 
+    /// Cartesian points from rows of `width` components, and the number of their coordinates.
+    pub fn to_cartesian_rows(self, values: Vec<f64>, width: usize) -> (Vec<f64>, usize) {
+        if !self.is_curvilinear() {
+            return (values, width);
+        }
+        let convert =
+            |row: &[f64]| self.to_cartesian([0, 1, 2].map(|i| *row.get(i).unwrap_or(&0.0))).0;
+        (values.chunks(width).flat_map(convert).collect(), 3)
+    }
+
     /// The Cartesian position of these components, of which missing ones are given as zeros, and
     /// its derivatives `[component][x, y, z]`. Fibre angles come back as they are.
     pub fn to_cartesian(self, [a, b, c]: [f64; 3]) -> ([f64; 3], [[f64; 3]; 3]) {

@@ -6,6 +6,7 @@ mod coordinates;
 mod dataset;
 mod layout;
 mod parameters;
+mod stored;
 
 pub(crate) use classes::classes;
 pub(crate) use compiled::{Block, CompiledField, Domain, Gather, Indexes, Part, Slot};
@@ -15,3 +16,4 @@ pub(crate) use dataset::{
     Piece, Region, Role, Series, ValueType, note, numbered_components,
 };
 pub(crate) use layout::{Layout, Map, Template, Term};
+pub(crate) use stored::Rows;

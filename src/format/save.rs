@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::ex::{self, ExVersion};
 use super::fieldml::{self, Arrays};
+use super::vtu;
 use super::xdmf;
 use crate::error::{Diagnostic, Result, error};
 use crate::eval::{portable, raise};
@@ -95,7 +96,9 @@ impl Model {
                     .map_err(|error| error.in_file(path))?;
                 file.commit()?;
             }
-            other => return Err(error!(Unsupported, "{other:?} cannot be written yet")),
+            Format::Vtu => {
+                vtu::write(self, &dataset, path, options.time.unwrap_or(0.0), &mut warnings)?
+            }
         }
         Ok(warnings)
     }

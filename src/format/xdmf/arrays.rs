@@ -43,11 +43,6 @@ pub(super) fn interlace(kind: NumberKind, parts: &[Values]) -> Result<Values> {
     Ok(Values::join(kind, parts)?.pick(positions))
 }
 
-/// The kind that holds numbers of both kinds.
-pub(super) fn wider(a: NumberKind, b: NumberKind) -> NumberKind {
-    if a == NumberKind::Real || b == NumberKind::Int { a } else { b }
-}
-
 /// The same values as numbers of `kind`.
 pub(super) fn as_kind(data: &Data, kind: NumberKind) -> Data {
     if data.kind() == kind {

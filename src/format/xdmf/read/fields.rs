@@ -15,14 +15,14 @@ use crate::field::{
     FieldData, FieldKind, Group, Label, Layout, Map, Mesh, MeshField, NodeBlock, NodeSet, Piece,
     Region, Role, Series, Template, Term, ValueType,
 };
-use crate::format::xdmf::arrays::{as_kind, pick_rows, wider};
+use crate::format::xdmf::arrays::{as_kind, pick_rows};
 use crate::format::xdmf::outline::COORDINATES;
 
 /// Arrays in the order of their times, or one array without a time.
 pub(super) type Steps = Vec<(Option<f64>, Data)>;
 
 fn series(mut steps: Steps) -> Series {
-    let kind = steps.iter().map(|(_, data)| data.kind()).fold(NumberKind::Int, wider);
+    let kind = steps.iter().map(|(_, data)| data.kind()).fold(NumberKind::Int, NumberKind::wider);
     let is_steady = steps.len() > 1 && steps.iter().all(|(_, data)| data.is_same(&steps[0].1));
     if is_steady || steps[0].0.is_none() && steps.len() == 1 {
         return steps.swap_remove(0).1.into();

@@ -12,7 +12,7 @@ use nom::{IResult, Parser};
 use super::syntax::{Comparison, check_brackets, comparison, symbol};
 use crate::array::{Data, NumberKind, Values};
 use crate::error::{Result, bail, error};
-use crate::format::xdmf::arrays::{interlace, wider};
+use crate::format::xdmf::arrays::interlace;
 use crate::io::number::{parse_integer, parse_real};
 use crate::limits::{self, Limit};
 
@@ -147,7 +147,7 @@ impl Scope {
             Expression::Constant(values) => (Some(1), values.kind()),
             Expression::Variable(name) => {
                 let data = self.argument(name)?;
-                (Some(data.len()), wider(data.kind(), NumberKind::Long))
+                (Some(data.len()), NumberKind::wider(data.kind(), NumberKind::Long))
             }
             Expression::Call(name, argument) => {
                 let (len, kind) = self.form(argument)?;
@@ -166,7 +166,7 @@ impl Scope {
                     kind = match operator {
                         Operator::Divide => NumberKind::Real,
                         Operator::Compare(_) => NumberKind::Long,
-                        _ => wider(kind, other_kind),
+                        _ => NumberKind::wider(kind, other_kind),
                     };
                 }
                 (len, kind)
@@ -196,7 +196,7 @@ impl Scope {
                         _ => parts[0] = operator.combine(&parts[0], &operand, len)?,
                     }
                 }
-                let kind = parts.iter().map(Values::kind).fold(NumberKind::Long, wider);
+                let kind = parts.iter().map(Values::kind).fold(NumberKind::Long, NumberKind::wider);
                 match others.first() {
                     Some((Operator::Interlace, _)) => interlace(kind, &parts),
                     _ => Values::join(kind, &parts),
@@ -256,7 +256,8 @@ impl Operator {
             }
             Ok(values)
         }
-        if self != Self::Divide && wider(left.kind(), right.kind()) != NumberKind::Real {
+        if self != Self::Divide && NumberKind::wider(left.kind(), right.kind()) != NumberKind::Real
+        {
             let values = each((&left.longs()?, &right.longs()?, len), |a, b| match self {
                 Self::Add => a.checked_add(b),
                 Self::Subtract => a.checked_sub(b),

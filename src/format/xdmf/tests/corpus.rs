@@ -7,7 +7,6 @@ use serde_json::Value;
 
 use super::super::cells::CellType;
 use super::super::outline::{CENTER, COORDINATES, Collection, Leaf};
-use super::super::write::values::{all_series, at_time};
 use super::{open_on, saved};
 use crate::basis::VtkCell;
 use crate::field::{FieldData, Region, note};
@@ -19,8 +18,9 @@ fn numbers(value: &Value) -> Vec<f64> {
 
 /// All that a field stores at a time, as `[row][component]`.
 fn rows(field: &FieldData, time: f64) -> Vec<f64> {
-    all_series(field)
-        .flat_map(|series| at_time(series, time).unwrap().reals().unwrap().to_vec())
+    field
+        .all_series()
+        .flat_map(|series| series.at_time(time).unwrap().reals().unwrap().to_vec())
         .collect()
 }
 

@@ -67,7 +67,7 @@ impl<'a> Leaves<'a> {
         let (path, set) = plan::source(leaf);
         let region = self.regions.get(path).copied();
         let Some((region, geometry)) =
-            region.and_then(|region| Some((region, plan::geometry(region, set)?)))
+            region.and_then(|region| Some((region, region.geometry(set)?)))
         else {
             return Block::empty_mesh(&mut self.heavy);
         };

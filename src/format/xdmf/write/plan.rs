@@ -3,10 +3,9 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Remarks;
-use super::values::all_series;
 use crate::error::Result;
-use crate::field::{Dataset, FieldData, NodeSet, Region, Role, ValueType};
-use crate::format::xdmf::outline::{COORDINATES, Collection, Grid, Grouping, Leaf, Part};
+use crate::field::{Dataset, FieldData, NodeSet, Region};
+use crate::format::xdmf::outline::{Collection, Grid, Grouping, Leaf, Part};
 
 /// Ends the region of a leaf that holds the region's datapoints. No path has two slashes in a row.
 const DATAPOINTS: &str = "//datapoints";
@@ -18,37 +17,14 @@ pub(super) fn source(leaf: &Leaf) -> (&str, NodeSet) {
         .map_or((&leaf.region, NodeSet::Nodes), |path| (path, NodeSet::Datapoints))
 }
 
-fn has_nodes(field: &FieldData, set: NodeSet) -> bool {
-    field.at_nodes.iter().any(|block| block.set == set && !block.slots.is_empty())
-}
-
-fn is_on(field: &FieldData, set: NodeSet) -> bool {
-    has_nodes(field, set) || (set == NodeSet::Nodes && !field.on_meshes.is_empty())
-}
-
-/// The field that places a region's points: the first coordinate field on its highest mesh.
-pub(super) fn geometry(region: &Region, set: NodeSet) -> Option<&FieldData> {
-    let dimension = |field: &FieldData| {
-        field.on_meshes.last().filter(|_| set == NodeSet::Nodes).map(|mesh| mesh.dimension)
-    };
-    let is_coordinate =
-        |field: &FieldData| field.role == Role::Coordinate || field.name == COORDINATES;
-    let may_place = |field: &&FieldData| {
-        let width = field.components.len();
-        let is_wide_enough = dimension(field).is_some_and(|dimension| width >= dimension);
-        field.value_type == ValueType::Real
-            && is_on(field, set)
-            && width <= 3
-            && (is_coordinate(field) || is_wide_enough)
-    };
-    let candidates = region.fields.iter().rev().filter(may_place);
-    candidates
-        .max_by_key(|field| (is_coordinate(field), dimension(field), field.name == COORDINATES))
-}
-
 fn times_of<'a>(fields: impl IntoIterator<Item = &'a FieldData>) -> Vec<f64> {
     ascending(
-        fields.into_iter().flat_map(all_series).flat_map(|series| &series.times).copied().collect(),
+        fields
+            .into_iter()
+            .flat_map(FieldData::all_series)
+            .flat_map(|series| &series.times)
+            .copied()
+            .collect(),
     )
 }
 
@@ -60,7 +36,7 @@ fn ascending(mut times: Vec<f64>) -> Vec<f64> {
 
 /// A grid with all that a region has on one set of nodes.
 pub(super) fn whole_leaf(region: &Region, set: NodeSet) -> Option<Leaf> {
-    let geometry = geometry(region, set)?;
+    let geometry = region.geometry(set)?;
     let name = match (region.path.trim_start_matches('/'), set) {
         ("", NodeSet::Nodes) => "mesh".into(),
         ("", NodeSet::Datapoints) => "datapoints".into(),
@@ -71,7 +47,7 @@ pub(super) fn whole_leaf(region: &Region, set: NodeSet) -> Option<Leaf> {
     let mut leaf = Leaf { name, region: format!("{}{suffix}", region.path), ..Leaf::default() };
     let belongs = |field: &&FieldData| {
         field.name != geometry.name
-            && (is_on(field, set) || (set == NodeSet::Nodes && !is_on(field, NodeSet::Datapoints)))
+            && (field.is_on(set) || (set == NodeSet::Nodes && !field.is_on(NodeSet::Datapoints)))
     };
     leaf.attributes =
         region.fields.iter().filter(belongs).map(|field| Part::named(&field.name)).collect();

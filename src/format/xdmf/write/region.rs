@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::direct::Direct;
 use super::grid::Table;
-use super::resample::{self, Resampled, is_quadratic, to_cartesian};
+use super::resample::{self, Resampled, is_quadratic};
 use super::topology::{Order, Topology};
 use super::{Remarks, values};
 use crate::array::{Members, Values};
@@ -83,7 +83,7 @@ fn varies_in_cells(field: &FieldData, order: &Order) -> bool {
 pub(super) fn is_steady(field: &FieldData) -> bool {
     let is_stored = matches!(field.kind, FieldKind::Constant(_))
         || field.on_meshes.iter().all(|mesh| !mesh.pieces.is_empty());
-    is_stored && values::all_series(field).all(|series| series.times.len() < 2)
+    is_stored && field.all_series().all(|series| series.times.len() < 2)
 }
 
 impl Mesh {
@@ -185,14 +185,12 @@ impl Mesh {
                 values: resampled.sampling.at_points(&samples, width).into(),
             });
         }
-        let (values, width) = (
-            values::at_nodes(geometry, source.set, &self.nodes, time)?.0,
-            geometry.components.len(),
-        );
+        let (values, width) =
+            (geometry.values_at_nodes(source.set, &self.nodes, time)?.0, geometry.components.len());
         if !geometry.system.is_curvilinear() {
             return Ok(Table { center, width, values });
         }
-        let (points, width) = to_cartesian(geometry.system, values.reals()?.to_vec(), width);
+        let (points, width) = geometry.system.to_cartesian_rows(values.reals()?.to_vec(), width);
         Ok(Table { center, width, values: points.into() })
     }
 
@@ -221,7 +219,7 @@ impl Mesh {
                 return Ok(None);
             }
             (FieldKind::Constant(series), Some(center), _) => {
-                (center, (values::at_time(series, time)?, true))
+                (center, (series.at_time(time)?, true))
             }
             _ if is_in_cells && values::is_per_element(field, &self.order) => {
                 let order = within
@@ -246,7 +244,7 @@ impl Mesh {
                 }
                 let nodes =
                     within.map_or_else(|| self.nodes.clone(), |group| self.nodes_of(source, group));
-                ("Node", values::at_nodes(field, source.set, &nodes, time)?)
+                ("Node", field.values_at_nodes(source.set, &nodes, time)?)
             }
             _ => {
                 remark(
@@ -359,7 +357,7 @@ fn sample(
     let samples =
         resampled.sampling.sample(&resample::open(source.model, field, order, time)?, width)?;
     Ok(if field.name == source.geometry.name {
-        to_cartesian(field.system, samples, width)
+        field.system.to_cartesian_rows(samples, width)
     } else {
         (samples, width)
     })

@@ -6,7 +6,7 @@ use crate::array::Members;
 use crate::basis::{Basis, VtkCell};
 use crate::error::{Result, bail, error};
 use crate::eval::{Field, Pattern, Sampling};
-use crate::field::{CoordinateSystem, FieldData, Region};
+use crate::field::{FieldData, Region};
 use crate::format::xdmf::cells::CellType;
 use crate::model::Model;
 
@@ -38,20 +38,6 @@ pub(super) fn open(
         model.open_field_at(evaluator, time)
     };
     written.map(|mesh| open(mesh.evaluator)).collect()
-}
-
-/// Cartesian points, and the number of their coordinates.
-pub(super) fn to_cartesian(
-    system: CoordinateSystem,
-    values: Vec<f64>,
-    width: usize,
-) -> (Vec<f64>, usize) {
-    if !system.is_curvilinear() {
-        return (values, width);
-    }
-    let convert =
-        |row: &[f64]| system.to_cartesian([0, 1, 2].map(|i| *row.get(i).unwrap_or(&0.0))).0;
-    (values.chunks(width).flat_map(convert).collect(), 3)
 }
 
 impl Resampled {

@@ -13,7 +13,6 @@ use super::grid::{Block, Table, start_document, start_uniform};
 use super::heavy::{Heavy, Storage};
 use super::leaves::Leaves;
 use super::region::{Form, Mesh, is_steady};
-use super::resample::to_cartesian;
 use super::{Remarks, plan, start_collection};
 use crate::array::Values;
 use crate::error::{Diagnostic, Result, bail, error};
@@ -57,11 +56,7 @@ impl SeriesWriter {
         let path = std::path::absolute(path).unwrap_or_else(|_| path.into());
         let root = dataset.regions.first();
         let found = root.and_then(|root| {
-            Some((
-                root,
-                plan::whole_leaf(root, NodeSet::Nodes)?,
-                plan::geometry(root, NodeSet::Nodes)?,
-            ))
+            Some((root, plan::whole_leaf(root, NodeSet::Nodes)?, root.geometry(NodeSet::Nodes)?))
         });
         let Some((root, mut leaf, geometry)) = found else {
             bail!(
@@ -174,7 +169,7 @@ impl SeriesWriter {
                 "{name:?} places the points, so it needs up to three values at each"
             );
         }
-        let (points, width) = to_cartesian(*system, table.values.reals()?.to_vec(), table.width);
+        let (points, width) = system.to_cartesian_rows(table.values.reals()?.to_vec(), table.width);
         (table.values, table.width) = (points.into(), width);
         self.pending.insert(COORDINATES.into(), table);
         Ok(())
