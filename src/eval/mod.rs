@@ -42,5 +42,5 @@ pub(crate) use kernel::for_each_level;
 pub(crate) use open::Opened;
 pub(crate) use portable::portable;
 pub(crate) use raise::{raise, raise_named};
-pub(crate) use sample::{Pattern, Sampling, choose_patterns, is_constant_in_cells};
+pub(crate) use sample::{Pattern, Sampling, choose_patterns, is_constant_in_cells, looked_up_from};
 pub use threads::set_thread_count;

@@ -205,6 +205,21 @@ fn wrong_lengths_and_elements_are_errors() {
     }
 }
 
+/// The count belongs to the process, so only one test may set it.
+fn an_index_that_threads_build_finds_every_element() {
+    set_thread_count(3);
+    let corner = |e: usize| [e % 17, e / 17 % 17, e / 289].map(|place| place as f64);
+    let field =
+        nodal(&basis("trilinearLagrange"), 17 * 289, CoordinateSystem::Cartesian, |e, xi| {
+            [0, 1, 2].map(|i| corner(e)[i] + xi[i])
+        });
+    let points: Vec<f64> = (0..17 * 289).flat_map(|e| corner(e).map(|x| x + 0.9)).collect();
+    let mut elements = vec![0; 17 * 289];
+    field.locate(&points, &mut elements, &mut points.clone()).unwrap();
+    set_thread_count(1);
+    assert!(elements.into_iter().eq(1..=17 * 289));
+}
+
 #[test]
 fn results_do_not_depend_on_the_number_of_threads() {
     let mut rng = Rng::with_seed(4);
@@ -227,4 +242,5 @@ fn results_do_not_depend_on_the_number_of_threads() {
     });
     set_thread_count(1);
     assert!(results[0] == results[1]);
+    an_index_that_threads_build_finds_every_element();
 }

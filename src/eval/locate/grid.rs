@@ -1,9 +1,13 @@
 //! Finds the boxes that may hold a point: a grid of bins, with finer grids in the crowded ones.
 
+use std::ops::Range;
+
 use super::cell::widen;
 use super::patch::Bounds;
+use crate::error::Result;
 use crate::eval::geometry::{Vector, larger, smaller};
 use crate::eval::kernel::prefetch;
+use crate::eval::threads;
 
 /// A bin with more boxes than this gets a grid of its own, if that would thin it out.
 const CROWDED: usize = 64;
@@ -79,14 +83,21 @@ impl Bins {
         self.bin(self.steps(point))
     }
 
-    /// Calls `visit` with each bin that a box overlaps, and the box as packed for that bin.
+    /// Calls `visit` with each bin in some layers that a box overlaps, counted from the first in
+    /// those layers, and with the box as packed for that bin.
     #[inline]
-    fn for_each_overlap(&self, [low, high]: Span, mut visit: impl FnMut(usize, u64)) {
+    fn for_each_overlap(
+        &self,
+        [low, high]: Span,
+        layers: &Range<usize>,
+        mut visit: impl FnMut(usize, u64),
+    ) {
         let along = |axis: usize| {
             let bins = low[axis] >> BITS..(high[axis] >> BITS) + 1;
             bins.map(move |bin| (bin as usize, pack(axis, bin, low[axis], high[axis])))
         };
-        for (k, layer) in along(2) {
+        for (k, layer) in along(2).filter(|(k, _)| layers.contains(k)) {
+            let k = k - layers.start;
             for (j, row) in along(1) {
                 let start = self.counts[0] * (j + self.counts[1] * k);
                 along(0).for_each(|(i, own)| visit(start + i, layer | row | own));
@@ -127,16 +138,16 @@ pub(super) struct Grid {
 }
 
 impl Grid {
-    pub fn new(boxes: &[Bounds]) -> Self {
+    pub fn new(boxes: &[Bounds]) -> Result<Self> {
         let members: Vec<u32> = (0..boxes.len() as u32).collect();
         let everywhere = [[f64::NEG_INFINITY; 3], [f64::INFINITY; 3]];
-        let mut grid = Self::of(boxes, &members, everywhere);
-        grid.refine(boxes, MAX_DEPTH, &mut (BUDGET_PER_BOX * boxes.len()));
-        grid
+        let mut grid = Self::of(boxes, &members, everywhere)?;
+        grid.refine(boxes, MAX_DEPTH, &mut (BUDGET_PER_BOX * boxes.len()))?;
+        Ok(grid)
     }
 
     /// A grid over the parts of some boxes that are within a region.
-    fn of(boxes: &[Bounds], members: &[u32], region: Bounds) -> Self {
+    fn of(boxes: &[Bounds], members: &[u32], region: Bounds) -> Result<Self> {
         let own = || members.iter().map(|&member| boxes[member as usize]);
         let (mut bounds, mut widths) = ([[f64::INFINITY; 3], [f64::NEG_INFINITY; 3]], [0.0; 3]);
         for corners in own() {
@@ -165,38 +176,60 @@ impl Grid {
             most = bins.len() as f64 / 2.0;
         };
 
+        // Each thread takes some layers of bins.
+        let [across, down, up] = bins.counts;
+        let layers =
+            if members.len() < 1 << 12 { up } else { up.div_ceil(threads::thread_count()) };
+        let (size, own_layers) =
+            (across * down * layers, |job: usize| job * layers..(job + 1) * layers);
         let mut starts = vec![0; bins.len() + 1];
-        spans.iter().for_each(|&span| bins.for_each_overlap(span, |bin, _| starts[bin] += 1));
+        threads::run(starts[..bins.len()].chunks_mut(size).enumerate(), |(job, counts)| {
+            let layers = own_layers(job);
+            spans
+                .iter()
+                .for_each(|&span| bins.for_each_overlap(span, &layers, |bin, _| counts[bin] += 1));
+            Ok(())
+        })?;
         let mut total = 0;
         for end in &mut starts {
             total += *end;
             *end = total;
         }
         let (mut entries, mut packed) = (vec![0; total], vec![0; total]);
-        for (&member, &span) in members.iter().zip(&spans).rev() {
-            bins.for_each_overlap(span, |bin, own| {
-                starts[bin] -= 1;
-                (entries[starts[bin]], packed[starts[bin]]) = (member, own);
-            });
+        let (mut jobs, mut rest, mut first) = (Vec::new(), (&mut entries[..], &mut packed[..]), 0);
+        for ends in starts[..bins.len()].chunks_mut(size) {
+            let len = ends[ends.len() - 1] - first;
+            let (entries, packed) = (rest.0.split_at_mut(len), rest.1.split_at_mut(len));
+            jobs.push((own_layers(jobs.len()), ends, first, entries.0, packed.0));
+            (rest, first) = ((entries.1, packed.1), first + len);
         }
-        Self { bounds, bins, starts, entries, packed, finer: Vec::new() }
+        // Filling each bin from its end leaves `starts` at its start.
+        threads::run(jobs, |(layers, ends, first, entries, packed)| {
+            for (&member, &span) in members.iter().zip(&spans).rev() {
+                bins.for_each_overlap(span, &layers, |bin, own| {
+                    ends[bin] -= 1;
+                    (entries[ends[bin] - first], packed[ends[bin] - first]) = (member, own);
+                });
+            }
+            Ok(())
+        })?;
+        Ok(Self { bounds, bins, starts, entries, packed, finer: Vec::new() })
     }
 
-    fn refine(&mut self, boxes: &[Bounds], depth: usize, budget: &mut usize) {
+    fn refine(&mut self, boxes: &[Bounds], depth: usize, budget: &mut usize) -> Result<()> {
         for bin in 0..self.bins.len() {
             let members = &self.entries[self.starts[bin]..self.starts[bin + 1]];
             if members.len() <= CROWDED || ENTRIES_PER_BOX * members.len() > *budget {
                 continue;
             }
-            let grid = Self::of(boxes, members, self.bins.bounds_of(bin, self.bounds));
+            let grid = Self::of(boxes, members, self.bins.bounds_of(bin, self.bounds))?;
             if 2 * grid.entries.len() < members.len() * grid.bins.len() {
                 *budget -= grid.entries.len();
                 self.finer.push((bin, grid));
             }
         }
-        if depth > 1 {
-            self.finer.iter_mut().for_each(|(_, grid)| grid.refine(boxes, depth - 1, budget));
-        }
+        let mut finer = self.finer.iter_mut().filter(|_| depth > 1);
+        finer.try_for_each(|(_, grid)| grid.refine(boxes, depth - 1, budget))
     }
 
     /// The bin of a point, which must be within the bounds.

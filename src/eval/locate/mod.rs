@@ -63,7 +63,7 @@ impl Locator {
         if u32::try_from(patches.len().max(cells.len())).is_err() {
             bail!(Limit, "field \"{}\" has too many elements to index", field.name());
         }
-        Ok(Self { grid: Grid::new(&boxes), cells, patches })
+        Ok(Self { grid: Grid::new(&boxes)?, cells, patches })
     }
 
     pub fn locate(
@@ -151,22 +151,32 @@ impl Survey<'_> {
         // In rounds, so that the patches are never held twice over.
         for elements in elements.chunks(32 * step * threads::thread_count()) {
             let parts = threads::run(elements.chunks(4 * step), |elements| {
-                let (mut surveyor, mut made) =
-                    (Surveyor::default(), Vec::with_capacity(elements.len()));
+                let (mut surveyor, mut curved) = (Surveyor::default(), Vec::new());
+                let mut made = Vec::with_capacity(elements.len());
                 for elements in elements.chunks(step) {
-                    let take = |patch, bounds| made.push((patch, bounds));
-                    surveyor.survey(self.geometry, (id, &cell, &net), elements, take)?;
+                    surveyor.survey(
+                        self.geometry,
+                        (id, &cell, &net),
+                        elements,
+                        |patch, bounds| match patch.is_regular || halvings == 0 {
+                            true => made.push((patch, bounds)),
+                            false => curved.push(patch.element),
+                        },
+                    )?;
                 }
-                Ok(made)
+                Ok((made, curved))
             })?;
-            for (patch, bounds) in parts.into_iter().flatten() {
-                if patch.is_regular || halvings == 0 {
-                    self.patches.push(patch);
-                    self.boxes.push(bounds);
-                } else {
-                    curved.push(patch.element);
-                }
-            }
+            curved.extend(parts.iter().flat_map(|(_, curved)| curved));
+            // Touching new memory is slow, so even this is shared.
+            let made = || parts.iter().flat_map(|(made, _)| made);
+            let appends: [&mut (dyn FnMut() + Send); 2] =
+                [&mut || self.patches.extend(made().map(|(patch, _)| patch.clone())), &mut || {
+                    self.boxes.extend(made().map(|&(_, bounds)| bounds))
+                }];
+            threads::run(appends, |append| {
+                append();
+                Ok(())
+            })?;
         }
         self.cells.push(cell.clone());
         if !curved.is_empty() {

@@ -6,7 +6,7 @@ use super::Pattern;
 use crate::array::Members;
 use crate::basis::{Basis, Shape, VtkCell};
 use crate::error::{Result, error};
-use crate::eval::{Field, Polynomial};
+use crate::eval::{Evaluate, Field, FieldInfo, Polynomial};
 use crate::field::classes;
 
 /// A cell's basis, and into how many parts the element is cut along each direction.
@@ -65,6 +65,42 @@ pub(crate) fn is_constant_in_cells(field: &Field) -> bool {
         let known = |element| field.polynomial(element, *shape);
         elements.iter().all(|element| known(element).is_some_and(|known| known.degrees == [0; 3]))
     })
+}
+
+/// Marks a field that is looked up from `index` as constant wherever that is.
+pub(crate) fn looked_up_from(field: Field, index: Field) -> Field {
+    struct LookedUp {
+        field: Field,
+        index: Field,
+    }
+
+    impl Evaluate for LookedUp {
+        fn evaluate(
+            &self,
+            elements: &[i32],
+            xi: &[f64],
+            values: &mut [f64],
+            derivatives: Option<&mut [f64]>,
+        ) -> Result<()> {
+            self.field.evaluate(elements, xi, values, derivatives)
+        }
+
+        fn polynomial(&self, element: i32, shape: Shape) -> Option<Polynomial> {
+            self.index.polynomial(element, shape).filter(|known| known.degrees == [0; 3])
+        }
+    }
+
+    let FieldInfo { name, components, system, domain, mesh, .. } = field.info();
+    let source = field.clone();
+    let info = FieldInfo {
+        name: name.clone(),
+        components: *components,
+        system: *system,
+        domain: domain.clone(),
+        mesh: *mesh,
+        explain: Box::new(move |element| (source.info().explain)(element)),
+    };
+    Field::general(info, Box::new(LookedUp { field, index }))
 }
 
 /// The geometry's own basis, if it is a cell that spans every field.

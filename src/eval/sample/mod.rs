@@ -7,7 +7,7 @@
 mod choice;
 mod pattern;
 
-pub(crate) use choice::{choose_patterns, is_constant_in_cells};
+pub(crate) use choice::{choose_patterns, is_constant_in_cells, looked_up_from};
 pub(crate) use pattern::Pattern;
 
 use super::Field;

@@ -5,8 +5,8 @@ use indexmap::IndexSet;
 use super::grid::Grid;
 use crate::array::Members;
 use crate::error::{Result, bail};
-use crate::eval::{Field, Sampling, choose_patterns, is_constant_in_cells};
-use crate::field::{FieldData, Group, NodeSet, Region, ValueType};
+use crate::eval::{Field, Sampling, choose_patterns, is_constant_in_cells, looked_up_from};
+use crate::field::{FieldData, FieldKind, Group, NodeSet, Region, ValueType};
 use crate::model::Model;
 
 const VERTEX: u8 = 1;
@@ -78,7 +78,21 @@ impl<'a> RegionWriter<'a> {
             let shown = placed.map_or(0, |own| own.elements.intersection(&mesh.elements).len());
             lost += mesh.elements.len() - shown;
             if let Some(evaluator) = mesh.evaluator.filter(|_| shown > 0) {
-                parts.push(self.model.open_field_at(evaluator, self.time)?);
+                let open = |evaluator| self.model.open_field_at(evaluator, self.time);
+                let index = match &field.kind {
+                    FieldKind::Indexed { index, .. } => self.region.field(index),
+                    _ => None,
+                };
+                let mut meshes = index.iter().flat_map(|index| &index.on_meshes);
+                parts.push(
+                    match meshes
+                        .find(|own| own.dimension == mesh.dimension)
+                        .and_then(|own| own.evaluator)
+                    {
+                        Some(index) => looked_up_from(open(evaluator)?, open(index)?),
+                        None => open(evaluator)?,
+                    },
+                );
             }
         }
         if lost > 0 && !parts.is_empty() {
