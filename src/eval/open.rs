@@ -98,18 +98,28 @@ impl Graph {
         {
             return Err(context(error.clone()));
         }
+        if share.is_some() {
+            plan.narrow().map_err(context)?;
+        }
         let interpreted =
             Interpreted { graph: self.clone(), evaluator: id, place, dimension, time };
         let (system, shapes) = (self.coordinate_system(id)?, self.shapes_of(place.mesh, &plan));
         let info = |elements: Members| {
-            let (interpreted, all) = (interpreted.clone(), all.clone());
+            let (interpreted, all, share) = (interpreted.clone(), all.clone(), share.cloned());
             let shapes = shapes
                 .iter()
                 .flatten()
                 .map(|(shape, members)| (*shape, members.intersection(&elements)));
             let shapes = shapes.filter(|(_, members)| !members.is_empty()).collect();
             let domain = Domain { dimension, elements, shapes };
-            let explain = Box::new(move |element| explain(&interpreted, &all, element));
+            let explain = Box::new(move |element| match &share {
+                // The interpreter would read whole arrays, only to find nothing wrong.
+                Some(share) if all.contains(element) && !share.contains(element) => {
+                    let name = interpreted.graph.model.label(id);
+                    error!(Undefined, "element {element} is not in the part of {name} that is open")
+                }
+                _ => explain(&interpreted, &all, element),
+            });
             FieldInfo {
                 name: self.field_name(id).into(),
                 components,

@@ -96,6 +96,28 @@ impl Table {
         }
     }
 
+    /// A table of just the rows for some members of its [`leading`](Self::leading) index, with
+    /// their values. Its first index is then dense.
+    pub fn with_rows(&self, members: Members, stride: usize, values: Values) -> Self {
+        let copy = |axis: &Axis| Axis {
+            members: axis.members.clone(),
+            places: axis.places.clone(),
+            ..*axis
+        };
+        let mut axes: Vec<_> = self.axes.iter().map(copy).collect();
+        axes[0] = Axis { ensemble: axes[0].ensemble, members, places: Vec::new(), stride };
+        Self {
+            indexes: self.indexes.clone(),
+            axes,
+            keys: None,
+            row_len: values.len(),
+            data: values.into(),
+            range: self.range.clone(),
+            held: OnceLock::new(),
+            ..*self
+        }
+    }
+
     /// Whether the same index values lead to the same position in both tables.
     pub fn is_laid_out_like(&self, other: &Self) -> bool {
         let alike = |(a, b): (&Axis, &Axis)| {

@@ -7,6 +7,7 @@
 mod columns;
 mod expr;
 mod gather;
+mod narrow;
 
 use std::sync::Arc;
 
