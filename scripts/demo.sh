@@ -11,8 +11,8 @@ model=${1:-$root/models/artery.fieldml}
 require_build_tools
 install_library
 examples=$root/target/examples-c
-say "Building examples-c/inspect.c against it"
+say "Building examples-c/evaluate.c against it"
 cmake -S "$root/examples-c" -B "$examples" -DCMAKE_PREFIX_PATH="$prefix" >/dev/null
-cmake --build "$examples" --target inspect >&2
-say "Running $examples/inspect $model"
-"$examples/inspect" "$model"
+cmake --build "$examples" --target evaluate >&2
+say "Running $examples/evaluate $model"
+"$examples/evaluate" "$model"
