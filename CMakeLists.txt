@@ -25,6 +25,7 @@ endif()
 option(FIELDML_FORTRAN "Compile the Fortran modules" ${has_fortran})
 option(FIELDML_HDF5 "Read and write HDF5" ON)
 option(FIELDML_HDF5_BUNDLED "Build HDF5 into the shared library; there is then no static one" OFF)
+option(FIELDML_MPI "Work across MPI ranks, with parallel HDF5" OFF)
 option(FIELDML_CLI "Build the fieldml program" ${PROJECT_IS_TOP_LEVEL})
 option(FIELDML_INSTALL "Add install rules" ${PROJECT_IS_TOP_LEVEL})
 

@@ -2,11 +2,35 @@
 //! skipped, and not as passed, when it is missing.
 
 fn main() {
+    #[cfg(feature = "mpi")]
+    link_mpi();
     for (variable, flag) in [("FIELDML_SHARED", "shared"), ("FIELDML_PEERS", "peers")] {
         println!("cargo::rerun-if-env-changed={variable}");
         println!("cargo::rustc-check-cfg=cfg({flag})");
         if std::env::var_os(variable).is_some_and(|value| !value.is_empty()) {
             println!("cargo::rustc-cfg={flag}");
+        }
+    }
+}
+
+/// Compiles the C side of `io::ranks`, and links the libraries that the MPI compiler would.
+#[cfg(feature = "mpi")]
+fn link_mpi() {
+    println!("cargo::rerun-if-env-changed=MPICC");
+    println!("cargo::rerun-if-changed=src/io/ranks.c");
+    let compiler = std::env::var("MPICC").unwrap_or("mpicc".into());
+    let shown = std::process::Command::new(&compiler).arg("-show").output();
+    let shown = shown.unwrap_or_else(|cause| panic!("cannot run {compiler} (see MPICC): {cause}"));
+    cc::Build::new()
+        .compiler(&compiler)
+        .file("src/io/ranks.c")
+        .warnings_into_errors(true)
+        .compile("ranks");
+    for flag in String::from_utf8_lossy(&shown.stdout).split_whitespace() {
+        match flag.split_at_checked(2) {
+            Some(("-L", folder)) => println!("cargo::rustc-link-search=native={folder}"),
+            Some(("-l", library)) => println!("cargo::rustc-link-lib={library}"),
+            _ => {}
         }
     }
 }

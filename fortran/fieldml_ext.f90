@@ -1355,6 +1355,213 @@ contains
     c_result = c_call(handle, mesh, c_name, function, count, c_symbols, c_sources, c_components)
   end function
 
+  ! Chooses the ranks that make this session's collective calls, in place of `MPI_COMM_WORLD`.
+  ! `communicator` is a Fortran handle; C has `Fieldml_SetCommunicator` in `fieldml_mpi.h`. It must
+  ! stay valid for as long as it is used.
+  function Fieldml_SetFortranCommunicator(handle, communicator) result(c_result)
+    integer(c_int), intent(in) :: handle
+    integer(c_int), intent(in) :: communicator
+    integer(c_int) :: c_result
+    interface
+      function c_call(handle, communicator) &
+          bind(c, name="Fieldml_SetFortranCommunicator")
+        import
+        integer(c_int), value :: handle
+        integer(c_int), value :: communicator
+        integer(c_int) :: c_call
+      end function
+    end interface
+    c_result = c_call(handle, communicator)
+  end function
+
+  ! Chooses whether all ranks take part in each slab of the `PHDF5` arrays that are opened from now
+  ! on. A rank with nothing to move gives a size of 0. It starts off.
+  function Fieldml_SetCollectiveTransfers(handle, collective) result(c_result)
+    integer(c_int), intent(in) :: handle
+    integer(c_int), intent(in) :: collective
+    integer(c_int) :: c_result
+    interface
+      function c_call(handle, collective) &
+          bind(c, name="Fieldml_SetCollectiveTransfers")
+        import
+        integer(c_int), value :: handle
+        integer(c_int), value :: collective
+        integer(c_int) :: c_call
+      end function
+    end interface
+    c_result = c_call(handle, collective)
+  end function
+
+  ! Collective. As `Fieldml_OpenFieldAtTime`, for this rank's share of the mesh: one of equal runs
+  ! of its elements, in ascending order, which may be empty. Only the rows that the share uses are
+  ! read from the arrays.
+  function Fieldml_OpenFieldShare(handle, evaluator, time) result(c_result)
+    integer(c_int), intent(in) :: handle
+    integer(c_int), intent(in) :: evaluator
+    real(c_double), intent(in) :: time
+    integer(c_int) :: c_result
+    interface
+      function c_call(handle, evaluator, time) &
+          bind(c, name="Fieldml_OpenFieldShare")
+        import
+        integer(c_int), value :: handle
+        integer(c_int), value :: evaluator
+        real(c_double), value :: time
+        integer(c_int) :: c_call
+      end function
+    end interface
+    c_result = c_call(handle, evaluator, time)
+  end function
+
+  ! The same for a share of the caller's choosing: `count` elements in any order. This is not
+  ! collective. With a `count` of 0, `elements` may be NULL.
+  function Fieldml_OpenFieldOnElements(handle, evaluator, time, count, elements) result(c_result)
+    integer(c_int), intent(in) :: handle
+    integer(c_int), intent(in) :: evaluator
+    real(c_double), intent(in) :: time
+    integer(c_int), intent(in) :: count
+    integer(c_int), dimension(..), contiguous, target, intent(in), optional :: elements
+    integer(c_int) :: c_result
+    type(c_ptr) :: c_elements
+    interface
+      function c_call(handle, evaluator, time, count, elements) &
+          bind(c, name="Fieldml_OpenFieldOnElements")
+        import
+        integer(c_int), value :: handle
+        integer(c_int), value :: evaluator
+        real(c_double), value :: time
+        integer(c_int), value :: count
+        type(c_ptr), value :: elements
+        integer(c_int) :: c_call
+      end function
+    end interface
+    c_elements = c_null_ptr
+    if (present(elements)) c_elements = c_loc(elements)
+    c_result = c_call(handle, evaluator, time, count, c_elements)
+  end function
+
+  ! Collective. Starts one `.fieldml`, `.xdmf` or `.xmf` model, with one HDF5 file, from the ranks'
+  ! parts of a mesh, or returns -1. The session only supplies the communicator. The arrays are as
+  ! for `Fieldml_BuildMesh`, with the identifiers of the whole mesh. Several ranks may list a node
+  ! or an element, and a rank may have none, in which case its arrays are not looked at.
+  function Fieldml_OpenMeshWriter(handle, filename, nodeCount, elementCount, shapeCount, shapes, &
+      degree, connectivity, nodeIds, elementIds) result(c_result)
+    integer(c_int), intent(in) :: handle
+    character(*), intent(in) :: filename
+    integer(c_int), intent(in) :: nodeCount
+    integer(c_int), intent(in) :: elementCount
+    integer(c_int), intent(in) :: shapeCount
+    integer(c_int), dimension(..), contiguous, target, intent(in) :: shapes
+    integer(c_int), intent(in) :: degree
+    integer(c_int), dimension(..), contiguous, target, intent(in) :: connectivity
+    integer(c_int), dimension(..), contiguous, target, intent(in) :: nodeIds
+    integer(c_int), dimension(..), contiguous, target, intent(in) :: elementIds
+    integer(c_int) :: c_result
+    character(kind=c_char), allocatable, target :: c_filename_text(:)
+    type(c_ptr) :: c_filename
+    type(c_ptr) :: c_shapes
+    type(c_ptr) :: c_connectivity
+    type(c_ptr) :: c_nodeIds
+    type(c_ptr) :: c_elementIds
+    interface
+      function c_call(handle, filename, nodeCount, elementCount, shapeCount, shapes, degree, &
+          connectivity, nodeIds, elementIds) &
+          bind(c, name="Fieldml_OpenMeshWriter")
+        import
+        integer(c_int), value :: handle
+        type(c_ptr), value :: filename
+        integer(c_int), value :: nodeCount
+        integer(c_int), value :: elementCount
+        integer(c_int), value :: shapeCount
+        type(c_ptr), value :: shapes
+        integer(c_int), value :: degree
+        type(c_ptr), value :: connectivity
+        type(c_ptr), value :: nodeIds
+        type(c_ptr), value :: elementIds
+        integer(c_int) :: c_call
+      end function
+    end interface
+    call fml_pass_string(filename, c_filename_text, c_filename)
+    c_shapes = c_loc(shapes)
+    c_connectivity = c_loc(connectivity)
+    c_nodeIds = c_loc(nodeIds)
+    c_elementIds = c_loc(elementIds)
+    c_result = c_call(handle, c_filename, nodeCount, elementCount, shapeCount, c_shapes, degree, &
+        c_connectivity, c_nodeIds, c_elementIds)
+  end function
+
+  ! Collective. Adds a field from `values[node][component]`, in the order of this rank's `nodeIds`.
+  ! Ranks that share a node must agree on it, to 1e-10 of the field's largest value.
+  function Fieldml_WriteNodalField(writer, name, componentCount, values, &
+      isCoordinates) result(c_result)
+    integer(c_int), intent(in) :: writer
+    character(*), intent(in) :: name
+    integer(c_int), intent(in) :: componentCount
+    real(c_double), dimension(..), contiguous, target, intent(in) :: values
+    integer(c_int), intent(in) :: isCoordinates
+    integer(c_int) :: c_result
+    character(kind=c_char), allocatable, target :: c_name_text(:)
+    type(c_ptr) :: c_name
+    type(c_ptr) :: c_values
+    interface
+      function c_call(writer, name, componentCount, values, isCoordinates) &
+          bind(c, name="Fieldml_WriteNodalField")
+        import
+        integer(c_int), value :: writer
+        type(c_ptr), value :: name
+        integer(c_int), value :: componentCount
+        type(c_ptr), value :: values
+        integer(c_int), value :: isCoordinates
+        integer(c_int) :: c_call
+      end function
+    end interface
+    call fml_pass_string(name, c_name_text, c_name)
+    c_values = c_loc(values)
+    c_result = c_call(writer, c_name, componentCount, c_values, isCoordinates)
+  end function
+
+  ! Collective. Adds a field that is constant within each element, from
+  ! `values[element][component]` in the order of this rank's `elementIds`.
+  function Fieldml_WriteElementField(writer, name, componentCount, values) result(c_result)
+    integer(c_int), intent(in) :: writer
+    character(*), intent(in) :: name
+    integer(c_int), intent(in) :: componentCount
+    real(c_double), dimension(..), contiguous, target, intent(in) :: values
+    integer(c_int) :: c_result
+    character(kind=c_char), allocatable, target :: c_name_text(:)
+    type(c_ptr) :: c_name
+    type(c_ptr) :: c_values
+    interface
+      function c_call(writer, name, componentCount, values) &
+          bind(c, name="Fieldml_WriteElementField")
+        import
+        integer(c_int), value :: writer
+        type(c_ptr), value :: name
+        integer(c_int), value :: componentCount
+        type(c_ptr), value :: values
+        integer(c_int) :: c_call
+      end function
+    end interface
+    call fml_pass_string(name, c_name_text, c_name)
+    c_values = c_loc(values)
+    c_result = c_call(writer, c_name, componentCount, c_values)
+  end function
+
+  ! Collective. Writes the files and ends the writer. A failure leaves an earlier model whole.
+  function Fieldml_CloseMeshWriter(writer) result(c_result)
+    integer(c_int), intent(in) :: writer
+    integer(c_int) :: c_result
+    interface
+      function c_call(writer) &
+          bind(c, name="Fieldml_CloseMeshWriter")
+        import
+        integer(c_int), value :: writer
+        integer(c_int) :: c_call
+      end function
+    end interface
+    c_result = c_call(writer)
+  end function
+
   ! Starts an XDMF time series in `filename`, in place of any file that is there, and returns its
   ! handle, or -1 on error. The session's mesh, steady fields and groups are written once, and
   ! every step refers to them. The series does not need the session after this call.

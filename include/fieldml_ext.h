@@ -166,6 +166,11 @@ typedef int (*FmlExternalCallback)(void *userData,
 typedef int32_t FmlFunctionHandle;
 
 /**
+ * A mesh and its fields that all ranks are writing.
+ */
+typedef int32_t FmlMeshWriterHandle;
+
+/**
  * An XDMF time series that is being written.
  */
 typedef int32_t FmlSeriesHandle;
@@ -606,6 +611,79 @@ FmlObjectHandle Fieldml_BuildFormulaField(FmlSessionHandle handle,
                                           const char *const *symbols,
                                           const FmlObjectHandle *sources,
                                           const int *components);
+
+/**
+ * Chooses the ranks that make this session's collective calls, in place of `MPI_COMM_WORLD`.
+ * `communicator` is a Fortran handle; C has `Fieldml_SetCommunicator` in `fieldml_mpi.h`. It must
+ * stay valid for as long as it is used.
+ */
+FmlErrorNumber Fieldml_SetFortranCommunicator(FmlSessionHandle handle, int communicator);
+
+/**
+ * Chooses whether all ranks take part in each slab of the `PHDF5` arrays that are opened from now
+ * on. A rank with nothing to move gives a size of 0. It starts off.
+ */
+FmlErrorNumber Fieldml_SetCollectiveTransfers(FmlSessionHandle handle, FmlBoolean collective);
+
+/**
+ * Collective. As `Fieldml_OpenFieldAtTime`, for this rank's share of the mesh: one of equal runs
+ * of its elements, in ascending order, which may be empty. Only the rows that the share uses are
+ * read from the arrays.
+ */
+FmlFieldHandle Fieldml_OpenFieldShare(FmlSessionHandle handle,
+                                      FmlObjectHandle evaluator,
+                                      double time);
+
+/**
+ * The same for a share of the caller's choosing: `count` elements in any order. This is not
+ * collective. With a `count` of 0, `elements` may be NULL.
+ */
+FmlFieldHandle Fieldml_OpenFieldOnElements(FmlSessionHandle handle,
+                                           FmlObjectHandle evaluator,
+                                           double time,
+                                           int count,
+                                           const FmlEnsembleValue *elements);
+
+/**
+ * Collective. Starts one `.fieldml`, `.xdmf` or `.xmf` model, with one HDF5 file, from the ranks'
+ * parts of a mesh, or returns -1. The session only supplies the communicator. The arrays are as
+ * for `Fieldml_BuildMesh`, with the identifiers of the whole mesh. Several ranks may list a node
+ * or an element, and a rank may have none, in which case its arrays are not looked at.
+ */
+FmlMeshWriterHandle Fieldml_OpenMeshWriter(FmlSessionHandle handle,
+                                           const char *filename,
+                                           int nodeCount,
+                                           int elementCount,
+                                           int shapeCount,
+                                           const FmlShape *shapes,
+                                           int degree,
+                                           const FmlEnsembleValue *connectivity,
+                                           const FmlEnsembleValue *nodeIds,
+                                           const FmlEnsembleValue *elementIds);
+
+/**
+ * Collective. Adds a field from `values[node][component]`, in the order of this rank's `nodeIds`.
+ * Ranks that share a node must agree on it, to 1e-10 of the field's largest value.
+ */
+FmlErrorNumber Fieldml_WriteNodalField(FmlMeshWriterHandle writer,
+                                       const char *name,
+                                       int componentCount,
+                                       const double *values,
+                                       FmlBoolean isCoordinates);
+
+/**
+ * Collective. Adds a field that is constant within each element, from
+ * `values[element][component]` in the order of this rank's `elementIds`.
+ */
+FmlErrorNumber Fieldml_WriteElementField(FmlMeshWriterHandle writer,
+                                         const char *name,
+                                         int componentCount,
+                                         const double *values);
+
+/**
+ * Collective. Writes the files and ends the writer. A failure leaves an earlier model whole.
+ */
+FmlErrorNumber Fieldml_CloseMeshWriter(FmlMeshWriterHandle writer);
 
 /**
  * Starts an XDMF time series in `filename`, in place of any file that is there, and returns its

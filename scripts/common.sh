@@ -41,6 +41,8 @@ has() {
     libgl1) has_library libGL.so.1 ;;
     libglu1-mesa) has_library libGLU.so.1 ;;
     libosmesa6) has_library libOSMesa.so ;;
+    openmpi-bin) command -v mpirun ;;
+    libhdf5-openmpi-dev) command -v h5pcc.openmpi || { ! command -v apt-get && command -v h5pcc; } ;;
     libxml2-utils) command -v xmllint ;;
     *) command -v "$1" || dpkg-query -W -f '${Status}' "$1" | grep 'ok installed' ;;
     esac >/dev/null 2>&1
@@ -78,7 +80,8 @@ require_build_tools() {
 
 # Installs what the tests and benchmarks need, and sets FIELDML_PEERS to the peers' Python.
 require_peers() {
-    require_build_tools git valgrind libxml2-utils python3-venv libgl1 libglu1-mesa libosmesa6
+    require_build_tools git valgrind libxml2-utils python3-venv libgl1 libglu1-mesa libosmesa6 \
+        openmpi-bin libhdf5-openmpi-dev
     local peers=${XDG_CACHE_HOME:-$HOME/.cache}/fieldml/peers
     local wanted=$root/scripts/requirements.txt
     export FIELDML_PEERS=$peers/bin/python
@@ -98,4 +101,23 @@ install_library() {
     cmake -S "$root" -B "$build" --log-level=WARNING >&2
     cmake --build "$build" >&2
     cmake --install "$build" --prefix "$prefix" >/dev/null
+}
+
+# Builds the library with MPI, and installs it in $prefix-mpi.
+install_mpi_library() {
+    say "Building the library with MPI, and installing it in $prefix-mpi"
+    if [ -d "$build/cargo" ] && [ ! -d "$build-mpi" ]; then
+        # Most of the crates are the same as in the serial build.
+        mkdir "$build-mpi"
+        cp -a "$build/cargo" "$build-mpi"
+    fi
+    env -u HDF5_DIR cmake -S "$root" -B "$build-mpi" --log-level=WARNING -DFIELDML_MPI=ON -DFIELDML_CLI=OFF >&2
+    cmake --build "$build-mpi" >&2
+    cmake --install "$build-mpi" --prefix "$prefix-mpi" >/dev/null
+}
+
+# Runs a program on some ranks of this machine, which may have fewer cores. A hang is a failure.
+on_ranks() {
+    timeout 300 mpirun --allow-run-as-root --oversubscribe --mca pml ob1 --mca btl self,vader \
+        --mca oob_tcp_if_include lo -n "$@" </dev/null
 }

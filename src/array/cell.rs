@@ -122,7 +122,12 @@ impl Number for f64 {
 
     #[inline]
     fn push(self, text: &mut Vec<u8>) {
-        push_real(text, self);
+        // `push_real` looks at the digits for a ".0", and so has to wait for them.
+        if self.abs() < 1e15 && self as i64 as f64 != self {
+            text.extend_from_slice(zmij::Buffer::new().format_finite(self).as_bytes());
+        } else {
+            push_real(text, self);
+        }
     }
 }
 

@@ -75,3 +75,25 @@ impl Draft {
             .inspect_err(|error| *state = Err(error.clone()))
     }
 }
+
+/// A file that only one writer of this process may have open.
+pub(super) struct Exclusive(PathBuf);
+
+static EXCLUSIVE: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+impl Exclusive {
+    pub fn of(path: &Path) -> Result<Self> {
+        let (key, mut open) = (identity(path), lock(&EXCLUSIVE));
+        if open.contains(&key) {
+            return Err(write_error(path, "its other parallel writer must be closed first"));
+        }
+        open.push(key.clone());
+        Ok(Self(key))
+    }
+}
+
+impl Drop for Exclusive {
+    fn drop(&mut self) {
+        lock(&EXCLUSIVE).retain(|path| *path != self.0);
+    }
+}

@@ -8,8 +8,8 @@ use bytes::Bytes;
 use super::cell::{Cell, Number, copy_exactly};
 use super::hdf5::{BlockReader, Dataset};
 use super::text::{Input, Stream};
-use super::window::{Frame, Window, expect_buffer};
-use super::{Data, NumberKind, Values};
+use super::window::{Frame, Window};
+use super::{Data, NumberKind, Sharing, Values};
 use crate::error::{Result, bail, error};
 use crate::io::folder::Folder;
 use crate::limits;
@@ -44,6 +44,7 @@ enum Source {
 pub(crate) struct ArrayReader {
     frame: Frame,
     source: Source,
+    sharing: Sharing,
 }
 
 impl ArrayReader {
@@ -62,16 +63,38 @@ impl ArrayReader {
                 }
                 let frame = Frame::new(shape.to_vec(), &window)?;
                 let source = Source::Hdf5(Box::new(BlockReader::new(dataset, &frame)));
-                return Ok(Self { frame, source });
+                return Ok(Self { frame, source, sharing: Sharing::NONE });
             }
             Store::Memory(data) => {
                 let frame = Self::flat_frame(&window)?;
-                return Ok(Self { frame, source: Source::Memory(data, None) });
+                return Ok(Self {
+                    frame,
+                    source: Source::Memory(data, None),
+                    sharing: Sharing::NONE,
+                });
             }
         };
         let frame = Self::flat_frame(&window)?;
         let stream = Stream::new(input, window.location, &frame.shape);
-        Ok(Self { frame, source: Source::Text(Box::new(stream)) })
+        Ok(Self { frame, source: Source::Text(Box::new(stream)), sharing: Sharing::NONE })
+    }
+
+    /// Joins the readers that all ranks have tried to open on one HDF5 dataset.
+    pub fn shared(opened: Result<Self>, sharing: Sharing) -> Result<Self> {
+        let Self { frame, mut source, .. } = sharing.ranks.agree(opened)?;
+        let choices = (&frame.shape, sharing.is_collective);
+        sharing.ranks.expect_same(choices, "the dataset that they open, or in how they open it")?;
+        source = match source {
+            Source::Hdf5(reader) if sharing.is_collective => {
+                Source::Hdf5(Box::new(reader.collective(sharing.ranks)?))
+            }
+            other => other,
+        };
+        Ok(Self { frame, source, sharing })
+    }
+
+    pub fn sharing(&self) -> Sharing {
+        self.sharing
     }
 
     /// The raw row count of a flat stream shapes nothing, so a window may go past it.
@@ -100,7 +123,17 @@ impl ArrayReader {
         sizes: &[usize],
         out: &mut [T],
     ) -> Result<()> {
-        expect_buffer(out.len(), self.frame.count(offsets, sizes)?)?;
+        let checked = self.sharing.check_block(&self.frame, offsets, sizes, out.len());
+        if let (Sharing { ranks, is_collective: true }, Source::Hdf5(reader)) =
+            (self.sharing, &self.source)
+        {
+            ranks.agree(checked)?;
+            return ranks.agree(reader.read_once(&self.frame.start(offsets), sizes, out));
+        }
+        checked?;
+        if out.is_empty() {
+            return Ok(());
+        }
         match &mut self.source {
             Source::Text(stream) => {
                 self.frame.runs(offsets, sizes).fill(out, |start, out| stream.read(start, out))

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use super::Sharing;
 use super::cell::Cell;
 use super::hdf5::BlockWriter;
 use super::text::LineWriter;
@@ -15,6 +16,7 @@ pub(crate) enum Destination {
     Inline,
     TextFile(PathBuf),
     Hdf5(PathBuf),
+    SharedHdf5(PathBuf, Sharing),
 }
 
 /// The element type of an array that is written.
@@ -56,12 +58,16 @@ impl ArrayWriter {
     ) -> Result<Self> {
         window.rank()?;
         let text = |line| Sink::Text { line, rows: 0, row_sizes: window.sizes[1..].to_vec() };
+        let hdf5 = |path: PathBuf, sharing| {
+            BlockWriter::open(&path, window, stored, extents, append, sharing)
+                .map(Box::new)
+                .map(Sink::Hdf5)
+        };
         let sink = match destination {
             Destination::Inline => text(LineWriter::inline()),
             Destination::TextFile(path) => text(LineWriter::file(&path, append)?),
-            Destination::Hdf5(path) => {
-                Sink::Hdf5(Box::new(BlockWriter::open(&path, window, stored, extents, append)?))
-            }
+            Destination::Hdf5(path) => hdf5(path, Sharing::NONE)?,
+            Destination::SharedHdf5(path, sharing) => hdf5(path, sharing)?,
         };
         Ok(Self { sink, failure: None })
     }
@@ -107,10 +113,10 @@ impl ArrayWriter {
 
     /// Finishes the output. An inline writer returns its line.
     pub fn close(self) -> Result<Option<Vec<u8>>> {
-        match (self.failure, self.sink) {
-            (Some(failure), _) => Err(failure),
-            (None, Sink::Text { line, .. }) => line.close(),
-            (None, Sink::Hdf5(writer)) => writer.close().map(|()| None),
+        let so_far = self.failure.map_or(Ok(()), Err);
+        match self.sink {
+            Sink::Text { line, .. } => so_far.and_then(|()| line.close()),
+            Sink::Hdf5(writer) => writer.close(so_far).map(|()| None),
         }
     }
 }

@@ -3,8 +3,9 @@
 use super::boundary::guard;
 use super::prelude::*;
 use super::streams::{Recent, Streams};
-use crate::array::{ArrayReader, ArrayWriter};
+use crate::array::{ArrayReader, ArrayWriter, Sharing};
 use crate::error::Error;
+use crate::io::ranks::Ranks;
 use crate::limits;
 
 /// An array that is open for reading.
@@ -60,6 +61,7 @@ struct Writer {
     array: ArrayWriter,
     rank: usize,
     is_hdf5: bool,
+    sharing: Sharing,
     session: FmlSessionHandle,
     resource: ObjectId,
     append: bool,
@@ -90,14 +92,22 @@ fn io_code(error: &Error, bad_block: FmlIoErrorNumber) -> FmlIoErrorNumber {
 
 /// As in the reference, only an object of the wrong kind sets the session's last error. Every
 /// failure leaves its message.
-fn open(handle: FmlSessionHandle, body: impl FnOnce(&Model) -> Result<i32>) -> i32 {
-    with_session(handle, |session| match guard(|| body(session.model())) {
+fn open(handle: FmlSessionHandle, body: impl FnOnce(&Session) -> Result<i32>) -> i32 {
+    with_session(handle, |session| match guard(|| body(session)) {
         Err(error) if error.kind() != ErrorKind::InvalidObject => {
             session.last_failure = Some(error);
             Ok(FML_INVALID_HANDLE)
         }
         result => result,
     })
+}
+
+fn open_reader(session: &Session, source: ObjectId, text: Option<&[u8]>) -> Result<i32> {
+    let mut reader = session.model().open_reader(source, text);
+    if session.model().is_parallel(source) {
+        reader = ArrayReader::shared(reader, session.sharing()?);
+    }
+    READERS.insert(reader?)
 }
 
 /// Blocks up to this rank need no allocation, which would double the cost of reading a row.
@@ -113,13 +123,16 @@ unsafe fn copy_extents(values: *const c_int, copy: &mut [usize], position: u8) -
     Ok(())
 }
 
-/// Gives `body` the offsets and sizes of a block, and the number of its values.
+/// Gives `body` the offsets and sizes of a block, and what `buffer` makes of the number of its
+/// values. A fault in these takes the place of `body`'s first step in a collective transfer, which
+/// is to agree with the other `ranks` on the block.
 #[inline]
-unsafe fn with_block(
-    rank: usize,
+unsafe fn with_block<B>(
+    (rank, ranks): (usize, Ranks),
     offsets: *const c_int,
     sizes: *const c_int,
-    body: impl FnOnce(&[usize], &[usize], usize) -> Result<()>,
+    buffer: impl FnOnce(usize) -> Result<B>,
+    body: impl FnOnce(&[usize], &[usize], B) -> Result<()>,
 ) -> Result<()> {
     let (mut usual, mut large) = ([0; 2 * USUAL_RANK], Vec::new());
     let room = usual.get_mut(..2 * rank).unwrap_or_else(|| {
@@ -128,11 +141,13 @@ unsafe fn with_block(
     });
     let (own_offsets, own_sizes) = room.split_at_mut(rank);
     // SAFETY: the caller gives an offset and a size for each dimension.
-    unsafe {
-        copy_extents(offsets, own_offsets, 2)?;
-        copy_extents(sizes, own_sizes, 3)?;
+    let copied = unsafe {
+        copy_extents(offsets, own_offsets, 2).and_then(|()| copy_extents(sizes, own_sizes, 3))
+    };
+    match copied.and_then(|()| buffer(limits::product(own_sizes.iter().copied())?)) {
+        Ok(buffer) => body(own_offsets, own_sizes, buffer),
+        Err(error) => ranks.agree(Err(error)),
     }
-    body(own_offsets, own_sizes, limits::product(own_sizes.iter().copied())?)
 }
 
 unsafe fn read_slab<T>(
@@ -150,8 +165,10 @@ unsafe fn read_slab<T>(
             }
             // SAFETY: the caller gives the block, and room for its values.
             unsafe {
-                with_block(reader.extents().len(), offsets, sizes, |offsets, sizes, len| {
-                    read(reader, offsets, sizes, slice_mut(values, len, 4)?)
+                let array = (reader.extents().len(), reader.sharing().in_transfers());
+                let buffer = |len| slice_mut(values, len, 4);
+                with_block(array, offsets, sizes, buffer, |at, sizes, out| {
+                    read(reader, at, sizes, out)
                 })
             }
         })
@@ -174,8 +191,10 @@ unsafe fn write_slab<T>(
             }
             // SAFETY: the caller gives the block and its values.
             unsafe {
-                with_block(writer.rank, offsets, sizes, |offsets, sizes, len| {
-                    write(&mut writer.array, offsets, sizes, slice(values, len, 4)?)
+                let array = (writer.rank, writer.sharing.in_transfers());
+                let buffer = |len| slice(values, len, 4);
+                with_block(array, offsets, sizes, buffer, |at, sizes, values| {
+                    write(&mut writer.array, at, sizes, values)
                 })
             }
         })
@@ -189,7 +208,7 @@ pub extern "C" fn Fieldml_OpenReader(
     handle: FmlSessionHandle,
     objectHandle: FmlObjectHandle,
 ) -> FmlReaderHandle {
-    open(handle, |model| READERS.insert(model.open_reader(ObjectId(objectHandle), None)?))
+    open(handle, |session| open_reader(session, ObjectId(objectHandle), None))
 }
 
 /// The same, but a text array is read from a copy of the string in `buffer`. `buffer` may be NULL.
@@ -201,7 +220,7 @@ pub unsafe extern "C" fn Fieldml_OpenReaderWithBuffer(
 ) -> FmlReaderHandle {
     // SAFETY: the caller gives NULL, or a string that ends with a NUL.
     let text = unsafe { bytes(buffer.cast(), 3) }.ok();
-    open(handle, |model| READERS.insert(model.open_reader(ObjectId(objectHandle), text)?))
+    open(handle, |session| open_reader(session, ObjectId(objectHandle), text))
 }
 
 /// Reads a block of integers. `offsets` count from 0, and they and `sizes` have an entry for each
@@ -260,21 +279,29 @@ pub unsafe extern "C" fn Fieldml_OpenArrayWriter(
     sizes: *mut c_int,
     rank: c_int,
 ) -> FmlWriterHandle {
-    open(handle, |model| {
-        let (id, append) = (ObjectId(objectHandle), append == 1);
+    open(handle, |session| {
+        let (model, id, append) = (session.model(), ObjectId(objectHandle), append == 1);
         let source = model.source(id);
         let is_hdf5 = source.and_then(|source| model.is_hdf5(source.resource)).unwrap_or(false);
-        // As in the reference, text does not look at the sizes.
-        let mut extents = Vec::new();
-        if is_hdf5 {
-            extents.resize(count(rank, 6)?.min(model.source(id)?.rank() + 1), 0);
+        let extents = || {
+            // As in the reference, text does not look at the sizes.
+            let len = if is_hdf5 { count(rank, 6)?.min(model.source(id)?.rank() + 1) } else { 0 };
+            let mut extents = vec![0; len];
             // SAFETY: the caller gives `rank` sizes, and no more are read.
-            unsafe { copy_extents(sizes, &mut extents, 5) }?;
-        }
-        let array = model.open_writer(id, ObjectId(typeHandle), &extents, append)?;
+            unsafe { copy_extents(sizes, &mut extents, 5) }.map(|()| extents)
+        };
+        let (array, sharing) = if model.is_parallel(id) {
+            let sharing = session.sharing()?;
+            (
+                model.open_parallel_writer(id, ObjectId(typeHandle), extents(), append, sharing)?,
+                sharing,
+            )
+        } else {
+            (model.open_writer(id, ObjectId(typeHandle), &extents()?, append)?, Sharing::NONE)
+        };
         let source = model.source(id)?;
         let (rank, resource) = (source.rank(), source.resource);
-        WRITERS.insert(Writer { array, rank, is_hdf5, session: handle, resource, append })
+        WRITERS.insert(Writer { array, rank, is_hdf5, sharing, session: handle, resource, append })
     })
 }
 

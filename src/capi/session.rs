@@ -21,6 +21,9 @@ pub(super) struct Session {
     /// Failures to load or save.
     pub log: Vec<String>,
     pub debug: bool,
+    /// The Fortran handle of the communicator, unless that is `MPI_COMM_WORLD`.
+    pub communicator: Option<i32>,
+    pub has_collective_transfers: bool,
 }
 
 impl Session {
@@ -34,6 +37,8 @@ impl Session {
             last_failure: None,
             log: Vec::new(),
             debug: false,
+            communicator: None,
+            has_collective_transfers: false,
         };
         match made {
             Ok(model) => session.model = model,

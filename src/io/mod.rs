@@ -4,5 +4,14 @@
 pub(crate) mod folder;
 pub(crate) mod memory;
 pub(crate) mod number;
+pub(crate) mod ranks;
 pub(crate) mod replace;
 pub(crate) mod text;
+
+/// A file name that came as bytes, from a library or another process.
+pub(crate) fn path_of(name: &[u8]) -> std::path::PathBuf {
+    #[cfg(unix)]
+    return <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(name).into();
+    #[cfg(not(unix))]
+    return std::ffi::OsStr::new(&*String::from_utf8_lossy(name)).into();
+}

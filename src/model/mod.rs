@@ -13,6 +13,7 @@ mod host;
 mod imports;
 pub(crate) mod library;
 mod object;
+mod parallel;
 mod parameters;
 mod resources;
 mod scope;

@@ -14,6 +14,7 @@ use crate::limits::Limit;
 
 pub(crate) const PLAIN_TEXT: &str = "PLAIN_TEXT";
 pub(crate) const HDF5: &str = "HDF5";
+pub(super) const PHDF5: &str = "PHDF5";
 
 /// One of the three lists of numbers that shape a data source.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -285,7 +286,8 @@ impl Model {
         match self.resource_format(resource)? {
             PLAIN_TEXT => Ok(false),
             HDF5 => Ok(true),
-            "PHDF5" => bail!(Unsupported, "the format PHDF5 needs a build with MPI"),
+            PHDF5 if cfg!(feature = "mpi") => Ok(true),
+            PHDF5 => bail!(Unsupported, "the format PHDF5 needs a build with MPI"),
             other => {
                 bail!(Unsupported, "unknown format {other:?}: expected {PLAIN_TEXT} or {HDF5}")
             }
@@ -337,6 +339,15 @@ impl Model {
         extents: &[usize],
         append: bool,
     ) -> Result<ArrayWriter> {
+        let (destination, window) = self.destination(source, element_type)?;
+        ArrayWriter::open(destination, window, self.stored_type(element_type), extents, append)
+    }
+
+    pub(super) fn destination(
+        &self,
+        source: ObjectId,
+        element_type: ObjectId,
+    ) -> Result<(Destination, &Window)> {
         let Source { resource, window } = self.local_source(source)?;
         self.require_local(&[element_type])?;
         if !matches!(
@@ -358,7 +369,7 @@ impl Model {
                 }
             }
         };
-        ArrayWriter::open(destination, window, self.stored_type(element_type), extents, append)
+        Ok((destination, window))
     }
 
     /// How an array holds values of a type.

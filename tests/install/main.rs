@@ -4,6 +4,8 @@
 
 #![cfg(all(target_os = "linux", feature = "hdf5"))]
 
+mod mpi;
+
 use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -131,6 +133,10 @@ fn the_examples_run_and_those_in_c_are_clean_under_valgrind() {
         }
     }
     assert!(checked >= 3);
+
+    let volume = run(Command::new(build.join("evaluate")).arg(project("models/artery.fieldml")));
+    // Octagonal rings: 2√2 × (16 × 15 − 2 × 5 × (3² + 3 × 2.2 + 2.2²) / 3 − 5 × 2.2²)
+    assert!(volume.contains("volume 417.6"), "{volume}");
 
     let inspect = |model: PathBuf| run(Command::new(build.join("inspect")).arg(model));
     let artery = inspect(project("models/artery.fieldml"));

@@ -6,6 +6,7 @@ use crate::array::cell::Number;
 use crate::array::{NumberKind, Stored, Values};
 use crate::error::{Error, Result, error};
 use crate::io::folder::Folder;
+use crate::io::ranks::Ranks;
 
 fn refuse<T>(path: &Path) -> Result<T> {
     Err(error!(Unsupported, "this build of the library has no HDF5").in_file(path))
@@ -16,6 +17,14 @@ pub(crate) enum Dataset {}
 impl Dataset {
     pub fn open(path: &Path, _: &str, _: &Folder) -> Result<Self> {
         refuse(path)
+    }
+
+    pub(super) fn reopen(self, _: Ranks) -> Result<Self> {
+        match self {}
+    }
+
+    pub(super) fn collective(self, _: Ranks) -> Result<Self> {
+        match self {}
     }
 
     pub fn shape(&self) -> &[usize] {
@@ -67,7 +76,7 @@ impl Output {
         refuse(path)
     }
 
-    pub(super) fn open(_: &Path, shown: &Path, _: bool) -> Result<Self> {
+    pub fn open(_: &Path, shown: &Path, _: bool, _: Ranks) -> Result<Self> {
         refuse(shown)
     }
 
@@ -78,6 +87,10 @@ impl Output {
         _: &[usize],
         _: Option<u8>,
     ) -> Result<Dataset> {
+        match *self {}
+    }
+
+    pub(super) fn ranks(&self) -> Ranks {
         match *self {}
     }
 

@@ -7,10 +7,11 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::{Dataset, Output, bytes_of};
 use crate::array::cell::{Number, copy_exactly};
-use crate::array::draft::Draft;
-use crate::array::window::{Frame, Window, expect_buffer};
-use crate::array::{Stored, Values};
+use crate::array::draft::{Draft, Exclusive};
+use crate::array::window::{Frame, Window};
+use crate::array::{Sharing, Stored, Values};
 use crate::error::{Result, bail, error};
+use crate::io::ranks::Ranks;
 
 /// The values that are read ahead: few after a jump, and more while reading goes on in order.
 const AHEAD: (usize, usize) = (1 << 9, 1 << 15);
@@ -47,6 +48,25 @@ impl BlockReader {
 
     pub fn dataset(&self) -> &Dataset {
         &self.dataset
+    }
+
+    /// Opens the file again, so that all ranks read together.
+    pub fn collective(self, ranks: Ranks) -> Result<Self> {
+        Ok(Self { dataset: self.dataset.reopen(ranks)?, ..self })
+    }
+
+    /// Reads a block, which may be empty, in exactly one transfer.
+    pub fn read_once<T: Number>(
+        &self,
+        start: &[usize],
+        sizes: &[usize],
+        out: &mut [T],
+    ) -> Result<()> {
+        if self.dataset.read_into(start, sizes, out)? {
+            return Ok(());
+        }
+        let values = self.dataset.read(start, None, sizes)?;
+        copy_exactly(&values, 0, out, |index| index).map_err(|error| self.dataset.place(error))
     }
 
     /// Reads a block that lies within `frame`.
@@ -125,6 +145,8 @@ pub(in crate::array) struct BlockWriter {
     dataset: Dataset,
     output: Output,
     draft: Option<Arc<Draft>>,
+    sharing: Sharing,
+    _exclusive: Option<Exclusive>,
     stored: Stored,
     frame: Frame,
     /// One block that has yet to be written. It grows by rows.
@@ -140,14 +162,27 @@ impl BlockWriter {
         stored: Stored,
         extents: &[usize],
         append: bool,
+        sharing: Sharing,
     ) -> Result<Self> {
-        let frame = Self::frame(window, extents)?;
-        let joined = if append { Draft::find(path) } else { None };
-        let keep = append && (joined.is_some() || path.metadata().is_ok_and(|file| file.len() > 0));
-        let draft = if keep { joined } else { Some(Draft::begin(path)?) };
+        let ranks = sharing.ranks;
+        let frame = ranks.agree(Self::frame(window, extents))?;
+        let choices = (&window.location, &frame.shape, stored as u8, append, sharing.is_collective);
+        ranks.expect_same(choices, "the dataset that they open, or in how they open it")?;
+        // Through MPI-IO, HDF5 does not notice that a file is open already.
+        let exclusive = ranks.agree(ranks.is_mpi().then(|| Exclusive::of(path)).transpose())?;
+        let begun = ranks.on_first(|| {
+            let joined = if append && !ranks.is_mpi() { Draft::find(path) } else { None };
+            let keep = append && (joined.is_some() || path.metadata().is_ok_and(|f| f.len() > 0));
+            Ok((keep, if keep { joined } else { Some(Draft::begin(path)?) }))
+        })?;
+        let (keep, draft) = begun.unwrap_or((true, None));
         let actual = draft.as_ref().and_then(|draft| draft.path()).unwrap_or_else(|| path.into());
-        let output = Output::open(&actual, path, keep)?;
-        let dataset = output.dataset(&window.location, stored, &frame.shape, None)?;
+        let keep = ranks.least([keep.into()])? == [1];
+        let output = Output::open(&ranks.first_path(actual)?, path, keep, ranks)?;
+        let mut dataset = output.dataset(&window.location, stored, &frame.shape, None)?;
+        if sharing.is_collective {
+            dataset = ranks.agree(dataset.collective(ranks))?;
+        }
         // A dataset that was there already can be larger, and all of it can be written.
         let frame = if dataset.shape() == frame.shape {
             frame
@@ -156,7 +191,18 @@ impl BlockWriter {
             Frame::new(shape, &Window { sizes: vec![0; extents.len()], ..window.clone() })?
         };
         let (offsets, sizes) = (vec![0; extents.len()], vec![0; extents.len()]);
-        Ok(Self { dataset, output, draft, stored, frame, offsets, sizes, bytes: Vec::new() })
+        Ok(Self {
+            dataset,
+            output,
+            draft,
+            sharing,
+            _exclusive: exclusive,
+            stored,
+            frame,
+            offsets,
+            sizes,
+            bytes: Vec::new(),
+        })
     }
 
     /// Blocks go where a reader of the same source will look for them, so a window that has
@@ -181,12 +227,23 @@ impl BlockWriter {
         sizes: &[usize],
         values: &[T],
     ) -> Result<()> {
-        if T::STORED != self.stored {
+        let checked = if T::STORED == self.stored {
+            self.sharing.check_block(&self.frame, offsets, sizes, values.len())
+        } else {
             let cause = error!(Unsupported, "it was not opened for values such as {}", T::NAME);
-            return Err(self.dataset.place(cause));
-        }
-        expect_buffer(values.len(), self.frame.count(offsets, sizes)?)?;
+            Err(self.dataset.place(cause))
+        };
         let bytes = bytes_of(values);
+        if self.sharing.is_collective {
+            let Sharing { ranks, .. } = self.sharing;
+            ranks.agree(checked)?;
+            let start = self.frame.start(offsets);
+            return ranks.agree(self.dataset.write(&start, sizes, self.stored, bytes));
+        }
+        checked?;
+        if bytes.is_empty() {
+            return Ok(());
+        }
         let continues = offsets[0] == self.offsets[0] + self.sizes[0]
             && (1..sizes.len()).all(|i| offsets[i] == self.offsets[i] && sizes[i] == self.sizes[i]);
         if !continues || self.bytes.len() + bytes.len() > GATHERED {
@@ -212,13 +269,16 @@ impl BlockWriter {
         Ok(())
     }
 
-    /// Of several writers on one new file, the first to close puts it in place.
-    pub fn close(mut self) -> Result<()> {
-        self.flush()?;
+    /// Of several writers on one new file, the first to close puts it in place. `so_far` tells
+    /// whether all values have been written.
+    pub fn close(mut self, so_far: Result<()>) -> Result<()> {
+        let ranks = self.sharing.ranks;
+        ranks.agree(so_far.and_then(|()| self.flush()))?;
         // The dataset stays open, so that a failure to write what it holds shows in the flush.
         self.output.close()?;
         drop(self.dataset);
         CLOSED_WRITERS.fetch_add(1, Ordering::Release);
-        self.draft.map_or(Ok(()), |draft| draft.commit())
+        ranks.agree(Ok(()))?;
+        ranks.agree(self.draft.map_or(Ok(()), |draft| draft.commit()))
     }
 }

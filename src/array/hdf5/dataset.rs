@@ -6,15 +6,16 @@ use std::ptr::{null, null_mut};
 use hdf5_sys::h5i::hid_t;
 use hdf5_sys::h5p::H5P_DEFAULT;
 use hdf5_sys::h5t::H5T_class_t;
-use hdf5_sys::{h5d, h5p, h5s, h5t};
+use hdf5_sys::{h5d, h5f, h5p, h5s, h5t};
 
-use super::library::{Id, check, dimensions, native, quietly};
+use super::library::{Id, c_path, c_text, check, dimensions, native, open_file, quietly};
 use super::links;
 use crate::array::cell::Number;
 use crate::array::window::expect_buffer;
 use crate::array::{NumberKind, Stored, Values};
 use crate::error::{Error, ErrorKind, Result, bail, error};
 use crate::io::folder::Folder;
+use crate::io::ranks::Ranks;
 use crate::limits::{self, Limit};
 
 /// HDF5's own chunk cache, and the most that is asked for unless a single chunk is larger.
@@ -30,6 +31,8 @@ pub(crate) struct Dataset {
     shape: Vec<usize>,
     element: Element,
     unpacks_again: bool,
+    /// The ranks that make each transfer together, and the transfer list that says so.
+    collective: Option<(Ranks, Id)>,
 }
 
 #[derive(Clone, Copy)]
@@ -61,6 +64,36 @@ impl Dataset {
         .map_err(|error| error.context(format!("cannot open dataset {name:?}")).in_file(path))
     }
 
+    /// Opens again through MPI-IO what all ranks have opened by themselves, for collective reads.
+    pub(super) fn reopen(self, ranks: Ranks) -> Result<Self> {
+        let Self { id, path, name, .. } = self;
+        drop(id);
+        let open = || {
+            let (c_path, c_name) = (c_path(&path)?, c_text(name.as_bytes())?);
+            // SAFETY: the names are live C strings, and the identifiers are open.
+            let id = unsafe {
+                let open = |access| h5f::H5Fopen(c_path.as_ptr(), h5f::H5F_ACC_RDONLY, access);
+                Id::new(h5d::H5Dopen2(*open_file(ranks, open)?, c_name.as_ptr(), H5P_DEFAULT))
+            };
+            ranks.agree(id.and_then(|id| Self::new(id, &path, &name)?.collective(ranks)))
+        };
+        quietly(open).map_err(|error| error.in_file(&path))
+    }
+
+    /// From now on all of `ranks`, which opened the file together, take part in each transfer.
+    pub(super) fn collective(self, ranks: Ranks) -> Result<Self> {
+        quietly(|| {
+            // SAFETY: the library is open, so the class exists.
+            let list = Id::new(unsafe { h5p::H5Pcreate(*h5p::H5P_CLS_DATASET_XFER) })?;
+            ranks.set_collective(*list)?;
+            Ok(Self { collective: Some((ranks, list)), ..self })
+        })
+    }
+
+    fn transfer_list(&self) -> hid_t {
+        self.collective.as_ref().map_or(H5P_DEFAULT, |(_, list)| **list)
+    }
+
     /// Runs inside `quietly`.
     pub(super) fn new(id: Id, path: &Path, name: &str) -> Result<Self> {
         let mut sizes = [0; h5s::H5S_MAX_RANK as usize];
@@ -74,7 +107,15 @@ impl Dataset {
         };
         let sizes = &sizes[..if is_null { 1 } else { rank }];
         let shape = sizes.iter().map(|&size| size.try_into().unwrap_or(usize::MAX)).collect();
-        Ok(Self { id, path: path.into(), name: name.into(), shape, element, unpacks_again: false })
+        Ok(Self {
+            id,
+            path: path.into(),
+            name: name.into(),
+            shape,
+            element,
+            unpacks_again: false,
+            collective: None,
+        })
     }
 
     /// The size of a chunk, and of all the chunks across a row. Both are 0 without chunks.
@@ -145,7 +186,6 @@ impl Dataset {
     ) -> Result<Values> {
         let read = || {
             let block = self.select(start, stride, count)?;
-            self.expect_backing(block.len)?;
             Ok(match self.kind() {
                 NumberKind::Int => self.fetch::<i32>(&block, native(Stored::Int).0)?.into(),
                 NumberKind::Real => self.fetch::<f64>(&block, native(Stored::Real).0)?.into(),
@@ -165,7 +205,9 @@ impl Dataset {
 
     /// `memory` must be a type of the size of `T`, which must be a number.
     fn fetch<T: Number>(&self, block: &Block, memory: hid_t) -> Result<Vec<T>> {
-        let mut values = limits::reserve::<T>(block.len)?;
+        let ranks = self.collective.as_ref().map_or(Ranks::ALONE, |(ranks, _)| *ranks);
+        let room = self.expect_backing(block.len).and_then(|()| limits::reserve::<T>(block.len));
+        let mut values = ranks.agree(room)?;
         // SAFETY: there is room for the block, and any bits are a number. The zeros are for
         // datasets that tell HDF5 to leave unwritten parts alone.
         unsafe {
@@ -189,7 +231,7 @@ impl Dataset {
         let Block { in_memory, in_file, .. } = block;
         // SAFETY: the identifiers are open, and the caller vouches for the buffer.
         check(unsafe {
-            h5d::H5Dread(*self.id, memory, **in_memory, **in_file, H5P_DEFAULT, out.cast())
+            h5d::H5Dread(*self.id, memory, **in_memory, **in_file, self.transfer_list(), out.cast())
         })?;
         Ok(())
     }
@@ -233,7 +275,7 @@ impl Dataset {
             let values = bytes.as_ptr().cast();
             // SAFETY: the identifiers are open, and `bytes` has the block's length.
             check(unsafe {
-                h5d::H5Dwrite(*self.id, memory, *in_memory, *in_file, H5P_DEFAULT, values)
+                h5d::H5Dwrite(*self.id, memory, *in_memory, *in_file, self.transfer_list(), values)
             })
         };
         quietly(write).map(drop).map_err(|error| self.place(error.with_kind(ErrorKind::Write)))

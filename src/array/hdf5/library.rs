@@ -10,10 +10,11 @@ use std::sync::{Mutex, PoisonError};
 use hdf5_sys::h5::{H5open, herr_t};
 use hdf5_sys::h5e::{self, H5E_DEFAULT, H5E_auto2_t, H5E_error2_t};
 use hdf5_sys::h5i::{H5Idec_ref, hid_t};
-use hdf5_sys::h5t;
+use hdf5_sys::{h5f, h5p, h5t};
 
 use crate::array::Stored;
 use crate::error::{Error, ErrorKind, Result, error};
+use crate::io::ranks::Ranks;
 
 thread_local! {
     static IS_QUIET: Cell<bool> = const { Cell::new(false) };
@@ -134,7 +135,6 @@ pub(super) fn file_id(id: hid_t) -> Result<Id> {
     #[cfg(unix)]
     // SAFETY: the file is open, and the handle of the `sec2` driver is a pointer to a descriptor.
     unsafe {
-        use hdf5_sys::{h5f, h5p};
         let access = Id::new(h5f::H5Fget_access_plist(*file))?;
         let mut handle = null_mut();
         if h5p::H5Pget_driver(*access) == *hdf5::globals::H5FD_SEC2
@@ -144,6 +144,19 @@ pub(super) fn file_id(id: hid_t) -> Result<Id> {
         }
     }
     Ok(file)
+}
+
+/// Opens a file on all of `ranks`. `open` gets the file access list.
+pub(super) fn open_file(ranks: Ranks, open: impl FnOnce(hid_t) -> hid_t) -> Result<Id> {
+    if !ranks.is_mpi() {
+        return file_id(open(h5p::H5P_DEFAULT));
+    }
+    // SAFETY: the library is open, so the class exists.
+    let access = Id::new(unsafe { h5p::H5Pcreate(*h5p::H5P_CLS_FILE_ACCESS) })?;
+    ranks.set_file_access(*access)?;
+    // SAFETY: the list is open. As with other drivers, the file then lasts as long as its datasets.
+    check(unsafe { h5p::H5Pset_fclose_degree(*access, h5f::H5F_close_degree_t::H5F_CLOSE_WEAK) })?;
+    ranks.agree(Id::new(open(*access)))
 }
 
 /// Turns the negative result of the latest call into its innermost cause.

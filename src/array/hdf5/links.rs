@@ -1,7 +1,7 @@
 //! Opens datasets, and checks the three ways in which one can lead to other files: external
 //! links, external storage and virtual sources. All of it runs inside `quietly`.
 
-use std::ffi::{CStr, OsStr, c_char, c_uint, c_void};
+use std::ffi::{CStr, c_char, c_uint, c_void};
 use std::path::{Path, PathBuf};
 use std::ptr::null_mut;
 
@@ -14,6 +14,7 @@ use rustc_hash::FxHashSet;
 use super::library::{Id, c_path, c_text, check, fetch_text, file_id};
 use crate::error::{Error, Result, bail};
 use crate::io::folder::Folder;
+use crate::io::path_of;
 use crate::limits::Limit;
 
 /// Opens a dataset to read, with a chunk cache of `cache` bytes if that is given.
@@ -32,15 +33,8 @@ struct Fence<'a> {
     refusal: Option<Error>,
 }
 
-fn to_path(name: &[u8]) -> PathBuf {
-    #[cfg(unix)]
-    return <OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(name).into();
-    #[cfg(not(unix))]
-    return OsStr::new(&*String::from_utf8_lossy(name)).into();
-}
-
 fn beside(file: &Path, name: &[u8]) -> PathBuf {
-    file.parent().unwrap_or(Path::new("")).join(to_path(name))
+    file.parent().unwrap_or(Path::new("")).join(path_of(name))
 }
 
 extern "C" fn admit_link(
@@ -55,7 +49,7 @@ extern "C" fn admit_link(
     // SAFETY: HDF5 passes two C strings, and the fence that `Search::open` gave it.
     let (parent, child, fence) =
         unsafe { (CStr::from_ptr(parent), CStr::from_ptr(child), &mut *fence.cast::<Fence>()) };
-    let target = beside(&to_path(parent.to_bytes()), child.to_bytes());
+    let target = beside(&path_of(parent.to_bytes()), child.to_bytes());
     fence.refusal = fence.folder.admit(&target).err();
     -herr_t::from(fence.refusal.is_some())
 }
@@ -91,7 +85,7 @@ impl Search<'_> {
         // SAFETY: the dataset is open, and each buffer comes with its length.
         let (file, layout) = unsafe {
             let file = fetch_text(|text, len| h5f::H5Fget_name(**dataset, text, len))?;
-            (to_path(&file), Id::new(h5d::H5Dget_create_plist(**dataset))?)
+            (path_of(&file), Id::new(h5d::H5Dget_create_plist(**dataset))?)
         };
         if self.folder.is_confined() {
             // HDF5 looks in other folders too for a link's file, so what it found is checked.
@@ -112,7 +106,7 @@ impl Search<'_> {
             let mut path = if source == b"." { file.clone() } else { beside(&file, &source) };
             if !self.folder.is_confined() && !path.exists() {
                 // HDF5's other guesses: a moved set of files, and the working directory.
-                let source = to_path(&source);
+                let source = path_of(&source);
                 let moved = file.with_file_name(source.file_name().unwrap_or_default());
                 path = [moved, source].into_iter().find(|path| path.exists()).unwrap_or(path);
             }

@@ -34,6 +34,15 @@ impl Dataset {
     pub fn read_all(&self) -> Result<Values> {
         self.read(&vec![0; self.shape().len()], None, self.shape())
     }
+
+    fn write_values(&self, start: &[usize], count: &[usize], values: &Values) -> Result<()> {
+        let bytes = match values {
+            Values::Int(values) => bytes_of(values),
+            Values::Long(values) => bytes_of(values),
+            Values::Real(values) => bytes_of(values),
+        };
+        self.write(start, count, values.kind().into(), bytes)
+    }
 }
 
 impl Output {
@@ -53,12 +62,22 @@ impl Output {
             let cause = crate::error::error!(Write, "it exists, as {:?}", dataset.shape());
             return Err(dataset.place(cause));
         }
-        let bytes = match values {
-            Values::Int(values) => bytes_of(values),
-            Values::Long(values) => bytes_of(values),
-            Values::Real(values) => bytes_of(values),
-        };
-        dataset.write(&vec![0; shape.len()], shape, values.kind().into(), bytes)
+        dataset.write_values(&vec![0; shape.len()], shape, values)
+    }
+
+    /// Creates a dataset on all ranks, of which each writes the whole rows from `first_row` on.
+    pub fn write_rows(
+        &self,
+        name: &str,
+        shape: &[usize],
+        first_row: usize,
+        rows: &Values,
+    ) -> Result<()> {
+        let dataset = self.dataset(name, rows.kind().into(), shape, None)?;
+        let (mut start, mut count) = (vec![0; shape.len()], shape.to_vec());
+        (start[0], count[0]) =
+            (first_row, rows.len() / shape[1..].iter().product::<usize>().max(1));
+        self.ranks().agree(dataset.write_values(&start, &count, rows))
     }
 }
 

@@ -1,27 +1,34 @@
 //! An HDF5 file that is being written.
 
 use std::fs::{File, OpenOptions};
+use std::io;
 use std::path::{Path, PathBuf};
 use std::ptr::null;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use hdf5_sys::h5p::H5P_DEFAULT;
 use hdf5_sys::{h5d, h5f, h5p, h5s};
 
-use super::library::{Id, c_path, c_text, check, dimensions, file_id, native, quietly};
+use super::library::{Id, c_path, c_text, check, dimensions, native, open_file, quietly};
 use super::{Dataset, space};
 use crate::array::Stored;
 use crate::error::{Error, ErrorKind, Result, bail};
+use crate::io::ranks::Ranks;
 use crate::io::replace::write_error;
 use crate::limits;
 
 /// The values in a compressed chunk: they fit in the cache that readers have by default.
 const CHUNK_VALUES: usize = 1 << 16;
+/// The bytes that describe a dataset, and the groups made for it.
+const HEADER: u64 = 1 << 13;
 
 /// A file that datasets are added to, in place. It is complete once `close` succeeds.
 pub(crate) struct Output {
     file: Id,
-    /// The same file, for claiming space.
-    on_disk: File,
+    /// The same file, for claiming space. Of several ranks, only the first has it.
+    on_disk: Option<File>,
+    claimed: AtomicU64,
+    ranks: Ranks,
     /// What messages call the file.
     path: PathBuf,
 }
@@ -29,40 +36,45 @@ pub(crate) struct Output {
 impl Output {
     /// Starts an empty file, in place of any that is at `path`.
     pub fn create(path: &Path) -> Result<Self> {
-        Self::open(path, path, false)
+        Self::open(path, path, false, Ranks::ALONE)
     }
 
     /// Opens a file to add to, or starts one. HDF5 refuses while a [`Dataset`] is reading from it.
     pub fn extend(path: &Path) -> Result<Self> {
-        Self::open(path, path, path.metadata().is_ok_and(|file| file.len() > 0))
+        Self::open(path, path, path.metadata().is_ok_and(|file| file.len() > 0), Ranks::ALONE)
     }
 
-    pub(super) fn open(path: &Path, shown: &Path, keep: bool) -> Result<Self> {
-        let failure = |cause| write_error(shown, cause);
-        let on_disk = OpenOptions::new()
-            .write(true)
-            .create(true)
-            .truncate(false)
-            .open(path)
-            .map_err(failure)?;
-        let old = on_disk.metadata().map_err(failure)?;
-        if !old.is_file() {
-            return Err(write_error(shown, "HDF5 needs a regular file"));
-        }
-        space::claim(&on_disk, if keep { old.len() } else { 0 }).map_err(failure)?;
+    /// Opens `path` on all of `ranks`, which then make every call together. Messages say `shown`.
+    pub fn open(path: &Path, shown: &Path, keep: bool, ranks: Ranks) -> Result<Self> {
+        let prepare = || {
+            let file = OpenOptions::new().write(true).create(true).truncate(false).open(path)?;
+            let old = file.metadata()?;
+            if !old.is_file() {
+                return Err(io::Error::other("HDF5 needs a regular file"));
+            }
+            space::claim(&file, if keep { old.len() } else { 0 }).map(|()| file)
+        };
+        let on_disk = ranks.on_first(|| prepare().map_err(|cause| write_error(shown, cause)))?;
+        // MPI-IO can hang on a file that only some ranks see.
+        let old = ranks.agree(path.metadata().map_err(|cause| write_error(shown, cause)))?;
         let open = || {
             let name = c_path(path)?;
             // SAFETY: the name is a live C string.
-            file_id(unsafe {
+            open_file(ranks, |access| unsafe {
                 if keep {
-                    h5f::H5Fopen(name.as_ptr(), h5f::H5F_ACC_RDWR, H5P_DEFAULT)
+                    h5f::H5Fopen(name.as_ptr(), h5f::H5F_ACC_RDWR, access)
                 } else {
-                    h5f::H5Fcreate(name.as_ptr(), h5f::H5F_ACC_TRUNC, H5P_DEFAULT, H5P_DEFAULT)
+                    h5f::H5Fcreate(name.as_ptr(), h5f::H5F_ACC_TRUNC, H5P_DEFAULT, access)
                 }
             })
         };
         let file = quietly(open).map_err(|cause| write_error(shown, cause))?;
-        Ok(Self { file, on_disk, path: shown.into() })
+        let claimed = AtomicU64::new(if keep { old.len() } else { 0 });
+        Ok(Self { file, on_disk, claimed, ranks, path: shown.into() })
+    }
+
+    pub(super) fn ranks(&self) -> Ranks {
+        self.ranks
     }
 
     /// Creates a dataset, or opens one that has at least this shape and can hold the type.
@@ -88,7 +100,7 @@ impl Output {
             }
             Ok(dataset)
         };
-        quietly(open).map_err(|error: Error| {
+        self.ranks.agree(quietly(open)).map_err(|error: Error| {
             let error = error.context(format!("cannot write dataset {name:?}"));
             error.with_kind(ErrorKind::Write).in_file(&self.path)
         })
@@ -102,7 +114,7 @@ impl Output {
         deflate: Option<u8>,
     ) -> Result<Id> {
         let len = limits::product(shape.iter().copied())?;
-        self.claim((len * native(stored).1) as u64)?;
+        self.ranks.agree(self.claim((len * native(stored).1) as u64))?;
         let (rank, sizes) = (shape.len() as i32, dimensions(shape));
         // SAFETY: the identifiers are open, and both lists of sizes have the rank that is declared.
         unsafe {
@@ -129,24 +141,32 @@ impl Output {
     }
 
     fn claim(&self, more: u64) -> Result<()> {
-        let mut len = 0;
-        // SAFETY: the file is open.
-        check(unsafe { h5f::H5Fget_filesize(*self.file, &mut len) })?;
+        let Some(on_disk) = &self.on_disk else { return Ok(()) };
+        let mut len = self.claimed.load(Ordering::Relaxed);
+        // Through MPI-IO, HDF5 cannot tell, but then no other writer has the file open.
+        if !self.ranks.is_mpi() {
+            // SAFETY: the file is open.
+            check(unsafe { h5f::H5Fget_filesize(*self.file, &mut len) })?;
+        }
         // Compressed chunks need an index, and can come out a little larger than their values.
-        space::claim(&self.on_disk, len.saturating_add(more + more / 256)).map_err(|cause| {
-            space::release(&self.on_disk);
+        let len = len.saturating_add(more + more / 256 + HEADER);
+        self.claimed.store(len, Ordering::Relaxed);
+        space::claim(on_disk, len).map_err(|cause| {
+            space::release(on_disk);
             Error::new(ErrorKind::Write, cause.to_string())
         })
     }
 
     /// Writes out what HDF5 still holds, and releases the file.
     pub fn close(self) -> Result<()> {
-        let Self { file, on_disk, path } = self;
+        let Self { file, on_disk, ranks, path, .. } = self;
         quietly(|| {
             // SAFETY: the file is open.
-            check(unsafe { h5f::H5Fflush(*file, h5f::H5F_scope_t::H5F_SCOPE_LOCAL) })?;
-            space::release(&on_disk);
-            file.close()
+            ranks
+                .agree(check(unsafe { h5f::H5Fflush(*file, h5f::H5F_scope_t::H5F_SCOPE_LOCAL) }))?;
+            // The other ranks wait, so that none makes the file longer meanwhile.
+            ranks.agree(Ok(on_disk.as_ref().map(space::release)))?;
+            ranks.agree(file.close())
         })
         .map_err(|cause| write_error(&path, cause))
     }

@@ -1,9 +1,9 @@
 //! Meshes and fields from flat arrays.
 
-use super::shapes::FmlShape;
+use super::shapes::{FmlShape, read_shapes};
 use crate::capi::prelude::*;
 use crate::eval::Form;
-use crate::{FieldArrays, MeshArrays, Shape};
+use crate::{FieldArrays, MeshArrays};
 
 struct NewField {
     mesh: FmlObjectHandle,
@@ -57,19 +57,7 @@ pub unsafe extern "C" fn Fieldml_BuildMesh(
     edit(handle, |model| unsafe {
         let (nodes, elements, degree) =
             (count(nodeCount, 3)?, count(elementCount, 4)?, count(degree, 7)?);
-        if shapeCount != 1 && shapeCount != elementCount {
-            return Err(error!(
-                Argument(5),
-                "expected 1 shape or {elementCount}, not {shapeCount}"
-            ));
-        }
-        let shape = |&shape: &FmlShape| {
-            nth(&Shape::ALL, shape.saturating_add(1))
-                .copied()
-                .ok_or_else(|| error!(Argument(6), "there is no shape {shape}"))
-        };
-        let shapes =
-            slice(shapes, shapeCount as usize, 6)?.iter().map(shape).collect::<Result<Vec<_>>>()?;
+        let shapes = read_shapes(shapes, shapeCount, elementCount)?;
         let connectivity =
             slice(connectivity, MeshArrays::connectivity_len(&shapes, elements, degree)?, 8)?;
         let mut arrays = MeshArrays::new(nodes, &shapes, connectivity).degree(degree);

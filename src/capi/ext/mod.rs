@@ -8,6 +8,7 @@ mod evaluators;
 mod fields;
 mod files;
 mod functions;
+mod parallel;
 mod series;
 mod settings;
 mod shapes;

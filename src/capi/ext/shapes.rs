@@ -3,6 +3,9 @@
 // C uses what Rust does not.
 #![allow(dead_code)]
 
+use crate::Shape;
+use crate::capi::prelude::*;
+
 /// One of the `FML_SHAPE_` constants.
 pub type FmlShape = i32;
 
@@ -26,3 +29,21 @@ pub const FML_SHAPE_WEDGE13: i32 = 7;
 pub const FML_SHAPE_WEDGE23: i32 = 8;
 /// The unit cube, in which all of xi3 = 1 is the apex.
 pub const FML_SHAPE_PYRAMID: i32 = 9;
+
+/// The shapes that are a call's arguments 5 and 6: one for each of the elements, or one for all.
+pub(super) unsafe fn read_shapes(
+    shapes: *const FmlShape,
+    len: c_int,
+    elements: c_int,
+) -> Result<Vec<Shape>> {
+    if len != 1 && len != elements {
+        return Err(error!(Argument(5), "expected 1 shape or {elements}, not {len}"));
+    }
+    let shape = |&shape: &FmlShape| {
+        nth(&Shape::ALL, shape.saturating_add(1))
+            .copied()
+            .ok_or_else(|| error!(Argument(6), "there is no shape {shape}"))
+    };
+    // SAFETY: the caller gives `len` shapes.
+    unsafe { slice(shapes, count(len, 5)?, 6) }?.iter().map(shape).collect()
+}

@@ -16,4 +16,4 @@ mod write_order;
 
 pub use placement::Arrays;
 pub(crate) use read::{add_import_source, import_whole, is_fieldml, read};
-pub(crate) use write::write;
+pub(crate) use write::{write, write_with};

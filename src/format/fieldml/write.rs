@@ -23,7 +23,19 @@ const TEXT_NODE_BYTES: usize = 9_000_000;
 
 /// Saves the model, and returns warnings. Without `arrays`, every resource stays where it is.
 pub(crate) fn write(model: &Model, path: &Path, arrays: Option<Arrays>) -> Result<Vec<Diagnostic>> {
-    let mut mover = Mover::new(model, arrays, SideFiles::beside(path));
+    write_with(model, path, arrays, None)
+}
+
+/// The same, for a model that may refer to `side_files`, which are new and come into use with it.
+pub(crate) fn write_with(
+    model: &Model,
+    path: &Path,
+    arrays: Option<Arrays>,
+    side_files: Option<SideFiles>,
+) -> Result<Vec<Diagnostic>> {
+    let has_side_files = arrays.is_some() || side_files.is_some();
+    let mut mover =
+        Mover::new(model, arrays, side_files.unwrap_or_else(|| SideFiles::beside(path)));
     let mut document = Replacement::begin(path)?;
     let warnings = write_document(model, &mut document, &mut mover, path)
         .map_err(|error| error.in_file(path))?;
@@ -35,9 +47,9 @@ pub(crate) fn write(model: &Model, path: &Path, arrays: Option<Arrays>) -> Resul
     {
         write_extension_library(&path.with_file_name(Library::Extension.href()))?;
     }
-    match arrays {
-        Some(_) => mover.side_files.commit(document, &model.files())?,
-        None => document.commit()?,
+    match has_side_files {
+        true => mover.side_files.commit(document, &model.files())?,
+        false => document.commit()?,
     }
     Ok(warnings)
 }

@@ -5,6 +5,7 @@ mod cells;
 mod grids;
 mod names;
 mod outline;
+pub(crate) mod parallel;
 mod read;
 #[cfg(test)]
 mod tests;
