@@ -181,16 +181,6 @@ impl Shape {
         if self == Self::Pyramid { Self::Cube } else { self }
     }
 
-    /// The centroid of the range of xi, padded with zeros.
-    pub(crate) fn centre(self) -> [f64; 3] {
-        let linked = (0..3).filter(|&axis| self.is_linked(axis)).count();
-        [0, 1, 2].map(|axis| match self.is_linked(axis) {
-            true => 1.0 / (linked + 1) as f64,
-            false if axis < self.dimension() => 0.5,
-            false => 0.0,
-        })
-    }
-
     /// The faces in EX's order, with Zinc's coordinates. A pyramid has a cube's first five.
     pub(crate) fn faces(self) -> &'static [Face] {
         match self {

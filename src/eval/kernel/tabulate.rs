@@ -238,8 +238,8 @@ fn apply_band<W: Vector, const N: usize, const M: usize>(
     for (j, column) in columns.iter_mut().enumerate() {
         *column = &input[j * rest..][..rest];
     }
-    for i in 0..rest {
-        let mut sums = [columns[0][i]; M];
+    for (i, &leading) in columns[0].iter().enumerate() {
+        let mut sums = [leading; M];
         for (sum, row) in sums.iter_mut().zip(&band) {
             *sum = sum.mul(row[0]);
             for j in 1..N {
@@ -289,7 +289,7 @@ fn scatter<W: Vector>(
     }
     // If all elements start alike within a line of the cache, whole lines can be written at once.
     let misplaced = output.as_ptr().addr().wrapping_neg() % 64;
-    let is_aligned = len % MAX_LANES == 0 && len >= 4 * MAX_LANES && misplaced % 8 == 0;
+    let is_aligned = len % MAX_LANES == 0 && len >= 4 * MAX_LANES && misplaced.is_multiple_of(8);
     let head = if is_aligned { misplaced / 8 } else { 0 };
     let tail = len - (len - head) % if is_aligned { MAX_LANES } else { W::LANES };
     let streams = is_aligned && is_large;

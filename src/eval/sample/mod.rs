@@ -42,10 +42,6 @@ impl Sampling {
         Ok(Self { blocks, points, point_count: len.min(1) })
     }
 
-    pub fn point_count(&self) -> usize {
-        self.point_count
-    }
-
     /// `[sample][component]` of a field, which is given on each of its meshes. It is NaN where it
     /// is not defined.
     pub fn sample(&self, parts: &[Field], width: usize) -> Result<Vec<f64>> {
