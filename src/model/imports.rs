@@ -111,20 +111,44 @@ impl Model {
         self.scopes[*self.finished.get(source.checked_sub(1)?)?].names.get(name).copied()
     }
 
+    /// Gives an object a local name like `name`, if it has none and an import source offers it.
+    pub(crate) fn import_unnamed(&mut self, id: ObjectId, name: &str) -> Result<()> {
+        let remote = self[id].name.clone();
+        let offers = |&&source: &&usize| {
+            self.local_name(id).is_none() && self.find_remote(source, &remote) == Some(id)
+        };
+        match self.scope().imports.keys().find(offers) {
+            Some(&source) => {
+                self.add_import(source as i32, &self.free_name(name), &remote).map(drop)
+            }
+            None => Ok(()),
+        }
+    }
+
     pub(crate) fn add_import(
         &mut self,
         source: i32,
         local_name: &str,
         remote_name: &str,
     ) -> Result<ObjectId> {
-        let href = &self.import_source(source)?.href;
-        let index = source as usize;
+        let index = usize::try_from(source).unwrap_or(0);
+        let Some(document) = index.checked_sub(1).and_then(|position| self.finished.get(position))
+        else {
+            bail!(Argument(2), "there is no import source {source}");
+        };
         let Some(object) = self.find_remote(index, remote_name) else {
-            bail!(Argument(4), "{href:?} has no object named {remote_name:?}");
+            let Scope { file, name, .. } = &self.scopes[*document];
+            bail!(
+                Argument(4),
+                "{:?} has no object named {remote_name:?}",
+                file.as_deref().unwrap_or(name)
+            );
         };
         if self.find(local_name).is_some() {
             bail!(Argument(3), "the name {local_name:?} is already in use");
         }
+        // An index in a gap numbers a document, though not one that this region has asked for.
+        self.import_source(source)?;
         let scope = self.scope_mut();
         scope.names.insert(local_name.into(), object);
         if scope.import_names.get(&object).is_none_or(|&(earlier, _)| index < earlier) {

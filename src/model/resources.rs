@@ -186,13 +186,13 @@ impl Model {
         rank: i32,
     ) -> Result<ObjectId> {
         self.require_local(&[resource])?;
-        self.resource(resource)?;
         if rank < 1 {
             bail!(Argument(5), "an array cannot have rank {rank}");
         }
         Limit::Nesting
             .check(rank as usize, "an array's rank")
             .map_err(|error| error.with_kind(ErrorKind::Argument(5)))?;
+        self.resource(resource)?;
         let unset = vec![0; rank as usize];
         let window = Window {
             location: location.into(),

@@ -125,11 +125,11 @@ impl Model {
         data: ObjectId,
     ) -> Result<()> {
         self.require_local(&[id])?;
-        self.object(id)?;
+        self.require_source(data, None, 5)?;
+        self.ensemble(id)?;
         if form.is_none_or(|form| form == MemberForm::Range) {
             bail!(Argument(3), "members from an array must be a list, ranges or strided ranges");
         }
-        self.require_source(data, None, 5)?;
         let ensemble = self.ensemble_mut(id)?;
         *ensemble = Ensemble { form, count, data: Some(data), ..*ensemble };
         Ok(())

@@ -243,7 +243,11 @@ impl Builder<'_> {
             "ParameterEvaluator" => self.model.create_parameters(name, required_type)?,
             _ => {
                 let source = self.named(element, "evaluator")?;
-                self.model.create_reference(name, source, value_type)?
+                let id = self.model.create_reference(name, source, value_type)?;
+                // The reference library loads a saved reference only if its type has a name here.
+                self.model
+                    .import_unnamed(self.model.value_type(id)?, &format!("{name}.valueType"))?;
+                id
             }
         };
         self.describe(id, element)?;
