@@ -91,5 +91,6 @@ pub(crate) fn reserve<T>(count: usize) -> Result<Vec<T>> {
     items
         .try_reserve_exact(count)
         .map_err(|_| error!(Limit, "there is not enough memory for {count} values"))?;
+    crate::io::memory::advise_huge_pages(&mut items);
     Ok(items)
 }

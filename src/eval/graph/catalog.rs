@@ -81,6 +81,12 @@ impl Graph {
         Ok(found)
     }
 
+    /// The same, if the evaluator depends on nothing else.
+    fn closed_place(&self, id: ObjectId) -> Option<MeshArguments> {
+        let place = self.mesh_arguments(id).ok()??;
+        self.free_arguments(id).iter().all(|&argument| place.contains(argument)).then_some(place)
+    }
+
     /// A chart without components has one dimension, unless the mesh is one of points.
     pub fn dimension(&self, mesh: ObjectId) -> Result<usize> {
         match self.model.mesh_chart_components(mesh)? {
@@ -151,10 +157,8 @@ impl Graph {
         let model = &self.model;
         let is_annotated =
             self.annotations.keys().any(|&id| self.property(id, key::IS) == Some(key::REGION));
-        let varies_in_elements = |id| {
-            self.mesh_arguments(id)
-                .is_ok_and(|place| place.is_some_and(|place| place.chart.is_some()))
-        };
+        let varies_in_elements =
+            |id| self.closed_place(id).is_some_and(|place| place.chart.is_some());
         let mut parts = FxHashSet::default();
         for (id, object) in model.objects() {
             let Some(evaluator) = object.as_evaluator() else { continue };
@@ -199,14 +203,11 @@ impl Graph {
                 || (self.property(id, key::IS) == Some(key::VALUES)
                     && self.property(id, key::ON) == Some(key::MESH))
         };
-        let is_closed = |&id: &ObjectId| {
-            let place = self.mesh_arguments(id).ok().flatten();
-            place.is_some_and(|place| {
-                self.free_arguments(id).iter().all(|&argument| place.contains(argument))
-            })
-        };
         let candidates = self.annotations.keys().copied().filter(is_field).chain(self.results());
-        candidates.filter(is_closed).filter_map(|id| self.entry_for(id).ok()).collect()
+        candidates
+            .filter(|&id| self.closed_place(id).is_some())
+            .filter_map(|id| self.entry_for(id).ok())
+            .collect()
     }
 
     /// Any evaluator as a field, whether or not it is listed as one.

@@ -305,5 +305,5 @@ pub(super) fn pairs<const N: usize>(pairs: [(&str, &str); N]) -> Properties {
 
 /// An annotation keeps any text exactly, but XML cannot have every character in a name.
 pub(super) fn printable(name: &str) -> String {
-    name.replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), "_")
+    name.replace(|c: char| !crate::io::text::is_xml_character(c), "_")
 }

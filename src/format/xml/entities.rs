@@ -50,7 +50,7 @@ impl Entities {
             .resolve_char_ref()
             .map_err(|cause| error!(Read, "bad character reference &{name};: {cause}"))?;
         if let Some(character) = numbered.or_else(|| resolve_xml_entity(name)?.chars().next()) {
-            if !super::write::is_legal(character) {
+            if !crate::io::text::is_xml_character(character) {
                 bail!(Read, "&{name}; is a character that XML does not allow");
             }
             return Ok(Replacement::Character(character));

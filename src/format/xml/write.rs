@@ -3,11 +3,7 @@
 use std::io::Write;
 
 use crate::error::{Result, bail, error};
-
-/// Whether XML 1.0 can hold the character at all, even as a reference.
-pub(super) fn is_legal(character: char) -> bool {
-    matches!(character, '\t' | '\n' | '\r' | ' '..='\u{fffd}' | '\u{10000}'..)
-}
+use crate::io::text::is_xml_character;
 
 /// The first byte that is `special`. Whole blocks are tested first, which vectorises.
 fn find(text: &[u8], special: impl Fn(u8) -> bool) -> Option<usize> {
@@ -128,7 +124,7 @@ impl<W: Write> XmlWriter<W> {
                 '>' => self.put("&gt;")?,
                 '&' => self.put("&amp;")?,
                 '"' => self.put("&quot;")?,
-                other if is_legal(other) => self.put(format!("&#{};", u32::from(other)))?,
+                other if is_xml_character(other) => self.put(format!("&#{};", u32::from(other)))?,
                 other => bail!(Write, "XML cannot hold the character {other:?}"),
             }
             text = rest.as_str();
