@@ -17,13 +17,28 @@ pub fn shared(path: &str) -> PathBuf {
 }
 
 pub fn cases(format: &str) -> Vec<Case> {
-    let mut folders: Vec<_> = std::fs::read_dir(shared("corpus").join(format)).unwrap().map(|entry| entry.unwrap().path()).filter(|path| path.is_dir()).collect();
+    let mut folders: Vec<_> = std::fs::read_dir(shared("corpus").join(format))
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .filter(|path| path.is_dir())
+        .collect();
     folders.sort();
     assert!(!folders.is_empty());
     let case = |folder: PathBuf| {
-        let expected: Value = serde_json::from_slice(&std::fs::read(folder.join("expected.json")).unwrap()).unwrap();
-        let files = expected["files"].as_array().unwrap().iter().map(|name| folder.join(name.as_str().unwrap())).collect();
-        Case { name: folder.file_name().unwrap().to_string_lossy().into_owned(), folder, files, expected }
+        let expected: Value =
+            serde_json::from_slice(&std::fs::read(folder.join("expected.json")).unwrap()).unwrap();
+        let files = expected["files"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|name| folder.join(name.as_str().unwrap()))
+            .collect();
+        Case {
+            name: folder.file_name().unwrap().to_string_lossy().into_owned(),
+            folder,
+            files,
+            expected,
+        }
     };
     folders.into_iter().map(case).collect()
 }
@@ -48,14 +63,31 @@ impl Case {
             let field = model.open_field(model.find(name).unwrap()).unwrap();
             assert!(field.is_compiled(), "{what}");
             let points = expected["points"].as_array().unwrap();
-            let size = points.iter().flat_map(|point| numbers(&point["value"])).fold(1e-30, |size, value| value.abs().max(size));
+            let size = points
+                .iter()
+                .flat_map(|point| numbers(&point["value"]))
+                .fold(1e-30, |size, value| value.abs().max(size));
             for point in points {
                 let mut values = vec![0.0; field.components()];
                 let mut slopes = vec![0.0; field.components() * field.dimension()];
-                field.evaluate(&[point["element"].as_i64().unwrap() as i32], &numbers(&point["xi"]), &mut values, Some(&mut slopes)).unwrap();
+                field
+                    .evaluate(
+                        &[point["element"].as_i64().unwrap() as i32],
+                        &numbers(&point["xi"]),
+                        &mut values,
+                        Some(&mut slopes),
+                    )
+                    .unwrap();
                 assert_eq!(values.len(), numbers(&point["value"]).len(), "{what}");
-                for (found, wanted) in values.iter().chain(&slopes).zip(numbers(&point["value"]).into_iter().chain(numbers(&point["dxi"]))) {
-                    assert!((found - wanted).abs() <= 1e-10 * size, "{what}: {found} for {wanted} at {point}");
+                for (found, wanted) in values
+                    .iter()
+                    .chain(&slopes)
+                    .zip(numbers(&point["value"]).into_iter().chain(numbers(&point["dxi"])))
+                {
+                    assert!(
+                        (found - wanted).abs() <= 1e-10 * size,
+                        "{what}: {found} for {wanted} at {point}"
+                    );
                 }
             }
         }
