@@ -158,7 +158,9 @@ impl<'d> Reader<'d> {
             Collection { grouping, name: node.name().into(), ..Default::default() };
         let (mut grids, mut around) = (Vec::new(), around.clone());
         grids_in(self, node, &mut grids, &mut collection)?;
-        let times = match self.time(node, Some(grids.len()), &label(node))? {
+        let is_open = grouping == Grouping::Spatial && node.get(&["CollectionType"]).is_none();
+        let steps = (is_open || grouping == Grouping::Temporal).then_some(grids.len());
+        let times = match self.time(node, steps, &label(node))? {
             Some(Time::Each(times)) => {
                 collection.grouping = Grouping::Temporal;
                 times

@@ -173,7 +173,12 @@ impl<'d> Reader<'d> {
         owner: &Owner,
         place: &Place,
     ) -> Result<Item> {
-        let parts = self.complete_items(node, owner)?;
+        // A dataset that is still growing may be shorter than declared, and hold the selection.
+        let may_be_short = |part: &Item| form != "function" && part.slab.is_some();
+        let parts = self.items(node, owner)?.into_iter();
+        let parts: Vec<Item> = parts
+            .map(|part| if may_be_short(&part) { Ok(part) } else { part.complete() })
+            .collect::<Result<_>>()?;
         let mut item = match (form, &parts[..]) {
             ("function", _) => {
                 let text = node.get(&["Function", "Expression"]).unwrap_or(node.text());

@@ -13,7 +13,7 @@ pub(super) enum Time {
 }
 
 impl<'d> Reader<'d> {
-    /// The time in `grid`. `steps` is the number of its grids, if it is a collection.
+    /// The time in `grid`. `steps` is the number of its grids, if it may be a series.
     pub fn time(
         &mut self,
         grid: Node<'d>,
@@ -47,9 +47,13 @@ impl<'d> Reader<'d> {
         let kind = node.keyword(&["TimeType", "Type"]);
         let time = match (kind.as_deref(), &values[..], steps) {
             (None | Some("single"), &[], _) => return Ok(None),
-            (None | Some("single"), &[time], _)
-            | (Some("list"), &[time], None)
-            | (Some("hyperslab"), &[time, _, _], None) => Time::Single(time),
+            (None | Some("single"), &[time], _) | (Some("list"), &[time], None) => {
+                Time::Single(time)
+            }
+            (Some("list"), &[first, ..], None) | (Some("hyperslab"), &[first, _, _], None) => {
+                self.warn(place, "the grid is no series, so only its first time is used".into());
+                Time::Single(first)
+            }
             (Some("range"), &[first, last], None | Some(0 | 1)) => {
                 self.warn(place, format!("the range of times up to {last} is taken as its start"));
                 Time::Single(first)

@@ -227,6 +227,9 @@ impl<'d> Reader<'d> {
         let numbering = Numbering { base, points };
         let cells = match kind {
             Some(kind) => uniform(node, kind, &item, numbering),
+            None if node.get(&["Order"]).is_some() => {
+                bail!(Read, "a Mixed topology cannot have an Order")
+            }
             None => mixed(&item, numbering),
         };
         // The declared count of cells can vouch for an item that is shorter than it says.

@@ -182,6 +182,7 @@ impl<'d> Search<'d> {
     }
 
     fn steps(&mut self, mut nodes: Vec<NodeId>, steps: &[Step]) -> Result<Vec<NodeId>> {
+        let mut has_descended = false;
         for step in steps {
             let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
             for node in nodes {
@@ -190,6 +191,10 @@ impl<'d> Search<'d> {
                 reached.retain(|&id| step.name == "*" || self.document.node(id).is(step.name));
                 let kept = self.filter(reached, &step.predicates)?;
                 found.extend(kept.into_iter().filter(|&id| seen.insert(id)));
+            }
+            // The children of an element and of its descendants interleave in the document.
+            if std::mem::replace(&mut has_descended, step.axis == Axis::DescendantOrItself) {
+                found.sort_unstable();
             }
             nodes = found;
         }

@@ -77,9 +77,11 @@ fn mixed_cells_keep_their_numbers_on_a_mesh_for_each_dimension() {
 #[test]
 fn xpaths_with_predicates_axes_and_groups() {
     let store = r#"<DataItem ItemType="Tree" Name="s"><DataItem Name="a">1 1</DataItem><DataItem Name="b" k="2">2 2</DataItem>
-        <DataItem ItemType="Collection"><DataItem Name="a">3 3</DataItem></DataItem></DataItem>"#;
+        <DataItem ItemType="Collection"><DataItem Name="a">3 3</DataItem></DataItem></DataItem>
+        <DataItem ItemType="Tree"><DataItem Name="z">4 4</DataItem></DataItem><DataItem Name="z">5 5</DataItem>"#;
     for (path, expected) in [
         ("//DataItem[@Name='b']", 2.0),
+        ("//DataItem[@Name='z']", 4.0),
         ("(//DataItem[@Name = 'a'])[last()]", 3.0),
         ("/Xdmf/Domain/*[1]/*[not(@k) and position() &gt; 1]/child::DataItem", 3.0),
         ("../../../DataItem/DataItem[@k &gt;= 2 or @Name='z']", 2.0),
@@ -122,9 +124,17 @@ fn a_quadratic_checkpoint_has_dolfins_order() {
     let function = r#"<Attribute Name="f" ItemType="FiniteElementFunction" ElementFamily="CG" ElementDegree="2" Center="Other">
         <DataItem>0 1 2 4 5 6  0 2 3 7 8 5</DataItem><DataItem>0 1 4 2 2.5 1.75 0.5 3 1</DataItem>
         <DataItem>0 6 12</DataItem><DataItem>0 1</DataItem></Attribute>"#;
-    let model = load(&format!("<Grid>{SQUARE}{function}</Grid>")).unwrap();
+    let corner = r#"<Set Name="corner"><DataItem>3</DataItem></Set>"#;
+    let model = load(&format!("<Grid>{SQUARE}{function}{corner}</Grid>")).unwrap();
     let scratch = tempfile::tempdir().unwrap();
     for model in [saved(&model, &scratch.path().join("a.xmf"), Arrays::Inline), model] {
+        let region = model.describe().unwrap().0.regions.remove(0);
+        let [node] = region.groups[0].nodes.iter().collect::<Vec<_>>()[..] else { panic!() };
+        let points = &region.fields[0].at_nodes[0].values.steps[0];
+        assert_eq!(
+            points.load_range(2 * node as usize - 2..2 * node as usize).unwrap(),
+            vec![0.0, 1.0].into()
+        );
         for element in [1, 2] {
             let [x, y] = value(&model, "coordinates", 0.0, element, &[0.125, 0.25])[..] else {
                 panic!()

@@ -100,7 +100,7 @@ pub(crate) fn write(
                 "VTK cannot read an array of over 10 MB of text; use HDF5 for it".into(),
             );
         }
-        heavy.finish()?.commit(xml.finish()?, &model.inputs)?;
+        heavy.finish()?.commit(xml.finish()?, &model.files())?;
         warnings.extend(remarks.into_warnings(path));
         Ok(())
     };

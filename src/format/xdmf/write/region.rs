@@ -1,5 +1,7 @@
 //! A region as the points and cells of a grid, and its fields as values on those.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::FxHashSet;
 
 use super::direct::Direct;
@@ -30,6 +32,8 @@ pub(super) struct Mesh {
     pub form: Form,
     /// Whether points without any cell get one each, so that viewers show them.
     shows_points: bool,
+    /// For the groups of a resampled mesh: nodes, and the points at which they lie.
+    node_points: Vec<(i32, i32)>,
 }
 
 /// A region, and what it takes to get at its values.
@@ -130,7 +134,13 @@ impl Mesh {
                 let count = region.node_set(set).len() - nodes.len();
                 remarks.add(region, format!("{count} nodes that have no coordinates are left out"));
             }
-            return Ok(Self { order, nodes, form: Form::Direct(direct), shows_points });
+            return Ok(Self {
+                order,
+                nodes,
+                form: Form::Direct(direct),
+                shows_points,
+                node_points: Vec::new(),
+            });
         }
         let is_curved = |field: &&&FieldData| {
             !is_quadratic(field, &order)
@@ -159,7 +169,11 @@ impl Mesh {
                 resampled.sampling.separate(&samples, width);
             }
         }
-        Ok(Self { order, nodes, form: Form::Resampled(resampled), shows_points })
+        let node_points = match region.groups.iter().any(|group| !group.nodes.is_empty()) {
+            true => resampled.node_points(geometry, &order)?,
+            false => Vec::new(),
+        };
+        Ok(Self { order, nodes, form: Form::Resampled(resampled), shows_points, node_points })
     }
 
     pub fn topology(&self) -> Result<Topology> {
@@ -297,7 +311,21 @@ impl Mesh {
                 self.positions(&self.order.within(&group.elements)),
                 group.elements.iter().map(Members::len).sum(),
             ),
-            (false, Form::Resampled(_)) => (Vec::new(), group.nodes.len()),
+            (false, Form::Resampled(_)) => {
+                let own = self.node_points.iter().filter(|(node, _)| group.nodes.contains(*node));
+                if own.clone().map(|(node, _)| node).collect::<FxHashSet<_>>().len()
+                    < group.nodes.len()
+                {
+                    remarks.list(
+                        source.region,
+                        "these groups lose the nodes that lie at no point of the resampled mesh"
+                            .into(),
+                        &group.name,
+                    );
+                }
+                let points = BTreeSet::from_iter(own.map(|&(_, point)| point));
+                return (!points.is_empty()).then(|| points.into_iter().collect());
+            }
             (false, Form::Direct(_)) => {
                 let nodes =
                     if source.set == NodeSet::Nodes { &group.nodes } else { &group.datapoints };

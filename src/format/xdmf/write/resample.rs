@@ -3,10 +3,10 @@
 use super::direct::pieces;
 use super::topology::{Cells, Order, Topology};
 use crate::array::Members;
-use crate::basis::{Basis, VtkCell};
+use crate::basis::{Basis, Function, VtkCell};
 use crate::error::{Result, bail, error};
 use crate::eval::{Field, Pattern, Sampling};
-use crate::field::{FieldData, Region};
+use crate::field::{FieldData, Map, Region, Template, Term};
 use crate::format::xdmf::cells::CellType;
 use crate::model::Model;
 
@@ -83,6 +83,47 @@ impl Resampled {
     /// The cells that the element at a position has become.
     pub fn cells_of(&self, position: usize) -> std::ops::Range<usize> {
         self.starts[position]..self.starts[position + 1]
+    }
+
+    /// The nodes of the geometry that lie at points, each with one such point, in ascending order.
+    pub fn node_points(&self, geometry: &FieldData, order: &Order) -> Result<Vec<(i32, i32)>> {
+        let mut found = Vec::new();
+        for ((pattern, elements), points) in
+            self.sampling.blocks.iter().zip(self.sampling.connectivity())
+        {
+            for layout in pieces(geometry, order)
+                .filter(|piece| piece.components.contains(&0))
+                .map(|piece| &piece.layout)
+            {
+                let Template { basis, map: Map::Nodal(terms), local_nodes, .. } = &layout.template
+                else {
+                    continue;
+                };
+                let place = |(function, terms): (&Function, &Vec<Term>)| {
+                    let ([term], 0) = (&terms[..], function.derivative) else { return None };
+                    let is_there =
+                        |&point: &usize| pattern.points[point] == basis.nodes()[function.node];
+                    Some((term.node, pattern.cells.iter().position(is_there)?))
+                };
+                if basis.dimension() != pattern.cell.basis.dimension() {
+                    continue;
+                }
+                let places: Vec<_> =
+                    basis.functions().iter().zip(terms).filter_map(place).collect();
+                let nodes = layout.nodes.load()?.ints()?;
+                for (element, nodes) in
+                    layout.elements.iter().zip(nodes.chunks((*local_nodes).max(1)))
+                {
+                    let Some(row) = elements.position(element) else { continue };
+                    found.extend(places.iter().map(|&(column, at)| {
+                        (nodes[column], points[row * pattern.cells.len() + at])
+                    }));
+                }
+            }
+        }
+        found.sort_unstable();
+        found.dedup();
+        Ok(found)
     }
 
     pub fn topology(&self, order: &Order) -> Result<Topology> {

@@ -107,7 +107,7 @@ impl SeriesWriter {
         // Readers refuse a collection without grids, so until the first step there is just the mesh.
         let mut xml = start_document(Replacement::begin(&series.path)?, "")?;
         start_uniform(&mut xml, &series.name, None, &series.blocks, &mut heavy)?;
-        heavy.finish()?.commit(xml.finish()?, &model.inputs)?;
+        heavy.finish()?.commit(xml.finish()?, &model.files())?;
         Ok(series)
     }
 
