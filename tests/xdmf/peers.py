@@ -75,7 +75,9 @@ def has_sums(values, attribute):
         values = values[:, [0, 1, 2, 4, 5, 8]]
     sums = values[:, : attribute["components"]].sum(axis=0)
     tolerance = 1e-6 * np.abs(values).sum()
-    return len(sums) == attribute["components"] and np.allclose(sums, attribute["sum"], 0, tolerance)
+    return len(sums) == attribute["components"] and np.allclose(
+        sums, attribute["sum"], 0, tolerance
+    )
 
 
 def has_bounds(points, grid):
@@ -95,7 +97,9 @@ def vtk_differences(block, grid):
     holders = {"Cell": block.GetCellData(), "Grid": block.GetFieldData()}
     for attribute in grid["attributes"]:
         if attribute["center"] not in ("Face", "Edge"):
-            array = holders.get(attribute["center"], block.GetPointData()).GetArray(attribute["name"])
+            array = holders.get(attribute["center"], block.GetPointData()).GetArray(
+                attribute["name"]
+            )
             if not has_sums(array and vtk_to_numpy(array), attribute):
                 yield attribute["name"]
 
@@ -141,7 +145,10 @@ def distance_to(block, position):
     for index in set(np.searchsorted(offsets, owners, side="right") - 1):
         cell, squared = block.GetCell(index), reference(0.0)
         weights = [0.0] * cell.GetNumberOfPoints()
-        if cell.EvaluatePosition(position, [0.0] * 3, reference(0), [0.0] * 3, squared, weights) >= 0:
+        if (
+            cell.EvaluatePosition(position, [0.0] * 3, reference(0), [0.0] * 3, squared, weights)
+            >= 0
+        ):
             distances.append(float(squared) ** 0.5)
     return min(distances, default=np.inf)
 

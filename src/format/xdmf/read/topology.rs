@@ -151,10 +151,14 @@ struct Numbering {
 
 impl Numbering {
     fn check<T: Copy + Into<i64>>(self, indices: &[T]) -> Result<()> {
-        let is_bad = |&index: &T| index.into().wrapping_sub(self.base) as u64 >= self.points as u64;
-        // Without an early exit, the first loop can use vector instructions.
-        if indices.iter().fold(false, |found, index| found | is_bad(index))
-            && let Some(index) = indices.iter().copied().find(is_bad).map(Into::into)
+        // An index out of range sets a sign bit here, which vector instructions can collect.
+        let signs = |&index: &T| {
+            let position = index.into().wrapping_sub(self.base);
+            position | (self.points as i64 - 1).wrapping_sub(position)
+        };
+        if indices.iter().map(signs).fold(0, |all, own| all | own) < 0
+            && let Some(index) =
+                indices.iter().copied().find(|index| signs(index) < 0).map(Into::into)
         {
             let Self { base, points } = self;
             let side = if index < base { "before the first" } else { "past the last" };
