@@ -37,8 +37,8 @@ program formulas
       == FML_ERR_UNDEFINED, "no value before time 0")
 
   ! The same function on a mesh, with z along the vessel.
-  session = Fieldml_CreateFromFile(model_file)
-  coordinates = checked(Fieldml_GetObjectByName(session, "coordinates"))
+  session = Fieldml_CreateFromFiles([model_file], 1)
+  coordinates = checked(Fieldml_GetObjectByName(session, "coordinates"//c_null_char))
   call check(Fieldml_SetUnit(session, coordinates, "millimetre"))
   call expect(Fieldml_CopyUnit(session, coordinates, unit) == 2 .and. unit == "mm", "the unit mm")
   load = checked(Fieldml_BuildFormulaField(session, Fieldml_GetFieldMesh(session, coordinates), &

@@ -8,7 +8,7 @@ use super::vtu;
 use super::xdmf;
 use crate::error::{Diagnostic, Result, error};
 use crate::eval::{portable, raise};
-use crate::field::Dataset;
+use crate::field::{Dataset, FieldKind, MeshField};
 use crate::io::replace::{Replacement, same_file};
 use crate::model::Model;
 
@@ -89,7 +89,12 @@ impl Model {
             Format::Fieldml => {
                 warnings.append(&mut self.save_portable(&dataset, path, options.arrays)?)
             }
-            Format::Xdmf => xdmf::write(self, &dataset, path, options, &mut warnings)?,
+            Format::Xdmf => {
+                xdmf::write(self, &dataset, path, options, &mut warnings)?;
+                if options.times.is_empty() {
+                    warnings.extend(self.untimed_fields(&dataset, path));
+                }
+            }
             Format::Ex => {
                 let mut file = Replacement::begin(path)?;
                 ex::write(&dataset, &mut file, options.ex_version, &mut warnings)
@@ -101,6 +106,26 @@ impl Model {
             }
         }
         Ok(warnings)
+    }
+
+    /// A warning for each field that varies with time, and has no times of its own to be written at.
+    fn untimed_fields(&self, dataset: &Dataset, path: &Path) -> Vec<Diagnostic> {
+        let graph = self.graph();
+        let is_untimed = |on_mesh: &MeshField| {
+            let free = on_mesh.evaluator.map_or(&[][..], |id| graph.free_arguments(id));
+            on_mesh.pieces.is_empty() && free.iter().any(|&argument| graph.is_time(argument))
+        };
+        let fields = dataset.regions.iter().flat_map(|region| &region.fields);
+        let fields = fields.filter(|field| {
+            matches!(field.kind, FieldKind::General) && field.on_meshes.iter().any(is_untimed)
+        });
+        let warning = |name: &str| {
+            let message = format!(
+                "{name:?} is computed from the time, and no times are given, so it is written at those of the other fields, or else at 0"
+            );
+            Diagnostic::new(message).at(path.display().to_string(), 0)
+        };
+        fields.map(|field| warning(&field.name)).collect()
     }
 
     fn save_portable(

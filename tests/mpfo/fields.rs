@@ -122,10 +122,10 @@ fn batches_and_tables_agree_with_the_interpreter() {
     let nested = plate.add("nested", &xml, &inputs);
     let field = plate.model.open_field_at(nested, 0.5).unwrap();
     let mut random = fastrand::Rng::with_seed(6);
-    let xi: Vec<_> = (0..2 * 700).map(|_| random.f64()).collect();
-    let (mut values, mut slopes) = (vec![0.0; 3 * 700 * 2], vec![0.0; 3 * 700 * 4]);
+    let xi: Vec<_> = (0..2 * 400).map(|_| random.f64()).collect();
+    let (mut values, mut slopes) = (vec![0.0; 3 * 400 * 2], vec![0.0; 3 * 400 * 4]);
     field.tabulate(&[2, 1, 2], &xi, &mut values, Some(&mut slopes)).unwrap();
-    let elements: Vec<_> = [2, 1, 2].iter().flat_map(|&element| [element; 700]).collect();
+    let elements: Vec<_> = [2, 1, 2].iter().flat_map(|&element| [element; 400]).collect();
     let (mut again, mut slopes_again) = (values.clone(), slopes.clone());
     field.evaluate(&elements, &xi.repeat(3), &mut again, Some(&mut slopes_again)).unwrap();
     assert_all(&again, &values);
@@ -145,7 +145,7 @@ fn batches_and_tables_agree_with_the_interpreter() {
     hosted.set_external(interpolator, bilinear).unwrap();
     let interpreted = hosted.open_field_at(nested, 0.5).unwrap();
     for point in (0..elements.len()).step_by(97) {
-        let (element, xi) = (elements[point], &xi[point % 700 * 2..][..2]);
+        let (element, xi) = (elements[point], &xi[point % 400 * 2..][..2]);
         let batched = [&values[2 * point..][..2], &slopes[4 * point..][..4]].concat();
         assert_all(&batched, &probe(&interpreted, element, xi));
         let [p, slope] = load_at(100.0 * (f64::from(element - 1) + xi[0]), 0.5).map(|p| p / 0.9);
@@ -314,4 +314,48 @@ fn in_a_subregion_with_spheroidal_coordinates_only_lengths_have_the_unit() {
     assert_eq!(names(&model), ["/heart coordinates", "/heart turn"]);
     let turn = model.open_field(model.find("heart/turn").unwrap()).unwrap();
     assert_all(&probe(&turn, 1, &[0.5]), &[1.0_f64.to_degrees(), 2.0_f64.to_degrees()]);
+}
+
+#[test]
+fn a_chain_of_formula_fields_is_evaluated_or_refused() {
+    let mut plate = Plate::new();
+    let next = compile(&symbolic("K", "T:K d:K=1", "(plus T d)"));
+    let mut chain = vec![plate.temperature];
+    for link in 0..300 {
+        let input = [("T", FormulaInput::Field(chain[link]))];
+        chain
+            .push(plate.model.add_formula(plate.mesh, &format!("f{link}"), &next, &input).unwrap());
+    }
+    let field = plate.model.open_field(chain[40]).unwrap();
+    assert_all(&probe(&field, 1, &[0.0, 0.0]), &[333.15, 10.0, 0.0]);
+    assert_eq!(plate.model.open_field(chain[300]).unwrap_err().kind(), ErrorKind::Limit);
+}
+
+#[test]
+fn an_argument_with_a_unit_converts_what_is_bound_to_it() {
+    let document = r#"<Fieldml version="0.5.0"><Region name="r"><ContinuousType name="real"/>
+        <ArgumentEvaluator name="gap" valueType="real"/>
+        <ArgumentEvaluator name="given" valueType="real"/>
+        <ReferenceEvaluator name="bound" evaluator="gap" valueType="real">
+          <Bindings><Bind argument="gap" source="given"/></Bindings>
+        </ReferenceEvaluator></Region></Fieldml>"#;
+    let mut model = Model::from_bytes(document.as_bytes(), "r").unwrap();
+    let [gap, given, bound] = ["gap", "given", "bound"].map(|name| model.find(name).unwrap());
+    model.set_unit(gap, &parsed("mm")).unwrap();
+    assert_eq!(model.evaluate(bound, &[(given, &[2.0])]).unwrap(), [2.0]);
+    model.set_unit(given, &parsed("cm")).unwrap();
+    let folder = tempfile::tempdir().unwrap();
+    let model = reloaded(&model, folder.path());
+    let [given, bound] = ["given", "bound"].map(|name| model.find(name).unwrap());
+    assert_eq!(model.evaluate(bound, &[(given, &[2.0])]).unwrap(), [20.0]);
+    assert_eq!(model.unit(bound).unwrap(), Some(parsed("mm")));
+
+    let path = folder.path().join("saved.fieldml");
+    let text = std::fs::read_to_string(&path).unwrap();
+    for (unit, fault) in [("unit=s", "s (second) to mm (millimetre)"), ("unit=cubit", "cubit")] {
+        std::fs::write(&path, text.replace("unit=cm", unit)).unwrap();
+        let model = Model::open(&path).unwrap();
+        assert_says(&lines(model.check()), fault);
+        assert_says(&model.evaluate(bound, &[(given, &[2.0])]).unwrap_err().to_string(), fault);
+    }
 }

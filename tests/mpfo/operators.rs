@@ -228,3 +228,25 @@ fn random_arithmetic_is_the_same_in_a_batch_to_the_last_bit() {
         }
     }
 }
+
+#[test]
+fn batches_of_random_arithmetic_round_as_single_points_do() {
+    fn expression(random: &mut fastrand::Rng, depth: u32) -> String {
+        if depth == 0 || random.u8(..6) == 0 {
+            return ["x", "y", "0.7", "3"][random.usize(..4)].into();
+        }
+        let operator = ["plus", "minus", "times", "divide", "max"][random.usize(..5)];
+        let (a, b) = (expression(random, depth - 1), expression(random, depth - 1));
+        format!("({operator} {a} {b})")
+    }
+    let mut random = fastrand::Rng::with_seed(10);
+    for _ in 0..200 {
+        let body = expression(&mut random, 4);
+        let function = compile(&symbolic("1", "x y", &body));
+        let point = [random.f64() + 0.1, random.f64() - 2.0];
+        let mut batch = [0.0];
+        function.evaluate_batch(&[&point[..1], &point[1..]], &mut batch).unwrap();
+        let single = function.evaluate(&point.map(fieldml::Value::Real)).unwrap();
+        assert_eq!(single.to_string(), fieldml::Value::Real(batch[0]).to_string(), "{body}");
+    }
+}
