@@ -8,7 +8,7 @@ use super::vtu;
 use super::xdmf;
 use crate::error::{Diagnostic, Result, error};
 use crate::eval::{portable, raise};
-use crate::field::{Dataset, FieldKind, MeshField};
+use crate::field::Dataset;
 use crate::io::replace::{Replacement, same_file};
 use crate::model::Model;
 
@@ -110,15 +110,8 @@ impl Model {
 
     /// A warning for each field that varies with time, and has no times of its own to be written at.
     fn untimed_fields(&self, dataset: &Dataset, path: &Path) -> Vec<Diagnostic> {
-        let graph = self.graph();
-        let is_untimed = |on_mesh: &MeshField| {
-            let free = on_mesh.evaluator.map_or(&[][..], |id| graph.free_arguments(id));
-            on_mesh.pieces.is_empty() && free.iter().any(|&argument| graph.is_time(argument))
-        };
         let fields = dataset.regions.iter().flat_map(|region| &region.fields);
-        let fields = fields.filter(|field| {
-            matches!(field.kind, FieldKind::General) && field.on_meshes.iter().any(is_untimed)
-        });
+        let fields = fields.filter(|field| self.is_computed_from_time(field));
         let warning = |name: &str| {
             let message = format!(
                 "{name:?} is computed from the time, and no times are given, so it is written at those of the other fields, or else at 0"

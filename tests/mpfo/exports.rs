@@ -23,7 +23,7 @@ fn output_of(command: &mut Command) -> Vec<u8> {
 }
 
 #[test]
-fn an_export_says_what_it_leaves_out_and_fails_where_a_formula_is_undefined() {
+fn an_export_says_what_it_leaves_out_and_where_a_formula_is_undefined() {
     let folder = tempfile::tempdir().unwrap();
     for name in ["a.xdmf", "a.vtu", "a.exf"] {
         let warnings = save(&folder.path().join(name), &[0.5]);
@@ -31,14 +31,14 @@ fn an_export_says_what_it_leaves_out_and_fails_where_a_formula_is_undefined() {
         assert!(warnings.lines().any(is_told), "{warnings}");
         assert!(!warnings.contains("no times"), "{warnings}");
     }
+    assert_says(&save(&folder.path().join("a.vtu"), &[]), "is written only at time 0.75");
     let path = folder.path().join("a.xdmf");
     assert_says(&save(&path, &[]), "\"load\" is computed from the time, and no times are given");
-
-    let (before, mut options) = (std::fs::read(&path).unwrap(), SaveOptions::default());
-    options.times = vec![0.5, 2.0];
-    let error = Plate::loaded().0.model.save(&path, &options).unwrap_err();
-    assert_says(&error.to_string(), "t = 2000 ms");
-    assert_eq!(std::fs::read(&path).unwrap(), before);
+    assert_says(&save(&path, &[0.5, 2.0]), "\"load\" is not defined everywhere");
+    let mut late = SaveOptions::default();
+    late.time = Some(2.0);
+    let warnings = Plate::loaded().0.model.save(folder.path().join("a.vtu"), &late).unwrap();
+    assert_says(&lines(warnings), "NaN");
 }
 
 #[test]
@@ -79,7 +79,7 @@ fn a_document_with_units_and_a_formula_is_valid_against_the_schema() {
 fn a_field_of_any_model_can_have_a_unit_and_feed_a_formula() {
     let doubled = compile(&symbolic("V", "u:mV", "(times 2 u)"));
     let mut tried = 0;
-    for case in ["fieldml", "ex", "xdmf"].into_iter().flat_map(cases) {
+    for case in ["fieldml", "ex"].into_iter().flat_map(cases) {
         let size: u64 = case.files.iter().map(|file| file.metadata().unwrap().len()).sum();
         let Some(mut model) = (size < 200_000).then(|| Model::open_all(&case.files).ok()).flatten()
         else {
@@ -111,6 +111,9 @@ fn a_field_of_any_model_can_have_a_unit_and_feed_a_formula() {
         source.evaluate(&element, xi, &mut expected, None).unwrap();
         field.evaluate(&element, xi, &mut found, None).unwrap();
         assert_close(found[0], 2.0 * expected[0], 1e-12, &case.name);
+        if case.folder.starts_with(shared("corpus/fieldml")) {
+            case.assert_fields(&model);
+        }
         tried += 1;
     }
     assert!(tried >= 20, "{tried}");

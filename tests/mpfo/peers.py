@@ -6,7 +6,7 @@ import json
 import os
 import sys
 
-from vtkmodules.vtkIOXdmf3 import vtkXdmf3Reader
+from vtkmodules.vtkIOXdmf2 import vtkXdmfReader
 from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
 
 
@@ -24,7 +24,7 @@ errors = reference.Fieldml_GetErrorCount(session)
 load = reference.Fieldml_GetObjectByName(session, b"load")
 report = {"errors": errors, "binds": reference.Fieldml_GetBindCount(session, load), "steps": []}
 
-series = vtkXdmf3Reader()
+series = vtkXdmfReader()
 series.SetFileName("a.xdmf")
 for time in (0.1, 0.5):
     series.UpdateTimeStep(time)

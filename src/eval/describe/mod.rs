@@ -17,7 +17,9 @@ use super::lower::Plan;
 use super::raise::MESH_KEYS;
 use crate::array::Members;
 use crate::error::{Diagnostic, Result, error};
-use crate::field::{Dataset, Faces, Group, Layout, Mesh, NodeSet, Notes, Region};
+use crate::field::{
+    Dataset, Faces, FieldData, FieldKind, Group, Layout, Mesh, NodeSet, Notes, Region,
+};
 use crate::model::extension::key;
 use crate::model::{Kind, Model, ObjectId};
 
@@ -30,6 +32,16 @@ impl Model {
             warnings.push(Diagnostic::new(format!("the unit of time, \"{unit}\", is left out")));
         }
         Ok((Dataset { regions: regions.into_iter().map(|draft| draft.region).collect() }, warnings))
+    }
+
+    /// Whether one of those fields varies with time otherwise than by steps of its own.
+    pub(crate) fn is_computed_from_time(&self, field: &FieldData) -> bool {
+        let computed = field.on_meshes.iter().filter(|on_mesh| on_mesh.pieces.is_empty());
+        matches!(field.kind, FieldKind::General)
+            && computed.filter_map(|on_mesh| on_mesh.evaluator).any(|id| {
+                let graph = self.graph();
+                graph.free_arguments(id).iter().any(|&argument| graph.is_time(argument))
+            })
     }
 }
 

@@ -55,7 +55,12 @@ impl<'a> RegionWriter<'a> {
         for field in &region.fields {
             let name = &field.name;
             let remark = if self.written.contains(name.as_str()) {
-                if field.all_series().all(|series| series.times.len() < 2) {
+                if let Some(unit) = &field.unit {
+                    self.remarks.push(format!("the field {name:?} loses its unit, {unit:?}"));
+                }
+                if field.all_series().all(|series| series.times.len() < 2)
+                    && !self.model.is_computed_from_time(field)
+                {
                     continue;
                 }
                 self.varies = true;
