@@ -161,6 +161,10 @@ impl<'a> RegionWriter<'a> {
                 let values = sampling.at_points(&sampling.sample(&parts, width)?, width);
                 (&mut self.grid.at_points, first_point, values)
             };
+            if values.iter().any(|value| value.is_nan()) {
+                let name = &field.name;
+                self.remarks.push(format!("the field {name:?} is NaN where it has no value"));
+            }
             arrays.add(
                 &field.name,
                 &field.components,
