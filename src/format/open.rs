@@ -142,7 +142,7 @@ impl Loader {
 
     fn finish(mut self) -> Result<Model> {
         if !self.ex_texts.is_empty() {
-            let dataset = ex::read(&std::mem::take(&mut self.ex_texts), &mut self.warnings)?;
+            let dataset = ex::read(std::mem::take(&mut self.ex_texts), &mut self.warnings)?;
             self.add_regions(dataset, &self.ex_region.clone());
         }
         let mut model = self.model;

@@ -4,6 +4,7 @@
 //! directly, which is twice as fast.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
 use nom::branch::alt;
 use nom::bytes::complete::{take_till, take_till1};
@@ -73,6 +74,11 @@ impl<'a> Cursor<'a> {
     /// The text from `start` up to the cursor.
     pub fn since(&self, start: usize) -> &'a str {
         &self.text[start..self.at]
+    }
+
+    #[inline]
+    pub fn line_ends(&self, range: Range<usize>) -> usize {
+        memchr::memchr_iter(b'\n', &self.text.as_bytes()[range]).count()
     }
 
     /// Skips white space, and gives what follows it.

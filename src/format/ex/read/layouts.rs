@@ -82,13 +82,12 @@ impl<'a> NodeHistory<'a> {
 
     /// The definition that an element at `place` counts by: the last one up to the end of the
     /// element's file, or else the first one after it.
-    fn seen_from(&self, node: i32, place: Place, files: &Files) -> Option<&Pick> {
+    fn seen_from(&self, node: i32, place: Place) -> Option<&Pick> {
         let records = self.records(node);
-        let file = |pick: &Pick| files.file(self.sources[pick.source()].batch.records.places[0]);
+        let file = |pick: &Pick| self.sources[pick.source()].batch.records.places[0].file;
         match records {
             [only] => Some(only),
-            _ => records
-                .get(records.partition_point(|pick| file(pick) <= files.file(place)).max(1) - 1),
+            _ => records.get(records.partition_point(|pick| file(pick) <= place.file).max(1) - 1),
         }
     }
 }
@@ -139,7 +138,7 @@ impl Component<'_> {
         let (history, place) = (self.history(batch.set), self.place(pick));
         for &(function, position) in &mapping.by_position {
             let node = nodes[pick.row() * batch.local_nodes + sums[function][0].node];
-            let record = history.seen_from(node, place, files);
+            let record = history.seen_from(node, place);
             let label = record.and_then(|at| history.parameters(at, self.index).label(position));
             into.push(label.ok_or_else(|| {
                 files.at(place, self.lack(pick, node, &format!("value index {}", position + 1)))

@@ -43,7 +43,7 @@ impl Pick {
     }
 }
 
-/// All the records, by identifier and then in the order in which they were read.
+/// All the records, by identifier and then by their place.
 pub(super) fn history<'a>(sources: impl IntoIterator<Item = &'a Records>) -> Vec<Pick> {
     let sources: Vec<&Records> = sources.into_iter().collect();
     let mut picks = Vec::with_capacity(sources.iter().map(|records| records.ids.len()).sum());

@@ -15,6 +15,7 @@ mod nodes;
 mod statements;
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -27,9 +28,9 @@ use self::statements::Block;
 use crate::basis::Shape;
 use crate::error::{Diagnostic, Error, Result};
 use crate::field::{Dataset, NodeSet};
-use crate::io::text::{Text, line_at};
+use crate::io::text::Text;
 
-/// Finding a line takes a pass over the file, and nobody reads more warnings than this.
+/// Nobody reads more warnings than this.
 const MAX_WARNINGS: usize = 100;
 
 /// Whether the text begins as an EX file does.
@@ -41,12 +42,13 @@ pub(crate) fn recognises(text: &Text) -> bool {
         .any(|phrase| cursor.sees(phrase))
 }
 
-/// Reads the files of one load, in order.
-pub(crate) fn read(texts: &[Text], warnings: &mut Vec<Diagnostic>) -> Result<Dataset> {
-    let mut files = Files::new(texts);
+/// Reads the files of one load, in order. Each text is freed as soon as it has been read.
+pub(crate) fn read(texts: Vec<Text>, warnings: &mut Vec<Diagnostic>) -> Result<Dataset> {
+    let mut files =
+        Files { names: texts.iter().map(|t| t.name.clone()).collect(), ..Files::default() };
     let mut regions = IndexMap::from([(Vec::new(), Draft::default())]);
-    for (text, start) in texts.iter().zip(files.starts.clone()) {
-        Reader::new(text, start, &mut files, &mut regions).read()?;
+    for (file, text) in (0..).zip(texts) {
+        Reader::new(&text, file, &mut files, &mut regions).read()?;
     }
     // Depth first, with siblings in the order in which they were met.
     let mut drafts: Vec<(Vec<usize>, String)> = Vec::new();
@@ -62,35 +64,24 @@ pub(crate) fn read(texts: &[Text], warnings: &mut Vec<Diagnostic>) -> Result<Dat
     Ok(dataset)
 }
 
-/// An offset in all the texts of a load, laid end to end. A later place was read later.
+/// A line of one of the texts of a load.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-struct Place(usize);
+struct Place {
+    file: u32,
+    line: u32,
+}
 
-/// The texts of a load, for messages about them.
-struct Files<'a> {
-    texts: &'a [Text],
-    starts: Vec<usize>,
+/// The names of the texts of a load, and the warnings about them.
+#[derive(Default)]
+struct Files {
+    names: Vec<Arc<str>>,
     warnings: Vec<Diagnostic>,
     warned: FxHashSet<String>,
 }
 
-impl<'a> Files<'a> {
-    fn new(texts: &'a [Text]) -> Self {
-        let starts = texts
-            .iter()
-            .scan(0, |next, text| Some(std::mem::replace(next, *next + text.as_str().len() + 1)));
-        Self { texts, starts: starts.collect(), warnings: Vec::new(), warned: Default::default() }
-    }
-
-    /// The position of the text that holds `place`.
-    fn file(&self, place: Place) -> usize {
-        self.starts.partition_point(|&start| start <= place.0) - 1
-    }
-
-    fn locate(&self, place: Place) -> (&'a str, u64) {
-        let file = self.file(place);
-        let text = &self.texts[file];
-        (&text.name, line_at(text.as_str().as_bytes(), place.0 - self.starts[file]))
+impl Files {
+    fn locate(&self, place: Place) -> (Arc<str>, u64) {
+        (self.names[place.file as usize].clone(), place.line.into())
     }
 
     fn describe(&self, place: Place) -> String {
@@ -145,10 +136,12 @@ enum Header {
 /// Reads one text.
 struct Reader<'a, 'r> {
     cursor: Cursor<'a>,
-    start: usize,
-    files: &'r mut Files<'a>,
+    file: u32,
+    /// The offset whose line was last asked for, and that line.
+    counted: (usize, usize),
+    files: &'r mut Files,
     /// By the names along their path.
-    regions: &'r mut IndexMap<Vec<&'a str>, Draft>,
+    regions: &'r mut IndexMap<Vec<String>, Draft>,
     version: u32,
     default_set: NodeSet,
     /// What is being read, or was read last.
@@ -170,16 +163,17 @@ struct Reader<'a, 'r> {
 impl<'a, 'r> Reader<'a, 'r> {
     fn new(
         text: &'a Text,
-        start: usize,
-        files: &'r mut Files<'a>,
-        regions: &'r mut IndexMap<Vec<&'a str>, Draft>,
+        file: u32,
+        files: &'r mut Files,
+        regions: &'r mut IndexMap<Vec<String>, Draft>,
     ) -> Self {
         let name = text.name.to_ascii_lowercase();
         let is_data = name.trim_end_matches(".gz").ends_with(".exdata");
         let set = if is_data { NodeSet::Datapoints } else { NodeSet::Nodes };
         Self {
             cursor: Cursor::new(text.as_str()),
-            start,
+            file,
+            counted: (0, 1),
             files,
             regions,
             version: 1,
@@ -197,12 +191,17 @@ impl<'a, 'r> Reader<'a, 'r> {
         }
     }
 
-    fn place(&self, offset: usize) -> Place {
-        Place(self.start + offset)
+    #[inline]
+    fn place(&mut self, offset: usize) -> Place {
+        let (from, line) = self.counted;
+        let lines = self.cursor.line_ends(from.min(offset)..from.max(offset));
+        self.counted = (offset, if offset < from { line - lines } else { line + lines });
+        Place { file: self.file, line: self.counted.1.try_into().unwrap_or(u32::MAX) }
     }
 
     fn warn(&mut self, message: String) {
-        self.files.warn(self.place(self.cursor.at), message);
+        let place = self.place(self.cursor.at);
+        self.files.warn(place, message);
     }
 
     fn skip_pair(&mut self, key: &str) {

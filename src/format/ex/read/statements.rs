@@ -58,7 +58,8 @@ impl Reader<'_, '_> {
                     .context(format_args!("after {}", self.block)),
                 Err(error) => error.context(format_args!("in {}", self.block)),
             };
-            return Err(self.files.at(self.place(self.cursor.at), error));
+            let place = self.place(self.cursor.at);
+            return Err(self.files.at(place, error));
         }
         Ok(())
     }
@@ -147,7 +148,7 @@ impl Reader<'_, '_> {
         if !path.starts_with('/') {
             bail!(Read, "expected a path that begins with \"/\", found \"{path}\"");
         }
-        let names: Vec<&str> = path.split('/').filter(|name| !name.is_empty()).collect();
+        let names: Vec<_> = path.split('/').filter(|n| !n.is_empty()).map(str::to_owned).collect();
         Limit::Nesting.check(names.len(), "the depth of the region")?;
         for depth in 0..=names.len() {
             let entry = self.regions.entry(names[..depth].to_vec());

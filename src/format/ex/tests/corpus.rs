@@ -40,7 +40,7 @@ impl Case {
     fn dataset(&self) -> Dataset {
         let texts: Vec<Text> = self.files.iter().map(|file| Text::read(file).unwrap()).collect();
         let mut warnings = Vec::new();
-        let dataset = read(&texts, &mut warnings).unwrap();
+        let dataset = read(texts, &mut warnings).unwrap();
         assert_eq!(warnings, []);
         dataset
     }

@@ -30,7 +30,7 @@ fn parse(texts: &[&str]) -> Result<(Dataset, Vec<String>)> {
     };
     let texts: Vec<Text> = (1..).zip(texts).map(decode).collect::<Result<_>>()?;
     let mut warnings = Vec::new();
-    let dataset = read(&texts, &mut warnings)?;
+    let dataset = read(texts, &mut warnings)?;
     Ok((dataset, warnings.iter().map(ToString::to_string).collect()))
 }
 

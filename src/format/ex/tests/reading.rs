@@ -131,7 +131,7 @@ fn files_as_people_have_them_read_like_the_clean_one() {
 fn a_data_file_holds_datapoints_whatever_the_case_of_its_ending() {
     let text = Text::decode("A.EXDATA", b"Group name: c\x9cur\nNode: 4\n".to_vec()).unwrap();
     assert!(recognises(&text));
-    assert_says(&read(&[text], &mut Vec::new()).unwrap(), &["/ group cœur [] [4]"]);
+    assert_says(&read(vec![text], &mut Vec::new()).unwrap(), &["/ group cœur [] [4]"]);
     assert!(!recognises(&Text::decode("a.exf", b"<Fieldml/>".to_vec()).unwrap()));
 }
 
