@@ -33,8 +33,19 @@ struct Terms<'l> {
     nodes: Option<(Index, ObjectId)>,
     /// The scale factors' ensemble, and their parameter evaluator.
     scales: Option<(Index, ObjectId)>,
-    values: FxHashMap<(usize, Label), ObjectId>,
     factors: FxHashMap<usize, ObjectId>,
+}
+
+/// What the layouts of a region share. A whole organ has hundreds of layouts, and the reference's
+/// time to load a document grows with the square of its objects.
+#[derive(Clone, Debug, Default)]
+pub(super) struct SharedTerms {
+    /// [`Terms::nodes`], by the number of local nodes.
+    nodes: FxHashMap<usize, (Index, ObjectId)>,
+    /// By the argument for the parameters, the local node and the label.
+    values: FxHashMap<(ObjectId, usize, Label), ObjectId>,
+    /// The ensemble for each number of scale factors.
+    scales: FxHashMap<usize, Index>,
 }
 
 impl Raiser<'_> {
@@ -192,7 +203,6 @@ impl Raiser<'_> {
             elements,
             nodes: None,
             scales: None,
-            values: FxHashMap::default(),
             factors: FxHashMap::default(),
         };
 
@@ -283,23 +293,22 @@ impl Raiser<'_> {
     }
 
     fn node_value(&mut self, terms: &mut Terms<'_>, term: &Term) -> Result<ObjectId> {
-        if let Some(&value) = terms.values.get(&(term.node, term.label)) {
+        let [derivatives, versions] = self.labels()?;
+        let count = terms.layout.template.local_nodes;
+        if !self.state.region.terms.nodes.contains_key(&count) {
+            let local = self.counter(&format!("{}.nodes", terms.name), count)?;
+            let name = self.model.free_name(&format!("{}.nodeparameters.argument", terms.name));
+            let argument = self.function_argument(
+                &name,
+                [derivatives.argument, versions.argument, local.argument],
+            )?;
+            self.state.region.terms.nodes.insert(count, (local, argument));
+        }
+        let shared = &self.state.region.terms;
+        let (local, argument) = terms.nodes.insert(shared.nodes[&count].clone()).clone();
+        if let Some(&value) = shared.values.get(&(argument, term.node, term.label)) {
             return Ok(value);
         }
-        let [derivatives, versions] = self.labels()?;
-        let (local, argument) = match terms.nodes.take() {
-            Some(nodes) => nodes,
-            None => {
-                let local = self
-                    .counter(&format!("{}.nodes", terms.name), terms.layout.template.local_nodes)?;
-                let name = self.model.free_name(&format!("{}.nodeparameters.argument", terms.name));
-                let argument = self.function_argument(
-                    &name,
-                    [derivatives.argument, versions.argument, local.argument],
-                )?;
-                (local, argument)
-            }
-        };
         let (node, Label { derivative, version }) = (term.node as i32 + 1, term.label);
         let derivative_name = DERIVATIVE_NAMES[usize::from(derivative & 7)];
         let binds = [
@@ -318,8 +327,7 @@ impl Raiser<'_> {
             argument,
             &binds,
         )?;
-        terms.nodes = Some((local, argument));
-        terms.values.insert((term.node, term.label), value);
+        self.state.region.terms.values.insert((argument, term.node, term.label), value);
         Ok(value)
     }
 
@@ -331,15 +339,18 @@ impl Raiser<'_> {
             Some(scales) => scales,
             None => {
                 let layout = terms.layout;
-                let local = self.counter(
-                    &format!("{}.scalefactors", terms.name),
-                    layout.template.scale_factors,
-                )?;
+                let (count, name) =
+                    (layout.template.scale_factors, format!("{}.scalefactors", terms.name));
+                let local = match self.state.region.terms.scales.get(&count) {
+                    Some(local) => local.clone(),
+                    None => self.counter(&name, count)?,
+                };
+                self.state.region.terms.scales.insert(count, local.clone());
                 let mut indexing = self.rows(&terms.elements, &layout.elements);
                 indexing.dense.push(local.argument);
                 let real = self.standard("real.1d")?;
                 let table = self.parameters(
-                    &self.name_after(local.ensemble, "values"),
+                    &self.model.free_name(&format!("{name}.values")),
                     real,
                     &indexing,
                     &layout.scale_factors,

@@ -112,6 +112,7 @@ pub(super) struct RegionState {
     pub labels: Option<[Index; 2]>,
     pub node_sets: FxHashMap<NodeSet, NodeObjects>,
     pub meshes: [Option<MeshObjects>; 4],
+    terms: layout::SharedTerms,
 }
 
 impl RegionState {

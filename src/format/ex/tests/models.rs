@@ -90,3 +90,21 @@ fn the_portable_pattern_has_the_same_values_and_says_what_it_lacks() {
         assert!(warnings.contains(lost), "{lost} in {warnings}");
     }
 }
+
+#[test]
+fn a_plain_scalar_field_is_described_without_its_template() {
+    let source = super::writing::one_element("lagrange1");
+    let (text, _) = print(&source, ExVersion::V3).unwrap();
+    let (described, warnings) =
+        Model::from_bytes(text.as_bytes(), "f").unwrap().describe().unwrap();
+    assert_eq!(warnings, []);
+    assert_same(&described, &source, "scalar");
+}
+
+#[test]
+fn layouts_share_the_objects_for_their_node_parameters() {
+    let model = Model::from_bytes(ARCH.concat().as_bytes(), "arch").unwrap();
+    let is_wanted = |name: &str| name.ends_with(".nodeparameters.node2.value.v1");
+    assert!(model.find("mesh1d.eft2").is_some());
+    assert_eq!(model.objects().filter(|(_, object)| is_wanted(&object.name)).count(), 1);
+}

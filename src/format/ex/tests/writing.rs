@@ -7,7 +7,7 @@ use crate::field::{
 };
 
 /// One element with this basis, and a field `f` that is 1, 4, 9, … at its nodes.
-fn one_element(basis: &str) -> Dataset {
+pub(super) fn one_element(basis: &str) -> Dataset {
     let basis = Basis::parse(basis).unwrap();
     let (count, dimension, elements) = (basis.len(), basis.dimension(), Members::counted(1));
     let (nodes, shapes) = (Members::counted(count), vec![(basis.shape(), elements.clone())]);
