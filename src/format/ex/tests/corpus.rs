@@ -198,14 +198,16 @@ fn observe(model: &Model, regions: &Value) -> Value {
     dataset.regions.iter().zip(items(regions)).map(observe).collect()
 }
 
+fn peer_script(name: &str) -> Command {
+    let mut python = Command::new(std::env::var_os("FIELDML_PEERS").unwrap());
+    python.arg(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/ex").join(name));
+    python
+}
+
 /// What Zinc has, for each `{"file", "regions"}`.
 fn ask_zinc(jobs: &[Value]) -> Vec<Value> {
-    let mut zinc = Command::new(std::env::var_os("FIELDML_PEERS").unwrap())
-        .arg(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/ex/zinc_report.py"))
-        .stdin(Stdio::piped())
-        .stdout(Stdio::piped())
-        .spawn()
-        .unwrap();
+    let mut zinc =
+        peer_script("zinc_report.py").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
     serde_json::to_writer(std::io::BufWriter::new(zinc.stdin.take().unwrap()), jobs).unwrap();
     let output = zinc.wait_with_output().unwrap();
     assert!(output.status.success());
@@ -235,6 +237,28 @@ fn every_case_matches_directly_and_through_fieldml() {
         assert_eq!(warnings, [""; 0], "{name}");
         assert_same(&dataset(&[&text]), &case.dataset(), &name);
     }
+}
+
+#[test]
+#[cfg_attr(not(all(shared, peers)), ignore = "needs FIELDML_SHARED and FIELDML_PEERS")]
+fn the_fieldml_of_every_case_is_valid_and_loads_in_the_reference() {
+    let (out, schemas) = (tempfile::tempdir().unwrap(), folder().join("../../api/schema"));
+    let mut names = Vec::new();
+    for case in Case::all() {
+        names.push(format!("{}.fieldml", case.name));
+        save(&case.model(), &out.path().join(&names[names.len() - 1]), false);
+    }
+    let run = |command: &mut Command| {
+        let output = command.args(&names).current_dir(&out).output().unwrap();
+        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+        String::from_utf8(output.stdout).unwrap()
+    };
+    run(Command::new("xmllint")
+        .env("XML_CATALOG_FILES", schemas.join("catalog.xml"))
+        .args(["--nonet", "--noout", "--schema"])
+        .arg(schemas.join("FieldML_0.5.xsd")));
+    let errors = run(&mut peer_script("reference_loads.py"));
+    assert_eq!(errors, names.iter().map(|name| format!("{name} 0\n")).collect::<String>());
 }
 
 #[test]
