@@ -197,7 +197,7 @@ impl Reducer<'_> {
                 if elements.is_empty() {
                     continue;
                 }
-                let standard = standards.entry((own, shape)).or_insert_with(|| {
+                let standard = standards.entry((own.name(), shape)).or_insert_with(|| {
                     let basis = own.to_standard(*shape)?;
                     own.conversion(&basis).map(|matrix| (basis, matrix))
                 });

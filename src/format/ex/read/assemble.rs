@@ -12,7 +12,7 @@ use crate::array::{Members, Values};
 use crate::basis::Shape;
 use crate::error::{Result, error};
 use crate::field::{
-    Faces, FieldData, FieldKind, Group, Label, Mesh, NodeBlock, NodeSet, Region, Series, ValueType,
+    Faces, FieldData, FieldKind, Group, Mesh, NodeBlock, NodeSet, Region, Series, ValueType,
 };
 use crate::format::ex::scales::{Shared, SharingKey};
 use crate::format::ex::words::shape_name;
@@ -247,7 +247,7 @@ fn node_blocks(field: &FieldData, sources: &[NodeSource]) -> Result<Vec<NodeBloc
     for set in [NodeSet::Nodes, NodeSet::Datapoints] {
         let sources: Vec<&NodeSource> = sources.iter().filter(|s| s.batch.set == set).collect();
         // Each source's slots in ascending order, and where the file has them.
-        let (slots, positions): (Vec<Vec<(Label, usize)>>, Vec<Vec<usize>>) = (sources.iter())
+        let (slots, positions): (Vec<Vec<_>>, Vec<Vec<usize>>) = (sources.iter())
             .map(|source| {
                 let components = source.parameters.iter().enumerate();
                 let slots = components.flat_map(|(component, parameters)| {

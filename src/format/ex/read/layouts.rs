@@ -38,6 +38,9 @@ struct ElementSource {
 /// All that the elements of a layout have in common.
 type Style = (Template, NodeSet, Notes);
 
+/// A layout, and the record of each of its elements.
+type Found = (Arc<Layout>, Arc<[Pick]>);
+
 pub(super) struct Layouts {
     batches: Vec<ElementBatch>,
     /// Each batch's local nodes and scale factors.
@@ -280,7 +283,7 @@ impl Layouts {
         sources: &[&ElementSource],
         picks: &[Pick],
         files: &mut Files,
-    ) -> Result<Vec<(Arc<Layout>, Arc<[Pick]>)>> {
+    ) -> Result<Vec<Found>> {
         let classes = if component.mappings.iter().all(|(_, m)| m.by_position.is_empty()) {
             divide(picks, |source| self.styles.insert_full(component.style(source, &[])).0)
         } else {
