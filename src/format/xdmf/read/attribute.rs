@@ -307,7 +307,7 @@ fn loose_rows(item: &Item, usual_width: usize, center: &str) -> usize {
         _ if center == "Grid" && usual_width != 1 && len <= 9 => 1,
         [_, _] if center == "Grid" && usual_width == 0 => 1,
         [rows, _, ..] => rows,
-        _ if usual_width > 0 && len % usual_width == 0 => len / usual_width,
+        _ if usual_width > 0 && len.is_multiple_of(usual_width) => len / usual_width,
         _ => len,
     }
 }

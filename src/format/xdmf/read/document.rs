@@ -3,7 +3,7 @@
 //! An included element is not copied: it becomes the child of several parents.
 
 use std::borrow::Cow;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use bytes::Bytes;
@@ -178,10 +178,10 @@ impl Document {
         Ok(path.canonicalize().unwrap_or(path))
     }
 
-    fn read(&mut self, path: &PathBuf) -> Result<Text> {
+    fn read(&mut self, path: &Path) -> Result<Text> {
         let text = Text::read(path)?;
         self.warnings.extend(text.warning.clone());
-        self.inputs.push(path.clone());
+        self.inputs.push(path.into());
         Ok(text)
     }
 

@@ -137,7 +137,7 @@ impl<'d> Reader<'d> {
             let message = format!("the type has {said} coordinates, but the data have {width}");
             self.warn(&item.place, message);
         }
-        if item.len() % width != 0 {
+        if !item.len().is_multiple_of(width) {
             bail!(Read, "{} values are not points of {width} coordinates each", item.len());
         }
         Ok(Points::new(item.data.clone(), width, structure))

@@ -256,7 +256,7 @@ fn pick_points(points: &Item, source: &Item) -> Result<Data> {
         _ => source.declared.len(),
     });
     let rank = shape.len().max(1);
-    if points.len() % rank != 0 {
+    if !points.len().is_multiple_of(rank) {
         bail!(Read, "{} indices are not rows of {rank}, one for each axis", points.len());
     }
     let (points, source) = (points.clone(), source.data.clone());

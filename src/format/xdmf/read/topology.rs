@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
 
 use super::document::Node;
 use super::item::{Item, Owner, is_item, sizes_in};
@@ -355,9 +356,9 @@ fn walk(item: &Item, mut visit: impl FnMut(&'static CellType, &[i64]) -> Result<
 }
 
 fn mixed(item: &Item, numbering: Numbering) -> Result<Cells> {
-    // The runs of consecutive cells of each type and size.
-    let mut runs: IndexMap<_, (_, Vec<(i32, i32, i32)>), rustc_hash::FxBuildHasher> =
-        IndexMap::default();
+    /// The first, last and stride of consecutive cells of one type and size.
+    type Runs = Vec<(i32, i32, i32)>;
+    let mut runs = IndexMap::<_, (_, Runs), FxBuildHasher>::default();
     let mut count = 0;
     walk(item, |kind, indices| {
         numbering.check(indices)?;

@@ -60,6 +60,14 @@ fn hermite_is_resampled_and_says_so() {
 }
 
 #[test]
+fn text_that_vtk_would_misread_gets_a_warning() {
+    let model = load(&format!("<Grid>{SQUARE}{}</Grid>", attribute("u", "Cell", "nan 1"))).unwrap();
+    let options = SaveOptions { arrays: Arrays::Inline, ..Default::default() };
+    let scratch = tempfile::tempdir().unwrap();
+    assert_mentions(&model.save(scratch.path().join("a.xdmf"), &options).unwrap(), "NaN");
+}
+
+#[test]
 fn given_times_replace_those_of_the_fields() {
     let step = |t: f64| {
         format!(r#"<Time Value="{t}"/>{SQUARE}{}"#, attribute("u", "Cell", &format!("{t} 0")))

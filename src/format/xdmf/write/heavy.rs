@@ -59,6 +59,8 @@ pub(super) struct Heavy {
     names: Names,
     /// Whether some text is too long for VTK.
     pub has_long_text: bool,
+    /// Whether some text has a NaN or an infinity, from which on VTK reads zeros.
+    pub has_words_in_text: bool,
 }
 
 fn per_line(shape: &[usize]) -> usize {
@@ -74,6 +76,7 @@ impl Heavy {
             output: None,
             names: Names::default(),
             has_long_text: false,
+            has_words_in_text: false,
         }
     }
 
@@ -126,6 +129,9 @@ impl Heavy {
             len += text.len();
             sink(text)
         })?;
+        if let Values::Real(reals) = values {
+            self.has_words_in_text |= reals.iter().any(|value| !value.is_finite());
+        }
         self.has_long_text |= len >= LONGEST_TEXT;
         Ok(())
     }

@@ -95,6 +95,11 @@ pub(crate) fn write(
             Leaves::new(model, dataset, &domain.leaves(), options.refinement, heavy, remarks);
         write_contents(&mut xml, &domain, &mut leaves)?;
         let Leaves { heavy, mut remarks, .. } = leaves;
+        if heavy.has_words_in_text {
+            remarks.add_general(
+                "VTK misreads text that has a NaN or an infinity; use HDF5 for it".into(),
+            );
+        }
         if heavy.has_long_text {
             remarks.add_general(
                 "VTK cannot read an array of over 10 MB of text; use HDF5 for it".into(),
