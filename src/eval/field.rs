@@ -318,7 +318,8 @@ impl Field {
             let extents = [count, self.dimension(), components];
             self.check_length(position + 1, "derivatives", derivatives.len(), extents)?;
         }
-        Ok(Batch { elements, values, derivatives: derivatives.filter(|all| !all.is_empty()) })
+        // A test of the slice's own length would read that of `None` too, which valgrind reports.
+        Ok(Batch { elements, values, derivatives: derivatives.filter(|_| self.dimension() > 0) })
     }
 
     #[inline]

@@ -279,9 +279,9 @@ impl Function {
         values: &mut [f64],
         partials: Option<&mut [f64]>,
     ) -> Result<()> {
-        match partials.filter(|partials| !partials.is_empty()) {
+        match partials.filter(|_| !values.is_empty()) {
             Some(partials) => {
-                let mut partials: Vec<_> = partials.chunks_mut(values.len().max(1)).collect();
+                let mut partials: Vec<_> = partials.chunks_mut(values.len()).collect();
                 self.differentiate_batch(columns, values, &mut partials)
             }
             None => self.evaluate_batch(columns, values),
