@@ -72,10 +72,6 @@ impl Output {
         refuse(path)
     }
 
-    pub fn extend(path: &Path) -> Result<Self> {
-        refuse(path)
-    }
-
     pub fn open(_: &Path, shown: &Path, _: bool, _: Ranks) -> Result<Self> {
         refuse(shown)
     }

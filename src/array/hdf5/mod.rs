@@ -30,11 +30,6 @@ use super::cell::Number;
 use crate::error::Result;
 
 impl Dataset {
-    /// The whole dataset, as numbers of its own [`kind`](Self::kind).
-    pub fn read_all(&self) -> Result<Values> {
-        self.read(&vec![0; self.shape().len()], None, self.shape())
-    }
-
     fn write_values(&self, start: &[usize], count: &[usize], values: &Values) -> Result<()> {
         let bytes = match values {
             Values::Int(values) => bytes_of(values),

@@ -39,12 +39,8 @@ impl Output {
         Self::open(path, path, false, Ranks::ALONE)
     }
 
-    /// Opens a file to add to, or starts one. HDF5 refuses while a [`Dataset`] is reading from it.
-    pub fn extend(path: &Path) -> Result<Self> {
-        Self::open(path, path, path.metadata().is_ok_and(|file| file.len() > 0), Ranks::ALONE)
-    }
-
     /// Opens `path` on all of `ranks`, which then make every call together. Messages say `shown`.
+    /// With `keep` its datasets stay, which HDF5 refuses while a [`Dataset`] is reading from it.
     pub fn open(path: &Path, shown: &Path, keep: bool, ranks: Ranks) -> Result<Self> {
         let prepare = || {
             let file = OpenOptions::new().write(true).create(true).truncate(false).open(path)?;
@@ -60,13 +56,14 @@ impl Output {
         let open = || {
             let name = c_path(path)?;
             // SAFETY: the name is a live C string.
-            open_file(ranks, |access| unsafe {
+            let open = |access| unsafe {
                 if keep {
                     h5f::H5Fopen(name.as_ptr(), h5f::H5F_ACC_RDWR, access)
                 } else {
                     h5f::H5Fcreate(name.as_ptr(), h5f::H5F_ACC_TRUNC, H5P_DEFAULT, access)
                 }
-            })
+            };
+            open_file(ranks, open)
         };
         let file = quietly(open).map_err(|cause| write_error(shown, cause))?;
         let claimed = AtomicU64::new(if keep { old.len() } else { 0 });
@@ -162,8 +159,8 @@ impl Output {
         let Self { file, on_disk, ranks, path, .. } = self;
         quietly(|| {
             // SAFETY: the file is open.
-            ranks
-                .agree(check(unsafe { h5f::H5Fflush(*file, h5f::H5F_scope_t::H5F_SCOPE_LOCAL) }))?;
+            let flushed = unsafe { h5f::H5Fflush(*file, h5f::H5F_scope_t::H5F_SCOPE_LOCAL) };
+            ranks.agree(check(flushed))?;
             // The other ranks wait, so that none makes the file longer meanwhile.
             ranks.agree(Ok(on_disk.as_ref().map(space::release)))?;
             ranks.agree(file.close())

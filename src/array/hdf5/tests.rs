@@ -12,6 +12,7 @@ use crate::array::{
 };
 use crate::error::{ErrorKind, Result};
 use crate::io::folder::{Folder, confine_reads};
+use crate::io::ranks::Ranks;
 
 fn window(location: &str, rank: usize) -> Window {
     let zeros = vec![0; rank];
@@ -44,7 +45,11 @@ fn writer(
 }
 
 fn whole(path: &Path, name: &str) -> Values {
-    Dataset::open(path, name, &Folder::default()).unwrap().read_all().unwrap()
+    all_of(&Dataset::open(path, name, &Folder::default()).unwrap())
+}
+
+fn all_of(dataset: &Dataset) -> Values {
+    dataset.read(&vec![0; dataset.shape().len()], None, dataset.shape()).unwrap()
 }
 
 /// Makes a file with the `hdf5` crate, as another program would.
@@ -214,7 +219,7 @@ fn whole_datasets_are_compressed_added_and_read_with_strides() {
     output.write("a/b/c", &[100_000, 3], &values, Some(1)).unwrap();
     output.close().unwrap();
     assert!(path.metadata().unwrap().len() < 200_000);
-    let output = Output::extend(&path).unwrap();
+    let output = Output::open(&path, &path, true, Ranks::ALONE).unwrap();
     output.write("a/none", &[0, 3], &Vec::<f64>::new().into(), Some(1)).unwrap();
     output.write("scalar", &[], &vec![2.5].into(), Some(1)).unwrap();
     assert!(output.write("a/b/c", &[1, 1], &vec![1].into(), None).is_err());
@@ -222,7 +227,7 @@ fn whole_datasets_are_compressed_added_and_read_with_strides() {
 
     let dataset = Dataset::open(&path, "/a/b/c", &Folder::default()).unwrap();
     assert_eq!((dataset.shape(), dataset.kind()), (&[100_000, 3][..], NumberKind::Long));
-    assert!(dataset.read_all().unwrap() == values);
+    assert!(all_of(&dataset) == values);
     assert_eq!(
         dataset.read(&[1, 0], Some(&[10, 2]), &[2, 2]).unwrap(),
         vec![3i64, 5, 33, 35].into()
@@ -269,7 +274,7 @@ fn a_failed_open_calls_no_handler_and_holds_no_file() {
         std::thread::scope(|scope| scope.spawn(host).join().unwrap());
     }
     assert!(reader(&path, window("d", 2)).is_err());
-    Output::extend(&path).unwrap().close().unwrap();
+    Output::open(&path, &path, true, Ranks::ALONE).unwrap().close().unwrap();
 }
 
 #[test]
@@ -303,7 +308,7 @@ fn confined_reads_do_not_follow_a_file_out_of_its_folder() {
     confine_reads(false);
     for way in ["link", "raw", "virtual", "nested"] {
         let inside = Dataset::open(&path, &format!("{way}-in"), &confined).unwrap();
-        assert_eq!(inside.read_all().unwrap(), vec![7].into(), "{way}");
+        assert_eq!(all_of(&inside), vec![7].into(), "{way}");
         drop(inside);
         let outside = format!("{way}-out");
         let error = Dataset::open(&path, &outside, &confined).err().unwrap();
