@@ -164,10 +164,9 @@ pub fn evaluate(
         request.is_cartesian.then(|| request.open_coordinates(model, &entry)).transpose()?;
     let (columns, names) = match &coordinates {
         Some(coordinates) => (coordinates.components(), &["x", "y", "z"][..]),
-        None => (1 + dimension, &["element", "xi1", "xi2", "xi3"][..]),
+        None => (1 + dimension, points::PLACE),
     };
-    let form = names[..columns.min(names.len())].join(" ");
-    let points = points::read(request.points, columns, names.len().max(columns), &form, warnings)?;
+    let points = points::read(request.points, names, columns, columns, warnings)?;
     let width = components * if request.derivatives { 1 + dimension } else { 1 };
     let mut table = Table { width, numbers: vec![f64::NAN; points.lines.len() * width] };
     let mut outside = Vec::new();

@@ -54,7 +54,7 @@ pub(super) fn evaluate_in_cells(
         .iter()
         .map(|entry| request.in_unit(model, entry, model.open_field_at(entry.evaluator, time)?))
         .collect::<Result<_>>()?;
-    let points = points::read_padded(request.points, 1..=4, 4, "element xi1 xi2 xi3", warnings)?;
+    let points = points::read(request.points, points::PLACE, 1, 4, warnings)?;
     let width = highest.components * if request.derivatives { 1 + highest.dimension } else { 1 };
     let mut table = Table { width, numbers: vec![0.0; points.lines.len() * width] };
     let mut beyond = Vec::new();

@@ -1,12 +1,14 @@
 //! Lists of points, as people type them and spreadsheets save them.
 
 use std::io::Read;
-use std::ops::RangeInclusive;
+
 use std::path::Path;
 
 use crate::error::{Diagnostic, Error, ErrorKind, Result, bail, error};
 use crate::io::number::parse_real;
 use crate::io::text::Text;
+
+pub(super) const PLACE: &[&str] = &["element", "xi1", "xi2", "xi3"];
 
 /// Rows of numbers, each with the line that it came from.
 pub(super) struct Points {
@@ -31,24 +33,13 @@ impl Points {
     }
 }
 
-/// Reads from `least` to `most` numbers on each line, and keeps the first `least`. `-` is standard
-/// input. `form` says what a line should hold.
+/// Reads the columns called `names`, of which a line needs the first `least`, and keeps `width` of them,
+/// with NaN for those that a line lacks. `-` is standard input.
 pub(super) fn read(
     path: &Path,
+    names: &[&str],
     least: usize,
-    most: usize,
-    form: &str,
-    warnings: &mut Vec<Diagnostic>,
-) -> Result<Points> {
-    read_padded(path, least..=most, least, form, warnings)
-}
-
-/// As `read`, keeping `width` numbers of each line, with NaN for those that it lacks.
-pub(super) fn read_padded(
-    path: &Path,
-    counts: RangeInclusive<usize>,
     width: usize,
-    form: &str,
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<Points> {
     let text = if path == Path::new("-") {
@@ -66,41 +57,94 @@ pub(super) fn read_padded(
         numbers: Vec::new(),
         off_plane: Vec::new(),
     };
+    // Where each named column stands, and how many there are, if a heading says so.
+    let mut columns = None;
     for (line, content) in (1..).zip(text.as_str().lines()) {
-        let content = content.split('#').next().unwrap_or_default();
-        let row = words(content).and_then(|words| {
-            let numbers: Vec<_> = words.iter().map(|word| parse_real(word.as_bytes())).collect();
-            // A title or a row of column names comes before the data, and does not start like it.
-            if words.is_empty() || (points.lines.is_empty() && is_heading(&words, &numbers)) {
-                warnings.extend((!words.is_empty()).then(|| {
-                    Diagnostic::new("this line is taken as a heading").at(text.name.clone(), line)
-                }));
-                return Ok(None);
+        let words =
+            words(without_comment(content)).map_err(|error| error.at(text.name.clone(), line))?;
+        if words.is_empty() {
+            continue;
+        }
+        if points.lines.is_empty() && is_heading(&words) {
+            let named = named_columns(&words, names);
+            if named.len() >= least {
+                columns = Some((named, words.len()));
+            } else {
+                warnings.push(
+                    Diagnostic::new("this line is passed over as a heading")
+                        .at(text.name.clone(), line),
+                );
             }
-            if let Some((word, _)) =
-                words.iter().zip(&numbers).find(|(_, number)| !number.is_some_and(f64::is_finite))
-            {
-                bail!(Read, "expected a finite number, found {word:?}");
-            }
-            if !counts.contains(&numbers.len()) {
-                bail!(Read, "expected \"{form}\", found {} numbers", numbers.len());
-            }
-            Ok(Some(numbers))
-        });
-        let Some(row) = row.map_err(|error| error.at(text.name.clone(), line))? else { continue };
-        if row.iter().skip(width).any(|&surplus| surplus != Some(0.0)) {
+            continue;
+        }
+        let row = numbers(&words, columns.as_ref(), names, least)
+            .map_err(|error| error.at(text.name.clone(), line))?;
+        if row.iter().skip(width).any(|&surplus| surplus != 0.0) {
             points.off_plane.push(points.lines.len());
         }
-        points.numbers.extend(row.iter().flatten().chain(std::iter::repeat(&f64::NAN)).take(width));
+        points.numbers.extend(row.iter().chain(std::iter::repeat(&f64::NAN)).take(width));
         points.lines.push(line);
+    }
+    if points.lines.is_empty() {
+        warnings.push(Diagnostic::new("there are no points").at(text.name.clone(), 0));
     }
     Ok(points)
 }
 
-fn is_heading(words: &[String], numbers: &[Option<f64>]) -> bool {
-    numbers[0].is_none()
-        && words[0].starts_with(char::is_alphabetic)
-        && 2 * numbers.iter().flatten().count() < numbers.len()
+/// A spreadsheet's `#N/A` or `#DIV/0!` stands for a number, and begins no comment.
+fn without_comment(line: &str) -> &str {
+    let is_error = |rest: &str| {
+        rest.trim_start_matches(|c: char| c.is_ascii_uppercase()).starts_with(['/', '!', '?'])
+            && rest.starts_with(char::is_alphabetic)
+    };
+    line.split_once('#').filter(|(_, rest)| !is_error(rest)).map_or(line, |(content, _)| content)
+}
+
+/// A title or a row of column names starts with a word, and has more words than numbers.
+fn is_heading(words: &[String]) -> bool {
+    let is_number = |word: &&String| parse_real(word.as_bytes()).is_some();
+    let first = words.iter().find(|word| !word.is_empty());
+    first.is_some_and(|word| !is_number(&word) && !word.contains(['#', '.']))
+        && 2 * words.iter().filter(is_number).count() < words.len()
+}
+
+/// The places of as many of the first names as a heading has, in either case and with any unit.
+fn named_columns(heading: &[String], names: &[&str]) -> Vec<usize> {
+    let is_called = |word: &String, name: &str| {
+        word.split([' ', '(', '[']).next().is_some_and(|word| word.eq_ignore_ascii_case(name))
+    };
+    names.iter().map_while(|name| heading.iter().position(|word| is_called(word, name))).collect()
+}
+
+fn numbers(
+    words: &[String],
+    columns: Option<&(Vec<usize>, usize)>,
+    names: &[&str],
+    least: usize,
+) -> Result<Vec<f64>> {
+    let cells: Vec<_> = match columns {
+        Some((named, count)) if words.len() == *count => {
+            named.iter().map(|&column| &words[column]).collect()
+        }
+        Some((named, count)) if !named.iter().copied().eq(0..named.len()) => {
+            bail!(Read, "expected the heading's {count} columns, found {}", words.len())
+        }
+        _ => words.iter().collect(),
+    };
+    let number = |word: &&String| {
+        let number = parse_real(word.as_bytes()).filter(|number| number.is_finite());
+        number.ok_or_else(|| error!(Read, "expected a finite number, found {word:?}"))
+    };
+    let row = cells.iter().map(number).collect::<Result<Vec<_>>>()?;
+    if !(least..=names.len().max(least)).contains(&row.len()) {
+        bail!(
+            Read,
+            "expected \"{}\", found {} numbers",
+            names[..least.min(names.len())].join(" "),
+            row.len()
+        );
+    }
+    Ok(row)
 }
 
 /// Commas separate numbers, unless semicolons or tabs do: a comma within a number is then decimal.

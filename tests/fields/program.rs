@@ -104,6 +104,7 @@ fn point_lists_are_read_as_people_save_them() {
         "\u{feff}x\ty\r\n0.5\t0.5\r\n1.5\t0.25".encode_utf16().flat_map(u16::to_le_bytes).collect();
     let texts = [
         "\u{feff}0.5 0.5 \r1.5\t0.25",
+        "label,Y,X (mm)\na,0.5,0.5\nb,0.25,1.5\n",
         "x,y\n0.5,0.5\n\n1.5, 0.25,\n",
         "\"x\";\"y\"\n0,5;0,5\n1,5;0,25\n",
         "# two points\n5D-1 .5\n1.5 0.25 # last",
@@ -118,6 +119,7 @@ fn point_lists_are_read_as_people_save_them() {
     for (input, expected) in [
         ("0,5 0,5\n", "decimal comma"),
         ("0.5 0.5\n1.5 y\n", "standard input:2: expected a finite number, found \"y\""),
+        ("#N/A,0.5\n", "found \"#N/A\""),
         ("O.5 0.5\n", "found \"O.5\""),
     ] {
         let (status, _, messages) = eval(input.into());
