@@ -1,4 +1,39 @@
 //! Store, exchange and evaluate finite element fields.
+//!
+//! A [`Model`] is loaded from FieldML, EX or XDMF, or is built from flat arrays. A [`Field`] is one
+//! of its evaluators, opened for evaluating, locating points and integrating.
+//!
+//! ```
+//! use fieldml::{FieldArrays, MeshArrays, Model, Shape};
+//!
+//! let mut model = Model::new("plate");
+//! let mesh = model.add_mesh("mesh", MeshArrays::new(4, &[Shape::Square], &[1, 2, 3, 4]))?;
+//! let corners = [0.0, 0.0, 2.0, 0.0, 0.0, 3.0, 2.0, 3.0];
+//! let id = model.add_field(mesh, "coordinates", FieldArrays::nodal(2, &corners).coordinates())?;
+//!
+//! let field = model.open_field(id)?;
+//! let mut centre = [0.0; 2];
+//! field.evaluate(&[1], &[0.5, 0.5], &mut centre, None)?;
+//! assert_eq!(centre, [1.0, 1.5]);
+//! assert!((field.measure(None)? - 6.0).abs() < 1e-12);
+//! # Ok::<(), fieldml::Error>(())
+//! ```
+//!
+//! Saving follows the file's ending, and returns a warning for whatever that format cannot hold.
+//!
+//! ```
+//! use fieldml::{Model, SaveOptions};
+//!
+//! let model = Model::open("models/artery.fieldml")?;
+//! assert!(model.check().is_empty());
+//! let names: Vec<_> = model.fields().into_iter().map(|field| field.name).collect();
+//! assert_eq!(names, ["coordinates", "pressure"]);
+//! # let folder = tempfile::tempdir().unwrap();
+//! for warning in model.save(folder.path().join("artery.exf"), &SaveOptions::default())? {
+//!     eprintln!("{warning}");
+//! }
+//! # Ok::<(), fieldml::Error>(())
+//! ```
 
 mod array;
 mod basis;

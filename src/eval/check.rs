@@ -94,6 +94,7 @@ impl Checker<'_> {
                 Some(index) => {
                     self.keys(id, choice, &graph.members(graph.model.value_type(index)?)?)
                 }
+                None if choice.entries.is_empty() => {}
                 None => self.fault(id, "it has no index evaluator".into()),
             },
             Definition::Aggregate(choice) => self.aggregate(id, choice)?,
@@ -297,7 +298,7 @@ impl Graph {
             id,
             &mut seen,
             |seen, id| seen.contains(&id),
-            |seen, id| drop(seen.insert(id)),
+            |seen, id| _ = seen.insert(id),
         );
         seen.into_iter().any(|id| {
             self.model[id].kind() == Kind::External

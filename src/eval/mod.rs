@@ -36,7 +36,7 @@ pub(crate) use field::FieldInfo;
 pub use formula::FormulaInput;
 pub use graph::FieldEntry;
 pub(crate) use graph::Graph;
-pub(crate) use kernel::element_parameters;
+
 #[cfg(test)]
 pub(crate) use kernel::for_each_level;
 pub(crate) use open::Opened;

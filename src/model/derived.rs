@@ -61,7 +61,7 @@ impl Model {
         value
     }
 
-    /// Drops the derived value, as when an array's file has been written.
+    /// Drops the derived value, because an array's file is about to be written.
     pub(crate) fn forget_derived(&self) {
         *self.derived.0.lock().unwrap_or_else(PoisonError::into_inner) = None;
     }

@@ -64,7 +64,8 @@ impl Model {
     ) -> Result<usize> {
         let document = |scope: &Scope| scope.key.as_ref().map(|(key, _)| key.clone());
         let loading: Vec<_> =
-            (0..self.scopes.len()).filter(|scope| !self.finished.contains(scope)).collect();
+            std::iter::successors(Some(self.current), |&inner| self.scopes[inner].importer)
+                .collect();
         if loading.iter().any(|&outer| document(&self.scopes[outer]) == document(&scope)) {
             bail!(Cycle, "{href:?} imports itself, directly or through other documents");
         }
@@ -73,7 +74,7 @@ impl Model {
 
         let (objects, scopes, finished) =
             (self.objects.len(), self.scopes.len(), self.finished.len());
-        self.scopes.push(scope);
+        self.scopes.push(Scope { importer: Some(self.current), ..scope });
         let importer = std::mem::replace(&mut self.current, scopes);
         let loaded = load(self);
         self.finish_scope();

@@ -24,7 +24,7 @@ use std::path::PathBuf;
 use rustc_hash::FxHashMap;
 
 pub(crate) use host::HostFunction;
-pub(crate) use imports::{Imported, SourceKey};
+pub(crate) use imports::SourceKey;
 pub use object::ObjectId;
 pub(crate) use object::{
     Body, Choice, Content, Definition, Description, Ensemble, Evaluator, Inline, Kind, MemberForm,

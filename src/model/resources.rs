@@ -339,6 +339,7 @@ impl Model {
         extents: &[usize],
         append: bool,
     ) -> Result<ArrayWriter> {
+        self.forget_derived();
         let (destination, window) = self.destination(source, element_type)?;
         ArrayWriter::open(destination, window, self.stored_type(element_type), extents, append)
     }

@@ -24,6 +24,8 @@ pub(crate) struct Scope {
     pub metadata_ids: [Option<String>; 2],
     /// What was asked for, if this document is an import.
     pub key: Option<(SourceKey, String)>,
+    /// The scope that first asked for this one.
+    pub(super) importer: Option<usize>,
     /// By source index.
     pub imports: BTreeMap<usize, ImportSource>,
     /// Names that [`Model::free_name`] leaves for objects that are still to come.

@@ -108,7 +108,7 @@ impl<'s> Report<'s> {
             let count = self.get("GetObjectCount", &[kind]);
             self.list("GetObject", kind, count, &[]);
         }
-        (0..=total + 1).for_each(|position| drop(self.get("GetObjectByIndex", &[position])));
+        (0..=total + 1).for_each(|position| _ = self.get("GetObjectByIndex", &[position]));
         for source in 0..=self.get("GetImportSourceCount", &[]) + 1 {
             self.copy("CopyImportSourceHref", &[source], &[]);
             self.copy("CopyImportSourceRegionName", &[source], &[]);
@@ -126,7 +126,7 @@ impl<'s> Report<'s> {
     pub fn object(&mut self, id: i32) {
         let session = self.session;
         let kind = call!(session, GetObjectType, id);
-        SIMPLE.iter().for_each(|name| drop(self.get(name, &[id])));
+        SIMPLE.iter().for_each(|name| _ = self.get(name, &[id]));
         for name in STRINGS {
             if let Some(text) =
                 self.string(&format!("Get{name}"), &[id]).filter(|_| name.starts_with("Object"))
@@ -137,7 +137,7 @@ impl<'s> Report<'s> {
             }
             self.copy(&format!("Copy{name}"), &[id], &[]);
         }
-        [0, 1].into_iter().for_each(|declared| drop(self.get("IsObjectLocal", &[id, declared])));
+        [0, 1].into_iter().for_each(|declared| _ = self.get("IsObjectLocal", &[id, declared]));
         for flags in [[0, 0], [0, 1], [1, 0], [1, 1]] {
             let count = self.get("GetArgumentCount", &[id, flags[0], flags[1]]);
             self.list("GetArgument", id, count, &flags);
@@ -150,7 +150,7 @@ impl<'s> Report<'s> {
         {
             [0, 1]
                 .into_iter()
-                .for_each(|default| drop(self.get("GetElementEvaluator", &[id, key, default])));
+                .for_each(|default| _ = self.get("GetElementEvaluator", &[id, key, default]));
         }
         self.list("GetEvaluator", id, call!(session, GetEvaluatorCount, id), &[]);
 
@@ -177,7 +177,7 @@ impl<'s> Report<'s> {
         }
         let count = call!(session, GetDataSourceCount, id);
         (-1..=count.min(100))
-            .for_each(|position| drop(self.get("GetDataSourceByIndex", &[id, position])));
+            .for_each(|position| _ = self.get("GetDataSourceByIndex", &[id, position]));
         self.string("GetInlineData", &[id]);
         [0, 2, 1 << 20]
             .into_iter()

@@ -58,7 +58,7 @@ impl FreeArguments {
             Definition::Reference(source) if evaluator.binds.is_empty() => {
                 return self.sets[source].clone();
             }
-            Definition::Argument(_) => drop(needed.insert(id)),
+            Definition::Argument(_) => _ = needed.insert(id),
             Definition::External(_) => {
                 // Evaluating an argument that is a function needs that function's arguments too.
                 let inner: Vec<_> =
@@ -100,7 +100,7 @@ impl FreeArguments {
                         );
                     }
                     Some(_) => {}
-                    None => drop(free.insert(next)),
+                    None => _ = free.insert(next),
                 }
             }
         }

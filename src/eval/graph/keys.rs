@@ -54,11 +54,6 @@ impl Keys {
         self.width == 1 && self.sorted.is_empty()
     }
 
-    /// The rows in ascending order of their keys.
-    pub fn ascending(&self) -> impl Iterator<Item = usize> + '_ {
-        (0..self.len()).map(|rank| self.row_at(rank))
-    }
-
     pub fn key(&self, row: usize) -> &[i32] {
         &self.entries[row * self.width..][..self.width]
     }
