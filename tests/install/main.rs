@@ -4,6 +4,7 @@
 
 #![cfg(all(target_os = "linux", feature = "hdf5"))]
 
+mod manual;
 mod mpi;
 
 use std::collections::BTreeSet;
@@ -225,6 +226,8 @@ fn pkg_config_and_the_reference_library_names_link() {
            ./a.out
            cc "$HERE/consumer/main.c" -I"$P/include" -L"$P/lib" -lfieldml-io -lfieldml-core
            ./a.out
+           make -f "$P/share/fieldml/examples-c/Makefile"
+           ./evaluate "$P/share/fieldml/models/artery.fieldml"
            gfortran $STRICT "$HERE/consumer/modules.f90" $(pkg-config --cflags --libs fieldml-fortran)
            ./a.out
            gfortran $STRICT -std=f2018 -c "$P/include/fieldml_api.f90" "$P/include/fieldml_ext.f90"
