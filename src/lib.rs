@@ -61,3 +61,8 @@ pub use io::folder::confine_reads;
 pub use limits::Limit;
 pub use math::{Conversion, Function, Outcome, Unit, Value, ValueKind, Variable};
 pub use model::{Model, ObjectId};
+
+/// Runs the manual's Rust code as tests.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/units-and-formulas.md")]
+struct Manual;

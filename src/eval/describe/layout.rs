@@ -46,6 +46,9 @@ struct Way {
     own: Vec<ExprId>,
 }
 
+/// A layout, its components, and the parameters of each if it is not nodal.
+type Gathered = (Arc<Layout>, Vec<usize>, Vec<Vec<ExprId>>);
+
 pub(super) struct Pieces<'p> {
     pub graph: &'p Arc<Graph>,
     pub draft: &'p mut Draft,
@@ -62,8 +65,7 @@ impl Pieces<'_> {
         if !plan.irreducible.is_empty() {
             return Ok(None);
         }
-        // Each entry has a layout, its components, and their parameters if it is not nodal.
-        let mut pieces: Vec<(Arc<Layout>, Vec<usize>, Vec<Vec<ExprId>>)> = Vec::new();
+        let mut pieces: Vec<Gathered> = Vec::new();
         for component in 0..plan.classes.first().map_or(0, |class| class.components.len()) {
             let mut ways: IndexMap<Way, Vec<&Members>> = IndexMap::new();
             for class in &plan.classes {

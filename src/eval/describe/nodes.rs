@@ -351,11 +351,8 @@ fn sorted_blocks(reads: &[(usize, &NodeRead)]) -> Result<Vec<NodeBlock>> {
         });
     }
     entries.sort_unstable();
-    let mut blocks: IndexMap<
-        Vec<(Label, usize)>,
-        (Vec<i32>, Vec<usize>),
-        rustc_hash::FxBuildHasher,
-    > = IndexMap::default();
+    let mut blocks: IndexMap<Vec<_>, (Vec<_>, Vec<_>), rustc_hash::FxBuildHasher> =
+        IndexMap::default();
     for node in entries.chunk_by(|a, b| a.0 == b.0) {
         let (nodes, positions) =
             blocks.entry(node.iter().map(|&(_, slot, _)| slot).collect()).or_default();

@@ -5,7 +5,8 @@ use crate::ErrorKind;
 use crate::array::Data;
 use crate::basis::places;
 use crate::basis::tests::examples;
-use crate::eval::{element_parameters, for_each_level, set_thread_count};
+use crate::eval::kernel::element_parameters;
+use crate::eval::{for_each_level, set_thread_count};
 
 fn random(rng: &mut Rng, count: usize) -> Vec<f64> {
     (0..count).map(|_| rng.f64() * 1.2 - 0.1).collect()

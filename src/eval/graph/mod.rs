@@ -10,7 +10,7 @@ mod keys;
 mod table;
 mod units;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::SystemTime;
 
@@ -53,7 +53,7 @@ impl<T: Clone> Memo<T> {
 /// A file's length and time of change.
 type Stamp = Option<(u64, SystemTime)>;
 
-fn stamp(path: &PathBuf) -> Stamp {
+fn stamp(path: &Path) -> Stamp {
     let metadata = path.metadata().ok()?;
     Some((metadata.len(), metadata.modified().ok()?))
 }

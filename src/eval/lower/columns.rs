@@ -1,12 +1,13 @@
 //! Evaluates expressions that do not depend on xi, for many elements at once.
 
+use std::collections::hash_map::Entry;
 use std::rc::Rc;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use super::expr::{Expr, ExprId, Exprs, Lookup};
-use crate::array::Members;
+use crate::array::{Members, Values};
 use crate::error::{Result, bail};
 use crate::eval::graph::Table;
 use crate::limits::Limit;
@@ -25,21 +26,29 @@ pub(crate) struct Loaded {
     reals: FxHashMap<ObjectId, Arc<Vec<f64>>>,
 }
 
+fn kept<T>(
+    tables: &mut FxHashMap<ObjectId, Arc<T>>,
+    table: &Table,
+    convert: fn(&Values) -> Result<Arc<T>>,
+) -> Result<Arc<T>> {
+    Ok(match tables.entry(table.id) {
+        Entry::Occupied(entry) => entry.get().clone(),
+        Entry::Vacant(entry) => entry.insert(convert(&table.data.load()?)?).clone(),
+    })
+}
+
 impl Loaded {
     pub fn ints(&mut self, table: &Table) -> Result<Arc<Vec<i32>>> {
-        if !self.ints.contains_key(&table.id) {
-            self.ints.insert(table.id, table.data.load()?.ints()?);
-        }
-        Ok(self.ints[&table.id].clone())
+        kept(&mut self.ints, table, Values::ints)
     }
 
     pub fn reals(&mut self, table: &Table) -> Result<Arc<Vec<f64>>> {
-        if !self.reals.contains_key(&table.id) {
-            self.reals.insert(table.id, table.data.load()?.reals()?);
-        }
-        Ok(self.reals[&table.id].clone())
+        kept(&mut self.reals, table, Values::reals)
     }
 }
+
+/// A table, and the indexes of a lookup in it that vary, as [`Exprs::split`] gives them.
+pub(super) type Varying = (ObjectId, Vec<Option<ExprId>>);
 
 /// Expressions for some elements. Each result has an entry for each of them.
 pub(crate) struct Columns<'c> {
@@ -51,7 +60,7 @@ pub(crate) struct Columns<'c> {
     /// Set for each element for which some value that was asked for does not exist.
     pub is_undefined: Vec<bool>,
     members: FxHashMap<ExprId, Rc<[i32]>>,
-    starts: FxHashMap<(ObjectId, Vec<Option<ExprId>>), Rc<[usize]>>,
+    starts: FxHashMap<Varying, Rc<[usize]>>,
 }
 
 impl<'c> Columns<'c> {

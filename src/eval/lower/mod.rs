@@ -113,7 +113,7 @@ struct Pending {
     /// The delegate of a piecewise evaluator for an index. None means that the index has a fault.
     choices: FxHashMap<(ObjectId, ExprId), Option<ObjectId>>,
     /// The lookups by element, as from [`Exprs::split`], that have an entry for each element.
-    present: FxHashSet<(ObjectId, Vec<Option<ExprId>>)>,
+    present: FxHashSet<columns::Varying>,
 }
 
 enum Stop {

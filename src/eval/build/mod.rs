@@ -1,11 +1,14 @@
 //! The builder: meshes and fields from flat arrays, by way of raising.
 
+mod adopt;
+mod arrays;
+
 use std::sync::Arc;
 
-use super::describe::describe;
-use super::raise::{
-    DERIVATIVES, Index, MeshObjects, NodeObjects, Raiser, RegionState, State, VERSIONS,
-};
+pub(crate) use arrays::Form;
+pub use arrays::{FieldArrays, MeshArrays};
+
+use super::raise::{Raiser, RegionState, State};
 use crate::array::{Data, Members, Values};
 use crate::basis::{Basis, Factor, Shape};
 use crate::error::{Error, ErrorKind, Result, bail, error};
@@ -13,95 +16,7 @@ use crate::field::{
     FieldData, Label, Layout, Map, Mesh, MeshField, NodeBlock, NodeSet, Piece, Role, Template,
     Term, numbered_components,
 };
-use crate::model::{Kind, Model, ObjectId};
-
-/// A mesh as flat arrays, for [`Model::add_mesh`].
-#[derive(Clone, Copy, Debug)]
-pub struct MeshArrays<'a> {
-    node_count: usize,
-    shapes: &'a [Shape],
-    connectivity: &'a [i32],
-    degree: usize,
-    node_ids: Option<&'a [i32]>,
-    element_ids: Option<&'a [i32]>,
-}
-
-impl<'a> MeshArrays<'a> {
-    /// `shapes` has an entry for each element, or one for all. `connectivity` has the identifiers of
-    /// each element's nodes in turn, in FieldML's order, where xi1 varies fastest. Nodes and elements
-    /// are numbered from 1, and elements are linear.
-    pub fn new(node_count: usize, shapes: &'a [Shape], connectivity: &'a [i32]) -> Self {
-        Self { node_count, shapes, connectivity, degree: 1, node_ids: None, element_ids: None }
-    }
-
-    /// Gives the elements the nodes of this Lagrange degree.
-    pub fn degree(self, degree: usize) -> Self {
-        Self { degree, ..self }
-    }
-
-    /// Gives the nodes these identifiers, in the order in which fields will list their values.
-    pub fn node_ids(self, ids: &'a [i32]) -> Self {
-        Self { node_ids: Some(ids), ..self }
-    }
-
-    /// Gives the elements these identifiers.
-    pub fn element_ids(self, ids: &'a [i32]) -> Self {
-        Self { element_ids: Some(ids), ..self }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Form {
-    Nodal,
-    Hermite,
-    PerElement,
-}
-
-/// A field as flat arrays, for [`Model::add_field`].
-///
-/// Nodes and elements come in the order in which the mesh was given them. For a mesh that was
-/// loaded from a file, that is ascending order.
-#[derive(Clone, Copy, Debug)]
-pub struct FieldArrays<'a> {
-    form: Form,
-    components: usize,
-    values: &'a [f64],
-    scale_factors: Option<&'a [f64]>,
-    is_coordinates: bool,
-}
-
-impl<'a> FieldArrays<'a> {
-    pub(crate) fn new(form: Form, components: usize, values: &'a [f64]) -> Self {
-        Self { form, components, values, scale_factors: None, is_coordinates: false }
-    }
-
-    /// `values[node][component]`, interpolated between all the nodes of each element.
-    pub fn nodal(components: usize, values: &'a [f64]) -> Self {
-        Self::new(Form::Nodal, components, values)
-    }
-
-    /// `values[node][derivative][component]`, for cubic Hermite interpolation between the corners
-    /// of lines, squares or cubes. A node has the first 2, 4 or 8 of: the value, d1, d2, d12, d3,
-    /// d13, d23, d123.
-    pub fn hermite(components: usize, values: &'a [f64]) -> Self {
-        Self::new(Form::Hermite, components, values)
-    }
-
-    /// `values[element][component]`, constant within each element.
-    pub fn per_element(components: usize, values: &'a [f64]) -> Self {
-        Self::new(Form::PerElement, components, values)
-    }
-
-    /// Multiplies a Hermite field's parameters by `factors[element][corner][derivative]`.
-    pub fn scale_factors(self, factors: &'a [f64]) -> Self {
-        Self { scale_factors: Some(factors), ..self }
-    }
-
-    /// Marks the field as Cartesian coordinates, which have up to three components.
-    pub fn coordinates(self) -> Self {
-        Self { is_coordinates: true, ..self }
-    }
-}
+use crate::model::{Model, ObjectId};
 
 /// Identifiers, and where the caller's arrays have each of them. That is empty for ascending order.
 #[derive(Clone, Default)]
@@ -455,119 +370,5 @@ impl Model {
             .clone()
             .downcast()
             .map_err(|_| Error::new(ErrorKind::Internal, "a mesh has a foreign builder"))
-    }
-
-    /// An existing ensemble with its first argument, or with a new one.
-    fn index_of(&mut self, ensemble: ObjectId) -> Result<Index> {
-        let is_wanted =
-            |&id: &ObjectId| self.value_type(id) == Ok(ensemble) && self.local_name(id).is_some();
-        let argument = match self.objects_of(Kind::Argument).iter().copied().find(is_wanted) {
-            Some(argument) => argument,
-            None => self.create_argument(
-                &self.free_name(&format!("{}.argument", self[ensemble].name)),
-                ensemble,
-            )?,
-        };
-        Ok(Index { ensemble, argument, members: self.read_members(ensemble)? })
-    }
-
-    /// Learns a mesh that the builder did not make.
-    fn adopt(&mut self, mesh: ObjectId) -> Result<Built> {
-        let graph = self.graph();
-        let draft = describe(&graph)?.0.into_iter().find(|draft| draft.meshes.contains(&mesh));
-        let draft = draft.ok_or_else(|| {
-            error!(NonLocal, "{} is neither declared nor imported here", self.label(mesh))
-        })?;
-        let dimension = graph.dimension(mesh)?;
-        let mut fields: Vec<_> = draft.region.fields.iter().collect();
-        fields.sort_by_key(|field| field.role != Role::Coordinate);
-        // Between the nodes of a Hermite element, a nodal field is linear.
-        let nodal = |old: &Layout| {
-            let basis = &old.template.basis;
-            let is_lagrange = basis.functions().iter().all(|function| function.derivative == 0);
-            on_same_nodes(
-                old,
-                if is_lagrange { basis.clone() } else { Basis::lagrange(basis.shape(), 1)? },
-            )
-            .map(Arc::new)
-        };
-        let layouts = |on_mesh: &MeshField| {
-            on_mesh
-                .pieces
-                .iter()
-                .filter(|piece| piece.components[0] == 0)
-                .map(|piece| nodal(&piece.layout))
-                .collect()
-        };
-        let nodal = fields
-            .iter()
-            .flat_map(|field| &field.on_meshes)
-            .filter(|on_mesh| on_mesh.dimension == dimension)
-            .find_map(layouts);
-
-        let is_annotated = graph.region_of(mesh).is_some();
-        let mut state = State::default();
-        (state.is_annotated, state.region) =
-            (is_annotated, RegionState::new(if is_annotated { &draft.region.path } else { "/" }));
-        let whole = self.index_of_mesh(mesh)?;
-        let (chart, argument) = self
-            .mesh_argument_parts(whole)
-            .ok_or_else(|| error!(Internal, "a mesh argument has no parts"))?;
-        let elements =
-            Index { ensemble: self.value_type(argument)?, argument, members: graph.members(mesh)? };
-        let numbering =
-            |index: &Index| Numbering { members: index.members.clone(), rows: Vec::new() };
-        let mut built = Built {
-            state,
-            dimension,
-            nodes: Numbering::default(),
-            elements: numbering(&elements),
-            nodal: nodal.unwrap_or_default(),
-            hermite: Vec::new(),
-        };
-        built.state.region.meshes[dimension] = Some(MeshObjects::new(mesh, elements, chart));
-        if let Some(&ensemble) = draft.node_sets.get(&NodeSet::Nodes) {
-            let nodes = self.index_of(ensemble)?;
-            built.nodes = numbering(&nodes);
-            self.adopt_nodes(&mut built.state, nodes)?;
-        }
-        Ok(built)
-    }
-
-    pub(super) fn index_of_mesh(&mut self, mesh: ObjectId) -> Result<ObjectId> {
-        let is_wanted = |&id: &ObjectId| self.value_type(id) == Ok(mesh) && self.is_own(id);
-        match self.objects_of(Kind::Argument).iter().copied().find(is_wanted) {
-            Some(argument) => Ok(argument),
-            None => self
-                .create_argument(&self.free_name(&format!("{}.argument", self[mesh].name)), mesh),
-        }
-    }
-
-    /// Zinc needs all fields to share one argument for node parameters, so an existing one is used.
-    fn adopt_nodes(&mut self, state: &mut State, nodes: Index) -> Result<()> {
-        let labelled = |id: ObjectId| {
-            let inputs = self.evaluator(id).ok()?.declared_arguments();
-            let input = |name| {
-                let argument = *inputs.iter().find(|&&input| {
-                    self.value_type(input).is_ok_and(|of| self[of].name.contains(name))
-                })?;
-                let ensemble = self.value_type(argument).ok()?;
-                Some(Index { ensemble, argument, members: self.read_members(ensemble).ok()? })
-            };
-            let labels = [
-                input(DERIVATIVES).filter(|index| index.members == Members::counted(8))?,
-                input(VERSIONS).filter(|index| index.members.get(0) == Some(1))?,
-            ];
-            (inputs.len() == 3 && inputs.contains(&nodes.argument) && self.is_own(id))
-                .then_some((id, labels))
-        };
-        match self.objects_of(Kind::Argument).iter().copied().find_map(labelled) {
-            Some((parameters, labels)) => {
-                state.region.labels = Some(labels);
-                state.region.node_sets.insert(NodeSet::Nodes, NodeObjects { nodes, parameters });
-                Ok(())
-            }
-            None => Raiser { model: self, state }.adopt_nodes(NodeSet::Nodes, nodes, 1),
-        }
     }
 }
