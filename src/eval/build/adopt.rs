@@ -11,7 +11,6 @@ use crate::eval::raise::{
     DERIVATIVES, Index, MeshObjects, NodeObjects, Raiser, RegionState, State, VERSIONS,
 };
 use crate::field::{Layout, MeshField, NodeSet, Role};
-use crate::model::extension::key;
 use crate::model::{Kind, Model, ObjectId};
 
 impl Model {
