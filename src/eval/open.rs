@@ -175,6 +175,9 @@ impl Graph {
 
     /// The elements of a mesh by shape. Where the mesh gives none, each has that of its basis.
     pub(super) fn shapes_of(&self, mesh: ObjectId, field: &Plan) -> Result<Vec<(Shape, Members)>> {
+        if let Some(shape) = self.corrected_shape(mesh) {
+            return Ok(vec![(shape, self.members(mesh)?)]);
+        }
         let mut found: Vec<(Shape, Members)> = Vec::new();
         let dimension = self.dimension(mesh)?;
         let Some(shapes) = self.model.mesh(mesh)?.shapes else {

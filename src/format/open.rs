@@ -19,11 +19,25 @@ impl Model {
     /// Loads files, in order, into one model.
     ///
     /// EX files merge, as that format prescribes. A further FieldML document is imported whole, and
-    /// a further file of another format becomes a region named after it.
+    /// a further file of another format becomes a region named after it. A first document that
+    /// another imports is loaded after that one, so that the model has it once.
     pub fn open_all(paths: &[impl AsRef<Path>]) -> Result<Self> {
+        let mut paths: Vec<_> = paths.iter().map(AsRef::as_ref).collect();
+        let mut model = Self::open_in_order(&paths)?;
+        for _ in 1..paths.len() {
+            if model.imported_region(paths[0]).is_none() {
+                break;
+            }
+            paths.rotate_left(1);
+            model = Self::open_in_order(&paths)?;
+        }
+        Ok(model)
+    }
+
+    fn open_in_order(paths: &[&Path]) -> Result<Self> {
         let Some(first) = paths.first() else { bail!(Argument(2), "there is no file to load") };
-        let mut loader = Loader::new(Scope::of_file(first.as_ref()));
-        for path in paths.iter().map(AsRef::as_ref) {
+        let mut loader = Loader::new(Scope::of_file(first));
+        for &path in paths {
             loader.model.inputs.push(std::path::absolute(path).unwrap_or_else(|_| path.into()));
             loader.add(Text::read(path)?, Some(path))?;
         }

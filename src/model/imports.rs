@@ -1,6 +1,6 @@
 //! Other documents, and the names that are taken from them.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::library::Library;
 use super::{Model, ObjectId, Scope};
@@ -45,8 +45,14 @@ impl Model {
         load: impl FnOnce(&mut Self) -> Result<()>,
     ) -> Result<usize> {
         let request = Some((key.clone(), region.to_owned()));
-        let index = match self.finished.iter().position(|&scope| self.scopes[scope].key == request)
-        {
+        // A file that was loaded under another name for its region also answers to the true one.
+        let is_wanted = |&scope: &usize| match &self.scopes[scope] {
+            Scope { key: Some((own @ SourceKey::File(_), _)), name, .. } if name == region => {
+                *own == key
+            }
+            scope => scope.key == request,
+        };
+        let index = match self.finished.iter().position(is_wanted) {
             Some(position) => position + 1,
             None => self.load_scope(href, Scope { key: request, ..scope }, load)?,
         };
@@ -54,6 +60,13 @@ impl Model {
             ImportSource { href: href.into(), region: region.into(), key, entries: Vec::new() };
         self.scope_mut().imports.entry(index).or_insert(source);
         Ok(index)
+    }
+
+    /// The region name under which some document has imported this file.
+    pub(crate) fn imported_region(&self, path: &Path) -> Option<&str> {
+        let wanted = SourceKey::File(path.canonicalize().ok()?);
+        let mut keys = self.scopes.iter().filter_map(|scope| scope.key.as_ref());
+        keys.find(|(key, _)| *key == wanted).map(|(_, region)| region.as_str())
     }
 
     fn load_scope(

@@ -1,6 +1,6 @@
 //! Documents in the manner of OpenCMISS-Iron and of pyfieldml.
 
-use fieldml::Model;
+use fieldml::{FieldArrays, Model, SaveOptions, Shape};
 
 use crate::documents::*;
 use crate::{assert_close, at, open, parse};
@@ -100,6 +100,95 @@ fn a_square_array_is_ambiguous_where_a_document_lists_indexes_both_ways() {
                 .starts_with("\"square\": the order of its dense indexes is ambiguous"),
         "{faults:?}"
     );
+}
+
+/// A plane mesh as Iron writes its results: with `BindIndex`, and with an argument `dofs` that
+/// declares no node. `more` binds that.
+fn iron_plane(
+    basis: &str,
+    local: &str,
+    connectivity: [&str; 2],
+    nodes: usize,
+    more: &str,
+) -> Model {
+    let (vector, interpolator) =
+        (format!("parameters.2d.unit.{basis}"), format!("interpolator.2d.unit.{basis}"));
+    let (local, input) = (format!("localNodes.2d.{local}.argument"), format!("{vector}.argument"));
+    let [sizes, values] = connectivity;
+    parse(&[
+        import(&["real.1d", "chart.2d.argument", "shape.unit.square", "coordinates.rc.2d", AXIS]),
+        import(&[&vector, &interpolator, &local, &input]),
+        ensemble("nodes", nodes) + &argument("dofs", "real.1d", &[]),
+        mesh(2, sizes[..1].parse().unwrap(), "shape.unit.square"),
+        dense("connectivity", "nodes", &[&local, "at.element"], sizes, values),
+        aggregate("own", &vector, &local, &[(0, "dofs")], &[("nodes.argument", "connectivity")]),
+        reference("template", &interpolator, &[("chart.2d.argument", "at.xi"), (&input, "own")]),
+        more.into(),
+    ])
+}
+
+const AXIS: &str = "coordinates.rc.2d.component.argument";
+const FOUR_SQUARES: [&str; 2] = ["4 4", "5 6 8 9  1 2 4 5  4 5 7 8  2 3 5 6"];
+const TWO_TRIANGLES: [&str; 2] = ["2 3", "1 2 3  4 3 2"];
+
+fn iron_coordinates(sizes: &str, values: &str) -> String {
+    dense("positions", "real.1d", &[AXIS, "nodes.argument"], sizes, values)
+        + &aggregate("x", "coordinates.rc.2d", AXIS, &[(0, "template")], &[("dofs", "positions")])
+}
+
+#[test]
+fn fields_added_to_iron_s_document_keep_their_own_order_of_indexes() {
+    let coordinates = iron_coordinates("9 2", "0 0 1 0 2 0 0 1 1 1 2 1 0 2 1 2 2 2");
+    let mut model = iron_plane("bilinearLagrange", "square2x2", FOUR_SQUARES, 9, &coordinates);
+    let (mesh, counted) = (model.find("mesh").unwrap(), (0..18).map(f64::from).collect::<Vec<_>>());
+    let value = |model: &Model, name| {
+        let found = at(&open(model, name), 2, &[0.25, 0.5]).unwrap();
+        found[..found.len() / 3].to_vec()
+    };
+    model.add_field(mesh, "u", FieldArrays::nodal(1, &counted[..9])).unwrap();
+    model.add_field(mesh, "e", FieldArrays::per_element(4, &counted[..16])).unwrap();
+    assert_close(&value(&model, "u"), &[1.75]);
+    assert_close(&value(&model, "e"), &[4.0, 5.0, 6.0, 7.0]);
+    model.add_field(mesh, "v", FieldArrays::nodal(2, &counted)).unwrap();
+    let dir = tempfile::tempdir().unwrap();
+    let path = dir.path().join("more.fieldml");
+    model.save(&path, &SaveOptions::default()).unwrap();
+    for model in [Model::open(&path).unwrap(), model] {
+        assert_close(&value(&model, "v"), &[3.5, 4.5]);
+        assert_close(&value(&model, "x"), &[0.25, 0.5]);
+        assert_eq!(model.check(), []);
+    }
+}
+
+fn iron_scalar(sizes: &str, values: &str) -> String {
+    dense("values", "real.1d", &["nodes.argument"], sizes, values)
+        + &reference("u", "template", &[("dofs", "values")])
+}
+
+#[test]
+fn iron_s_square_array_is_not_guessed_at_when_no_other_tells_its_order() {
+    let scalar = iron_scalar("9 1", "1 2 3 4 5 6 7 8 9");
+    let model = iron_plane("bilinearLagrange", "square2x2", FOUR_SQUARES, 9, &scalar);
+    let error = model.open_field(model.find("u").unwrap()).err().unwrap();
+    assert!(error.to_string().contains("ambiguous"), "{error}");
+}
+
+#[test]
+fn a_field_that_another_uses_may_also_leave_the_node_undeclared() {
+    let more = iron_scalar("4", "1 2 3 4") + &reference("alias", "u", &[]);
+    let model = iron_plane("bilinearSimplex", "triangle3", TWO_TRIANGLES, 4, &more);
+    assert_close(&at(&open(&model, "alias"), 1, &[0.25, 0.5]).unwrap(), &[2.25, 1.0, 2.0]);
+}
+
+#[test]
+fn iron_s_triangles_are_not_taken_for_the_squares_that_it_calls_them() {
+    let coordinates = iron_coordinates("4 2", "0 0 1 0 0 1 1 1");
+    let model = iron_plane("bilinearSimplex", "triangle3", TWO_TRIANGLES, 4, &coordinates);
+    let field = open(&model, "x");
+    assert_eq!(field.shape(1).unwrap(), Shape::Triangle);
+    assert_close(&[field.measure(None).unwrap()], &[1.0]);
+    assert!(model.warnings().iter().any(|said| said.message().contains("names the shape square")));
+    assert_eq!(model.check(), []);
 }
 
 fn pyfieldml(basis: &str, arrays: &[(&str, &str, &str)]) -> fieldml::Result<Model> {

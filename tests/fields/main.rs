@@ -13,6 +13,7 @@ mod builder;
 mod c_calls;
 mod checks;
 mod dialects;
+mod hand_written;
 mod meaning;
 #[cfg(feature = "cli")]
 mod program;

@@ -65,6 +65,7 @@ impl Pieces<'_> {
         if !plan.irreducible.is_empty() {
             return Ok(None);
         }
+        self.reads.learn_labels(self.graph, self.draft, plan);
         let mut pieces: Vec<Gathered> = Vec::new();
         for component in 0..plan.classes.first().map_or(0, |class| class.components.len()) {
             let mut ways: IndexMap<Way, Vec<&Members>> = IndexMap::new();
@@ -144,7 +145,10 @@ impl Pieces<'_> {
                     continue;
                 }
                 let read = |(position, &factor)| {
-                    Some((position, node_read(self.graph, self.draft, exprs, factor)?))
+                    Some((
+                        position,
+                        node_read(self.graph, self.draft, self.reads.labels, exprs, factor)?,
+                    ))
                 };
                 let (position, (read, node, label)) = factors.iter().enumerate().find_map(read)?;
                 factors.remove(position);

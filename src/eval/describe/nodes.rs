@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 
 use super::Draft;
 use crate::array::{Data, Members};
@@ -84,10 +84,64 @@ impl PartialEq for NodeRead {
     }
 }
 
+/// The ensembles that count derivatives and versions under names of a document's own.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Labels {
+    derivatives: Option<ObjectId>,
+    versions: Option<ObjectId>,
+}
+
+impl Labels {
+    /// Goes by the fixed indexes that differ among one component's node parameters. That of the
+    /// derivatives follows the basis, and one other is that of the versions.
+    fn of(graph: &Graph, draft: &Draft, plan: &Plan) -> Self {
+        let exprs = &plan.exprs;
+        let is_nodes = |ensemble| draft.node_sets.values().any(|&nodes| nodes == ensemble);
+        // For each ensemble: its first member in each component, and whether it follows the basis.
+        let mut uses: IndexMap<ObjectId, (IndexMap<usize, f64>, bool)> = IndexMap::new();
+        let (mut varying, mut has_derivatives) = (IndexSet::new(), false);
+        for (component, &id) in
+            plan.classes.iter().flat_map(|class| class.components.iter().enumerate())
+        {
+            let Expr::Interpolate { basis, parameters, .. } = &exprs[id] else { continue };
+            for (function, &parameter) in basis.functions().iter().zip(parameters) {
+                has_derivatives |= function.derivative > 0;
+                let factors = match &exprs[parameter] {
+                    Expr::Product(factors) => &factors[..],
+                    _ => std::slice::from_ref(&parameter),
+                };
+                let read = factors
+                    .iter()
+                    .filter_map(|&factor| exprs.lookup(factor))
+                    .find(|(_, table)| table.axes.iter().any(|axis| is_nodes(axis.ensemble)));
+                let Some((lookup, table)) = read else { continue };
+                for (axis, &index) in table.axes.iter().zip(&lookup.indexes) {
+                    let Some(member) = exprs.number(index) else { continue };
+                    let (firsts, follows) =
+                        uses.entry(axis.ensemble).or_insert_with(|| (IndexMap::new(), true));
+                    *follows &= member == f64::from(function.derivative + 1);
+                    if *firsts.entry(component).or_insert(member) != member {
+                        varying.insert(axis.ensemble);
+                    }
+                }
+            }
+        }
+        let derivatives = varying.iter().copied().find(|ensemble| uses[ensemble].1);
+        varying.retain(|&ensemble| {
+            Some(ensemble) != derivatives
+                && !is_nodes(ensemble)
+                && graph.model.is_component_ensemble(ensemble) != Ok(true)
+        });
+        let is_plain = varying.len() == 1 && (derivatives.is_some() || !has_derivatives);
+        Self { derivatives, versions: varying.first().copied().filter(|_| is_plain) }
+    }
+}
+
 /// If the expression reads a node's parameter: from where, for which node, and which parameter.
 pub(super) fn node_read(
     graph: &Graph,
     draft: &Draft,
+    labels: Labels,
     exprs: &Exprs,
     id: ExprId,
 ) -> Option<(NodeRead, ExprId, Label)> {
@@ -102,12 +156,15 @@ pub(super) fn node_read(
             node = Some((set, index));
             Axis::Node
         } else if is_label
-            && name.contains(DERIVATIVES)
+            && (name.contains(DERIVATIVES) || labels.derivatives == Some(axis.ensemble))
             && axis.members.iter().all(|member| (1..=8).contains(&member))
         {
             label.derivative = member.unwrap_or(1) as u8 - 1;
             Axis::Derivative
-        } else if is_label && name.contains(VERSIONS) && !axis.members.contains(0) {
+        } else if is_label
+            && (name.contains(VERSIONS) || labels.versions == Some(axis.ensemble))
+            && !axis.members.contains(0)
+        {
             label.version = member.unwrap_or(1) as u32;
             Axis::Version
         } else {
@@ -164,7 +221,8 @@ pub(super) fn reads_of(
     let mut reads = Vec::new();
     for plan in &plans {
         for &component in &plan.classes.first()?.components {
-            let (read, node, _) = node_read(graph, draft, &plan.exprs, component)?;
+            let (read, node, _) =
+                node_read(graph, draft, Labels::default(), &plan.exprs, component)?;
             reads.push(matches!(plan.exprs[node], Expr::Argument(_)).then_some(read)?);
         }
     }
@@ -205,11 +263,19 @@ pub(super) struct NodeReads {
     width: usize,
     /// Whether annotations have given all the groups.
     is_closed: bool,
+    pub labels: Labels,
 }
 
 impl NodeReads {
     pub fn new(width: usize, is_closed: bool) -> Self {
-        Self { groups: Vec::new(), width, is_closed }
+        Self { groups: Vec::new(), width, is_closed, labels: Labels::default() }
+    }
+
+    /// Learns the labels from the field's own graph, unless annotations describe it.
+    pub fn learn_labels(&mut self, graph: &Graph, draft: &Draft, plan: &Plan) {
+        if !self.is_closed {
+            self.labels = Labels::of(graph, draft, plan);
+        }
     }
 
     pub fn declare(&mut self, reads: Vec<NodeRead>) {

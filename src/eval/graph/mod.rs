@@ -117,7 +117,7 @@ impl Graph {
         let users = users.filter_map(|(_, object)| object.as_evaluator());
         let parts = users.flat_map(|evaluator| evaluator.delegates()).collect();
         let (dialect, free) = dialect::understand(&model, &parts, &mut warnings);
-        let graph = Self {
+        let mut graph = Self {
             parts,
             units: units::Units::default(),
             files: files.into_iter().map(|path| (path.clone(), stamp(&path))).collect(),
@@ -133,7 +133,9 @@ impl Graph {
             functions: Memo::default(),
             constants: Memo::default(),
         };
-        Self { units: units::Units::find(&graph), ..graph }
+        graph.units = units::Units::find(&graph);
+        graph.doubt_shapes();
+        graph
     }
 
     pub fn is_part(&self, id: ObjectId) -> bool {

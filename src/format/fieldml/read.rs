@@ -78,11 +78,14 @@ pub(crate) fn import_whole(model: &mut Model, path: &Path) -> Result<()> {
         .iter()
         .find(|(_, source)| source.key == SourceKey::File(real.clone()))
         .map(|(&index, _)| index);
-    let source = known.map_or_else(|| add_file(model, &href, &stem, path, Folder::of(path)), Ok)?;
+    let region = model.imported_region(path).unwrap_or(&stem).to_owned();
+    let source =
+        known.map_or_else(|| add_file(model, &href, &region, path, Folder::of(path)), Ok)?;
     let is_wanted = |&(id, object): &(_, &Object)| {
         let is_data = matches!(object.kind(), Kind::Resource | Kind::Source);
         !is_data
-            && model.local_name(id).is_none()
+            && model.find(&object.name) != Some(id)
+            && (model.local_name(id).is_none() || model.find(&object.name).is_none())
             && model.find_remote(source, &object.name) == Some(id)
             && model.scope_of(id).file.is_some()
     };
