@@ -4,6 +4,7 @@
 //! basis of the standard library. Scale factors, sums, angle modifications and other bases are
 //! worked out exactly, and the results are stored as further versions at the nodes.
 
+mod apart;
 mod versions;
 
 use std::sync::Arc;
@@ -62,6 +63,7 @@ pub(crate) fn portable(dataset: &Dataset, warnings: &mut Vec<Diagnostic>) -> Res
         let mut omit = |what: &str| omit(format!("{what} (field \"{}\")", field.name));
         fields.extend(reducer.field(field, &mut omit)?);
     }
+    apart::keep_templates_apart(&mut fields)?;
     let (path, mut nodes) = ("/".to_owned(), region.nodes.clone());
     if fields.is_empty() && !std::mem::take(&mut nodes).is_empty() {
         omit("nodes without a field that uses them, so they are left out".to_owned());

@@ -112,6 +112,16 @@ impl<'a> Reader<'a, '_> {
         if found != wanted {
             bail!(Read, "expected a basis of dimension {wanted} like the shape, not {found}");
         }
+        if let Some(&[Factor::HermiteSerendipity, middle, _]) = basis.factors()
+            && [Factor::CubicHermite, Factor::LagrangeHermite, Factor::HermiteLagrange]
+                .contains(&middle)
+        {
+            self.warn(
+                "with Hermite along xi2 between serendipity directions, a node's derivatives are \
+                 taken in the standard order, but Zinc puts d/dxi3 before d/dxi2"
+                    .into(),
+            );
+        }
         let mode = item().map_opt(|words| {
             let words = words.split_ascii_whitespace().collect::<Vec<_>>().join(" ");
             if words == NO_MODIFY { Some(None) } else { AngleMode::from_name(&words).map(Some) }

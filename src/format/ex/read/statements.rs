@@ -81,7 +81,9 @@ impl Reader<'_, '_> {
         } else if self.begins("Group name:", "a group's name") {
             let name = self.cursor.line();
             if name.is_empty() {
-                bail!(Read, "expected a name on this line");
+                self.group = None;
+                self.warn("the group has no name, so what follows is in no group".into());
+                return Ok(true);
             }
             let entry = self.regions[self.region].groups.entry(name.to_owned());
             self.group = Some(entry.index());

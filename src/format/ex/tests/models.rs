@@ -108,3 +108,39 @@ fn layouts_share_the_objects_for_their_node_parameters() {
     assert!(model.find("mesh1d.eft2").is_some());
     assert_eq!(model.objects().filter(|(_, object)| is_wanted(&object.name)).count(), 1);
 }
+
+/// One element with `basis`, whose two components take all their parameters from a node each.
+fn components_on_their_own_nodes(basis: &str, dimension: usize, functions: usize) -> String {
+    let field = "#Fields=1\n1) u, field, real, #Components=2\n";
+    let labels = "value ".repeat(functions);
+    let map = |node| {
+        format!(
+            "{node}. {basis}, no modify, standard node based.\n#Nodes=1\n\
+             {node}. #Values={functions}\nValue labels: {labels}\n"
+        )
+    };
+    format!(
+        "EX Version: 2\nRegion: /\n{field}1. #Values=1 (value)\n2. #Values=1 (value)\n\
+         Node: 1\n1 10\nNode: 2\n2 20\nShape. Dimension={dimension}\n#Scale factor sets=0\n\
+         #Nodes=2\n{field}{}{}Element: 1\nNodes: 1 2\n",
+        map(1),
+        map(2)
+    )
+}
+
+#[test]
+fn portable_templates_differ_where_their_nodes_in_an_element_do() {
+    let text = components_on_their_own_nodes("l.Lagrange", 1, 2);
+    let reduced = portable(&dataset(&[&text]), &mut Vec::new()).unwrap();
+    let pieces = &reduced.regions[0].fields[0].on_meshes[0].pieces;
+    assert_ne!(pieces[0].layout.template, pieces[1].layout.template);
+    assert_eq!(reals(&pieces[0].layout.nodes), [1.0, 1.0]);
+    assert_eq!(reals(&pieces[1].layout.nodes), [2.0, 2.0]);
+}
+
+#[test]
+fn a_basis_whose_order_zinc_takes_otherwise_gets_a_warning() {
+    let basis = "c.HermiteSerendipity(3)*c.Hermite*c.HermiteSerendipity";
+    let (_, warnings) = parse(&[&components_on_their_own_nodes(basis, 3, 48)]).unwrap();
+    assert!(warnings[0].contains("d/dxi3 before d/dxi2"), "{warnings:?}");
+}

@@ -244,3 +244,11 @@ fn whatever_survives_damage_is_written_and_read_back() {
     }
     assert!(survivors > 50);
 }
+
+#[test]
+fn a_group_without_a_name_is_no_group() {
+    let (dataset, warnings) = parse(&["Group name: a\nNode: 1\nGroup name: \nNode: 2\n"]).unwrap();
+    assert_says(&dataset, &["/ nodes [1, 2]", "/ group a [1] "]);
+    assert_eq!(dataset.regions[0].groups.len(), 1);
+    assert!(warnings[0].contains("has no name"), "{warnings:?}");
+}
