@@ -3,6 +3,7 @@
 use std::sync::OnceLock;
 
 use super::evaluate::Polynomial;
+use super::folds::{self, Folds};
 use super::geometry::{Geometry, Samples, measure};
 use super::{Field, threads};
 use crate::array::Members;
@@ -43,12 +44,13 @@ pub(super) fn integrate(
         let degrees = degree.map_or_else(|| degrees_to_try(geometry, shape, known), |d| vec![d]);
         let rules: Vec<_> = degrees.iter().map(|_| OnceLock::new()).collect();
         let parts = threads::run(elements.chunks(ELEMENTS_PER_JOB), |elements| {
+            let folds = folds::find(geometry, shape, known[1], elements)?;
             let mut sums: Vec<Sum> = Vec::new();
             for (&degree, rule) in degrees.iter().zip(&rules) {
                 let points = pieces.into_iter().chain(vec![degree / 2 + 2; shape.dimension()]);
                 Limit::UnbackedValues.check(limits::product(points)?, "a quadrature rule")?;
                 let rule = rule.get_or_init(|| shape.quadrature(degree, pieces));
-                let before = std::mem::replace(&mut sums, integrand.sum(elements, rule)?);
+                let before = std::mem::replace(&mut sums, integrand.sum(elements, rule, &folds)?);
                 let agree =
                     |(a, b): (&Sum, &Sum)| (a.value() - b.value()).abs() <= SETTLED * a.size;
                 if !before.is_empty() && sums.iter().zip(&before).all(agree) {
@@ -120,7 +122,7 @@ impl Integrand<'_> {
         self.field.map_or(1, Field::components)
     }
 
-    fn sum(&self, elements: &[i32], rule: &Quadrature) -> Result<Vec<Sum>> {
+    fn sum(&self, elements: &[i32], rule: &Quadrature, folds: &Folds) -> Result<Vec<Sum>> {
         let (dimension, components) = (self.geometry.dimension, self.components());
         let mut sums = vec![Sum::default(); components];
         let (mut own, mut placed) = (Samples::default(), Samples::default());
@@ -135,8 +137,13 @@ impl Integrand<'_> {
                 }
                 let values = own.values.chunks(components.max(1));
                 for (point, (values, weight)) in values.zip(weights.iter().cycle()).enumerate() {
-                    let weight =
-                        weight * measure(&self.geometry.frame(&placed, point).1, dimension);
+                    let tangents = self.geometry.frame(&placed, point).1;
+                    let mut weight = weight * measure(&tangents, dimension);
+                    if !folds.is_empty()
+                        && let Some(fold) = folds.get(&elements[point / weights.len()])
+                    {
+                        weight *= fold.sign(&tangents);
+                    }
                     sums.iter_mut().zip(values).for_each(|(sum, value)| sum.add(weight * value));
                 }
             }

@@ -11,6 +11,7 @@ mod faces;
 mod field;
 #[cfg(test)]
 mod field_tests;
+mod folds;
 mod formula;
 mod geometry;
 mod gradient;

@@ -16,6 +16,7 @@ use grid::Grid;
 use patch::{Bounds, Patch, Surveyor};
 use search::Search;
 
+use super::folds::{self, Folds};
 use super::geometry::{Geometry, padded};
 use super::kernel::prefetch;
 use super::threads;
@@ -38,6 +39,7 @@ pub(super) struct Locator {
     cells: Vec<Cell>,
     patches: Vec<Patch>,
     grid: Grid,
+    folds: Folds,
 }
 
 impl Locator {
@@ -52,9 +54,11 @@ impl Locator {
             patches: limits::reserve(elements.len())?,
             boxes: limits::reserve(elements.len())?,
         };
+        let mut folds = Folds::default();
         for (shape, known, elements) in field.classify(elements, |e, s| field.polynomial(e, s))? {
             let pieces = limits::product(known.map_or([1; 3], |known| known.pieces))?;
             Limit::Expansion.check(pieces, "the number of cells in an element's grid")?;
+            folds.extend(folds::find(geometry, shape, known, &elements)?);
             for cell in Cell::pieces(shape, known, geometry.system.is_curvilinear()) {
                 survey.add(cell, &elements, if pieces > 1 { 0 } else { halvings })?;
             }
@@ -63,7 +67,7 @@ impl Locator {
         if u32::try_from(patches.len().max(cells.len())).is_err() {
             bail!(Limit, "field \"{}\" has too many elements to index", field.name());
         }
-        Ok(Self { grid: Grid::new(&boxes)?, cells, patches })
+        Ok(Self { grid: Grid::new(&boxes)?, cells, patches, folds })
     }
 
     pub fn locate(

@@ -122,7 +122,7 @@ impl<'a> Search<'a> {
     }
 
     fn list_candidates(&mut self, points: &[Vector]) {
-        let Locator { grid, patches, cells } = self.locator;
+        let Locator { grid, patches, cells, folds } = self.locator;
         // Each loop starts to fetch what the next one reads.
         let inside = points.iter().enumerate().filter(|&(_, &point)| holds(&grid.bounds, point));
         self.bins.extend(inside.map(|(query, &point)| (query, grid.near(point))));
@@ -142,6 +142,9 @@ impl<'a> Search<'a> {
                 }
                 let (patch, own) = (self.boxed[i], &patches[self.boxed[i] as usize]);
                 if let Some((excess, xi)) = own.estimate(points[*query], &cells[own.cell as usize])
+                    && folds.get(&own.element).is_none_or(|fold| {
+                        fold.surrounds(points[*query], own.near_tolerance() / own.scale)
+                    })
                 {
                     self.candidates.push(Candidate { excess, xi, patch });
                 }

@@ -111,6 +111,10 @@ impl<'a> RegionWriter<'a> {
 
     fn cells(&mut self, geometry: &'a FieldData) -> Result<()> {
         let (region, placed) = (self.region, self.open(geometry, geometry)?);
+        let points = geometry.on_meshes.iter().filter(|on| on.dimension == 0);
+        if points.flat_map(|on| &on.pieces).any(|piece| piece.layout.template.local_nodes > 1) {
+            self.remarks.push("a polyvertex is written as its first point alone".into());
+        }
         let mut fields = Vec::new();
         for field in region.fields.iter().filter(is_numeric) {
             let is_geometry = field.name == geometry.name;

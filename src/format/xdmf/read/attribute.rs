@@ -78,8 +78,6 @@ impl<'d> Reader<'d> {
         let what = format!("{} {:?} of {grid}", node.tag().to_lowercase(), node.name());
         let (mut owner, set_type) = (Owner::new(what), node.keyword(&["SetType", "Type"]));
         let place = Place::of(node, &owner.what);
-        let is_text =
-            |item: Node| item.keyword(&["NumberType", "DataType"]).is_some_and(|t| t == "string");
         let mut add = || {
             match (node.tag(), set_type.as_deref()) {
                 ("Attribute", _) if !node.children().any(is_text) => {
@@ -95,11 +93,12 @@ impl<'d> Reader<'d> {
                     bail!(Unsupported, "unknown SetType {other:?}")
                 }
                 (tag, _) => {
+                    let Some(markup) = self.keep(node, &owner)? else { return Ok(()) };
                     if tag != "Information" {
                         let what = if tag == "Set" { "sets of faces or edges" } else { "strings" };
                         self.warn(&place, format!("{what} are only kept for writing XDMF again"));
                     }
-                    contents.leaf.kept.push(self.markup(node, &owner)?);
+                    contents.leaf.kept.push(markup);
                 }
             }
             Ok(())
@@ -113,10 +112,20 @@ impl<'d> Reader<'d> {
         for node in parent.children().filter(|child| child.is("Information")) {
             let (node, owner) =
                 (self.resolve(node)?, Owner::new(format!("information {:?}", node.name())));
-            let markup = self.markup(node, &owner);
-            kept.push(markup.map_err(|error| Place::of(node, &owner.what).locate(error))?);
+            let markup = self.keep(node, &owner);
+            kept.extend(markup.map_err(|error| Place::of(node, &owner.what).locate(error))?);
         }
         Ok(kept)
+    }
+
+    /// As `markup`, unless the element has strings in another file.
+    fn keep(&mut self, node: Node<'d>, owner: &Owner) -> Result<Option<Markup>> {
+        if node.children().any(|item| is_text(item) && !is_inline(item)) {
+            let message = "it is left out, because only inline strings are read";
+            self.warn(&Place::of(node, &owner.what), message.into());
+            return Ok(None);
+        }
+        self.markup(node, owner).map(Some)
     }
 
     /// A copy of an element that stands on its own: the values of its items are put inline.
@@ -126,9 +135,8 @@ impl<'d> Reader<'d> {
         let mut markup =
             Markup { tag, attributes: node.attributes().to_vec(), text, children: Vec::new() };
         let is_elsewhere = |item: Node| {
-            let is_inline = item.keyword(&["Format"]).is_none_or(|format| format == "xml");
             is_item(item)
-                && (!is_inline || item.reference().is_some() || item.children().any(is_item))
+                && (!is_inline(item) || item.reference().is_some() || item.children().any(is_item))
         };
         let is_rewritten = node.children().any(is_elsewhere);
         self.inside(node, &mut |reader| {
@@ -210,9 +218,13 @@ impl<'d> Reader<'d> {
                 }
             } else {
                 let item = self.only_item(node, owner)?;
-                let Some(attribute) = plain(node, item, (kind, usual), mesh, holder)? else {
+                let Some(attribute) = plain(node, item.clone(), (kind, usual), mesh, holder)?
+                else {
                     return Ok(None);
                 };
+                if let Some(doubt) = doubt(&item, &attribute, kind) {
+                    self.warn(&place, doubt);
+                }
                 attribute
             };
         if attribute.width > MOST_COMPONENTS {
@@ -233,6 +245,33 @@ impl<'d> Reader<'d> {
         }
         Ok(Some(Part { source, kept: self.information(node)?, ..Part::named(node.name()) }))
     }
+}
+
+fn is_text(item: Node) -> bool {
+    item.keyword(&["NumberType", "DataType"]).is_some_and(|kind| kind == "string")
+}
+
+fn is_inline(item: Node) -> bool {
+    item.keyword(&["Format"]).is_none_or(|format| format == "xml")
+}
+
+/// Says so if only the number of values fits the mesh, as may happen under a wrong `Center`.
+fn doubt(item: &Item, attribute: &Attribute, kind: &str) -> Option<String> {
+    let what = match attribute.support {
+        Support::Nodes(_) => "points",
+        Support::Cells(_) => "cells",
+        _ => return None,
+    };
+    let (shape, width) = (&item.shape, attribute.width);
+    let has_rows = |shape: &[usize]| {
+        let row = |axis: usize| shape[axis..].iter().fold(1, |len, &n| n.saturating_mul(len));
+        (0..=shape.len()).any(|axis| row(axis) == width)
+    };
+    let is_flat = shape.iter().filter(|&&size| size != 1).count() < 2;
+    let rows = item.len() / width;
+    (!has_rows(shape) && !has_rows(&item.declared) && (!is_flat || kind == "Scalar")).then(|| {
+        format!("a {kind} array of {shape:?} is read as {width} values for each of {rows} {what}")
+    })
 }
 
 fn plain(

@@ -140,6 +140,14 @@ impl<'d> Reader<'d> {
         if !item.len().is_multiple_of(width) {
             bail!(Read, "{} values are not points of {width} coordinates each", item.len());
         }
+        if let (None, &[rows, last]) = (count, &item.shape[..])
+            && rows.min(last) > 1
+            && last != width
+        {
+            let (shape, points) = (&item.shape, item.len() / width);
+            let message = format!("an array of {shape:?} is read as {points} rows of {width}");
+            self.warn(&item.place, message);
+        }
         Ok(Points::new(item.data.clone(), width, structure))
     }
 

@@ -273,10 +273,11 @@ impl<'d> Reader<'d> {
         }
         let Some(kind) = kind else { bail!(Read, "expected a DataItem") };
         let width = width(node, kind, None)?;
-        let count = if kind == POLYVERTEX { points / width } else { count.unwrap_or(0) };
-        if count.checked_mul(width) != Some(points) {
-            bail!(Read, "expected a DataItem");
-        }
+        let (count, width) = match count {
+            Some(count) if count.checked_mul(width) == Some(points) => (count, width),
+            _ if kind == POLYVERTEX => (points, 1),
+            _ => bail!(Read, "expected a DataItem"),
+        };
         let nodes = Data::ranged(points, NumberKind::Int, |range| {
             Limit::UnbackedValues.check(range.len(), "the implied connectivity")?;
             Ok(range.map(|index| index as i32 + 1).collect::<Vec<_>>().into())
@@ -309,7 +310,10 @@ fn uniform(node: Node, kind: &CellType, item: &Item, numbering: Numbering) -> Re
     // Cells of a higher order under a linear type's name would be cut up into nonsense.
     let said = sizes_in(node, &["NodesPerElement"])?.first().copied();
     let shown = item.shape.last().copied().filter(|&last| last != width && said == Some(last));
-    if len % width != 0 || shown.is_some_and(|last| last > 1) {
+    let count = sizes_in(node, &["NumberOfElements", "Dimensions"])?.first().copied();
+    let has_other_rows = matches!(item.shape[..], [rows @ (2..), last]
+        if last > width && rows != width && count != Some(len / width));
+    if len % width != 0 || shown.is_some_and(|last| last > 1) || has_other_rows {
         let (name, shape) = (kind.name, &item.shape);
         bail!(
             Read,

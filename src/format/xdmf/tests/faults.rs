@@ -141,3 +141,37 @@ fn no_mutation_of_a_document_panics() {
     }
     assert!((30..270).contains(&loaded), "{loaded}");
 }
+
+#[test]
+fn arrays_that_fit_only_by_their_length_are_not_read_silently() {
+    let warnings = |parts: &str| -> Vec<String> {
+        let model = load(&format!("<Grid>{parts}</Grid>")).unwrap();
+        model.warnings().iter().map(ToString::to_string).collect()
+    };
+    let vector = |shape: &str| {
+        format!(
+            r#"{SQUARE}<Attribute Name="v" Type="Vector"><DataItem Dimensions="{shape}">1 2 3 4 5 6 7 8</DataItem></Attribute>"#
+        )
+    };
+    assert_mentions(&warnings(&vector("2 4")), "2 values for each of 4 points");
+    for shape in ["8", "4 2", "2 2 2", "8 1"] {
+        assert_eq!(warnings(&vector(shape)), [""; 0], "{shape}");
+    }
+    let misplaced = format!("{SQUARE}{}", attribute("u", "Cell", "1 2 3 4"));
+    assert_mentions(&warnings(&misplaced), "2 values for each of 2 cells");
+    assert_mentions(&warnings(&SQUARE.replace("4 2", "2 4")), "read as 4 rows of 2");
+
+    let quadratic = SQUARE.replace(r#"2 3" NumberType="Int">"#, r#"2 6">0 1 2 0 2 3 "#);
+    assert_mentions(&faults(load(&format!("<Grid>{quadratic}</Grid>"))), "with 3 nodes each");
+}
+
+#[test]
+fn strings_in_a_heavy_file_leave_the_rest_usable() {
+    let item = r#"<DataItem NumberType="String" Format="HDF">names.h5:/a</DataItem>"#;
+    for tag in ["Attribute", "Information"] {
+        let part = format!(r#"<{tag} Name="n">{item}</{tag}>"#);
+        let model = load(&format!("{part}<Grid>{SQUARE}{part}</Grid>")).unwrap();
+        assert_mentions(&model.warnings(), "only inline strings");
+        assert_eq!(value(&model, "coordinates", 0.0, 1, &[0.0, 1.0]), [1.0, 1.0]);
+    }
+}

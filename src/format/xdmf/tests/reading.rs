@@ -202,3 +202,38 @@ fn files_as_people_save_them() {
         );
     }
 }
+
+#[test]
+fn a_polygon_that_is_not_star_shaped_ends_at_its_rim() {
+    // A U, whose nodes have their mean in its notch, and then a square in the notch's lower half.
+    for rim in ["0 1 2 3 4 5 6 7", "7 6 5 4 3 2 1 0"] {
+        let model = load(&format!(
+            r#"<Grid><Topology Type="Mixed"><DataItem>3 8 {rim} 5 5 4 8 9</DataItem></Topology>
+            <Geometry Type="XY"><DataItem>0 0 3 0 3 3 2 3 2 1 1 1 1 3 0 3 2 2 1 2</DataItem></Geometry></Grid>"#
+        ))
+        .unwrap();
+        let field = open_on(&model, "/", "coordinates", 2, 0.0);
+        let area = field.measure(None).unwrap();
+        assert!((area - 8.0).abs() < 1e-12, "{area}");
+        let points =
+            [1.5, 1.5, 1.8, 1.2, 1.2, 2.2, 1.5, 2.01, 0.5, 2.5, 1.5, 0.9, 1.0, 2.5, 2.0, 3.0];
+        let (mut elements, mut xi) = ([0; 8], [0.0; 16]);
+        field.locate(&points, &mut elements, &mut xi).unwrap();
+        assert_eq!(elements, [2, 2, -1, -1, 1, 1, 1, 1]);
+    }
+}
+
+#[test]
+fn a_polyvertex_topology_without_an_item_has_a_cell_for_each_point() {
+    let cloud = |counts: &str| {
+        let points = r#"<Geometry Type="XY"><DataItem>0 0 1 2 3 4</DataItem></Geometry>"#;
+        load(&format!(r#"<Grid><Topology Type="Polyvertex" {counts}/>{points}</Grid>"#)).unwrap()
+    };
+    for counts in [r#"NodesPerElement="3""#, r#"NumberOfElements="3" NodesPerElement="3""#] {
+        assert_eq!(value(&cloud(counts), "coordinates", 0.0, 3, &[]), [3.0, 4.0]);
+    }
+    let folder = tempfile::tempdir().unwrap();
+    let one = cloud(r#"NumberOfElements="1" NodesPerElement="3""#);
+    let warnings = one.save(folder.path().join("one.vtu"), &SaveOptions::default()).unwrap();
+    assert_mentions(&warnings, "its first point alone");
+}
