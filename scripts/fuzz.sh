@@ -1,7 +1,6 @@
 #!/usr/bin/env bash
 # Runs coverage-guided fuzzers side by side, each for SECONDS, starting from the tests' fixtures.
-# What they learn and find stays in target/fuzz/TARGET. Keep a finding, once it is mended, as
-# tests/robustness/findings/TARGET-NAME.
+# What they learn and find stays in target/fuzz/TARGET. Make a small test of each finding.
 # Usage: scripts/fuzz.sh SECONDS [fieldml|text_array|ex|xdmf|mathml|calls]...
 
 source "$(dirname "$0")/common.sh"
@@ -25,7 +24,6 @@ seeds() {
     xdmf) cp "$root"/tests/xdmf/fixtures/*.xdmf "$2" ;;
     mathml) cp "$root"/models/pressure.xml "$2" ;;
     esac
-    find "$root/tests/robustness/findings" -name "$1-*" -exec cp {} "$2" \;
 }
 
 for target in "$@"; do

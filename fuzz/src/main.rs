@@ -13,9 +13,7 @@ include!(concat!(env!("OUT_DIR"), "/addresses.rs"));
 
 static TARGET: LazyLock<String> = LazyLock::new(|| {
     targets::restrict();
-    let name = std::env::var("FIELDML_FUZZ").unwrap_or_default();
-    assert!(targets::NAMES.contains(&&*name), "set FIELDML_FUZZ to one of {:?}", targets::NAMES);
-    name
+    std::env::var("FIELDML_FUZZ").expect("FIELDML_FUZZ names the target")
 });
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {

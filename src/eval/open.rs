@@ -13,7 +13,7 @@ use crate::array::Members;
 use crate::basis::Shape;
 use crate::error::{Error, Result, bail, error};
 use crate::field::{CompiledField, Domain};
-use crate::limits::Limit;
+
 use crate::model::{Model, ObjectId};
 
 impl Model {
@@ -71,7 +71,7 @@ impl Graph {
         share: Option<&Members>,
     ) -> Result<Opened> {
         let place = self.place_of(id)?;
-        let (dimension, components) = (self.dimension(place.mesh)?, self.width(id));
+        let (dimension, components) = (self.dimension(place.mesh)?, self.field_width(id)?);
         if dimension > 3 {
             bail!(
                 Unsupported,
@@ -82,7 +82,7 @@ impl Graph {
         if time.is_nan() {
             bail!(Argument(3), "the time is not a number");
         }
-        Limit::Expansion.check(components, "the number of components")?;
+
         let all = self.members(place.mesh)?;
         let mut plan = lower::lower(
             self,

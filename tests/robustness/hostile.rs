@@ -50,6 +50,12 @@ fn what_goes_past_a_limit_is_refused_under_a_cap_on_memory_and_time() {
         "elements.fieldml",
         document(&(real + &mesh(1, 2_000_000_000, "shape.unit.line") + &choice)),
     );
+    let wide = "<ContinuousType name='v'><Components name='k' count='16000000'/></ContinuousType>";
+    let vector = argument("c", "k", &[]) + &aggregate("f", "v", "c", &[(0, "at.xi")], &[]);
+    write(
+        "components.fieldml",
+        document(&(import(&["shape.unit.line"]) + wide + &mesh(1, 1, "shape.unit.line") + &vector)),
+    );
     for level in 0..40 {
         write(
             &format!("chain{level}.fieldml"),
@@ -81,6 +87,7 @@ fn what_goes_past_a_limit_is_refused_under_a_cap_on_memory_and_time() {
         ("declared.fieldml", "p.data"),
         ("product.fieldml", "more than memory can address"),
         ("elements.fieldml", "unbacked values limit"),
+        ("components.fieldml", "expansion limit"),
         ("chain0.fieldml", "include depth limit"),
         ("wide.fieldml", "documents limit"),
         ("nodes.exf", "nodes.exf:"),

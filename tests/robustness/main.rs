@@ -40,20 +40,6 @@ fn run(target: &str, inputs: impl Iterator<Item = Vec<u8>>) {
     inputs.for_each(|input| targets::run(target, &input, scratch.path(), address));
 }
 
-#[test]
-fn what_the_fuzzers_found_stays_mended() {
-    let findings: Vec<_> = std::fs::read_dir(project("tests/robustness/findings"))
-        .unwrap()
-        .map(|entry| entry.unwrap().path())
-        .collect();
-    assert!(!findings.is_empty());
-    for path in findings {
-        let target = path.file_name().unwrap().to_str().unwrap().split('-').next().unwrap();
-        assert!(targets::NAMES.contains(&target), "{}", path.display());
-        run(target, [std::fs::read(&path).unwrap()].into_iter());
-    }
-}
-
 /// Changes a number, swaps two words, or drops or repeats a line.
 fn mutated(text: &str, random: &mut Rng) -> Vec<u8> {
     let separator =

@@ -1,11 +1,9 @@
-//! What the fuzzers do with an input. The tests replay their findings through the same functions.
+//! What the fuzzers do with an input. The tests put seeded inputs through the same functions.
 //! Any error is a fine outcome; a panic, a crash or a hang is not.
 
 use std::path::Path;
 
 use fieldml::{Arrays, Limit, Model, MpfoDocument, SaveOptions, command};
-
-pub const NAMES: [&str; 6] = ["fieldml", "text_array", "ex", "xdmf", "mathml", "calls"];
 
 /// Keeps every read inside the working directory, and makes the limits quick to reach.
 pub fn restrict() {
@@ -21,7 +19,8 @@ pub fn run(name: &str, input: &[u8], scratch: &Path, address: fn(&str) -> usize)
         "text_array" => text_array(input),
         "mathml" => mathml(input),
         "calls" => crate::calls::run(input, scratch, address),
-        _ => document(input, scratch),
+        "fieldml" | "ex" | "xdmf" => document(input, scratch),
+        _ => panic!("there is no target {name:?}"),
     }
 }
 

@@ -12,7 +12,7 @@ use crate::eval::lower::{self, Plan};
 use crate::field::{
     FieldData, FieldKind, MeshField, NodeBlock, Role, Series, ValueType, numbered_components,
 };
-use crate::limits::Limit;
+
 use crate::model::extension::key;
 use crate::model::{Kind, ObjectId};
 
@@ -31,7 +31,7 @@ pub(super) fn plan(graph: &Graph, id: ObjectId) -> Result<(usize, Plan)> {
 }
 
 fn declaration(graph: &Graph, id: ObjectId) -> Result<FieldData> {
-    Limit::Expansion.check(graph.width(id), "the number of components")?;
+    graph.field_width(id)?;
     let all = |wanted: &str| -> Vec<String> {
         graph
             .properties(id)

@@ -1,6 +1,7 @@
-//! Tests of open fields, on compiled fields that are made here without a model.
+//! Tests of open fields. Most use compiled fields that are made here without a model.
 
 mod calculus;
+mod interpreter;
 mod kernels;
 mod locating;
 

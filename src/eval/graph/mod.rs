@@ -25,6 +25,7 @@ pub(crate) use units::Measured;
 
 use crate::array::{Data, Members};
 use crate::error::{Diagnostic, Error, Result};
+use crate::limits::Limit;
 use crate::model::extension::{self, Properties, key};
 use crate::model::library::Library;
 use crate::model::{Body, Kind, Model, ObjectId};
@@ -168,6 +169,14 @@ impl Graph {
                 .map_or(1, |ensemble| ensemble.count.max(1) as usize),
             _ => 1,
         }
+    }
+
+    /// The same for a field, each of whose components takes some hundred bytes to describe.
+    pub fn field_width(&self, evaluator: ObjectId) -> Result<usize> {
+        let width = self.width(evaluator);
+        let checked = Limit::Expansion
+            .check(width.saturating_mul(256), &format!("a field with {width} components"));
+        checked.map(|()| width).map_err(|error| self.blame(evaluator, error))
     }
 
     pub fn is_time(&self, argument: ObjectId) -> bool {

@@ -91,7 +91,14 @@ pub(crate) fn lower(
             continue;
         }
         walker.semantics.class = class;
-        let lowered = (0..graph.width(evaluator)).map(|component| {
+        let width = match graph.field_width(evaluator) {
+            Ok(width) => width,
+            Err(error) => {
+                plan.faulty.push((elements, error));
+                continue;
+            }
+        };
+        let lowered = (0..width).map(|component| {
             let expr = walker.component(evaluator, component);
             let layout = walker.semantics.layout.take();
             Ok((expr?, layout))
