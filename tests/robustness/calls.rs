@@ -181,11 +181,11 @@ impl Caller<'_> {
     }
 
     fn take_string(&self, address: usize) -> String {
-        // SAFETY: the library returned this string, and it is not NULL.
         let text = (address != 0).then(|| {
-            unsafe { CStr::from_ptr(std::ptr::with_exposed_provenance::<c_char>(address)) }
-                .to_string_lossy()
-                .into_owned()
+            // SAFETY: the library returned this string, and it is not NULL.
+            let text =
+                unsafe { CStr::from_ptr(std::ptr::with_exposed_provenance::<c_char>(address)) };
+            text.to_string_lossy().into_owned()
         });
         self.call("FreeString", &[address], 0.0);
         text.unwrap_or_default()

@@ -6,6 +6,8 @@ use crate::eval::interpret::Interpreted;
 use crate::eval::{Evaluate, FieldArrays, MeshArrays, for_each_level};
 use crate::model::Model;
 
+type Fill<'f> = dyn Fn(&mut [f64], Option<&mut [f64]>) -> crate::Result<()> + 'f;
+
 const ELEMENTS: usize = 19;
 const NODES: usize = 30;
 
@@ -37,7 +39,7 @@ fn every_level_agrees_with_the_interpreter() {
         let each: Vec<_> =
             elements.iter().flat_map(|&element| vec![element; 1 << dimension]).collect();
         let (xi, split) = (grid.repeat(ELEMENTS), 3 * each.len());
-        let results = |evaluate: &dyn Fn(&mut [f64], Option<&mut [f64]>) -> crate::Result<()>| {
+        let results = |evaluate: &Fill<'_>| {
             let mut all = vec![0.0; split * (1 + dimension)];
             let (values, derivatives) = all.split_at_mut(split);
             evaluate(values, Some(derivatives)).unwrap();
