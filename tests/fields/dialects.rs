@@ -6,7 +6,7 @@ use crate::documents::*;
 use crate::{assert_close, at, open, parse};
 
 /// Three quadratic lines in the plane. The connectivity is 3 by 3, so it fits either way round.
-fn iron(coordinate_indexes: &[&str], index: &str) -> Model {
+fn iron(coordinate_indexes: &[&str], index: &str, declared: &[&str]) -> Model {
     let local = "localNodes.1d.line3.argument";
     let connectivity =
         dense("connectivity", "nodes", &[local, "at.element"], "3 3", "3 1 2  5 3 4  7 5 6");
@@ -26,7 +26,7 @@ fn iron(coordinate_indexes: &[&str], index: &str) -> Model {
         ]),
         ensemble("nodes", 7)
             + &mesh(1, 3, "shape.unit.line")
-            + &argument("dofs", "real.1d", &[])
+            + &argument("dofs", "real.1d", declared)
             + &array("order", "3", "2 3 1"),
         connectivity.replace(&format!("'{local}'"), &format!("'{local}' order='order'")),
         dense("positions", "real.1d", coordinate_indexes, "7 2", "0 0 1 1 2 4 3 9 4 16 5 25 6 36"),
@@ -54,7 +54,7 @@ fn iron(coordinate_indexes: &[&str], index: &str) -> Model {
 
 #[test]
 fn iron_s_departures_are_understood_and_each_is_named() {
-    let model = iron(&["coordinates.rc.2d.component.argument", "nodes.argument"], "");
+    let model = iron(&["coordinates.rc.2d.component.argument", "nodes.argument"], "", &[]);
     assert_close(&at(&open(&model, "coordinates"), 2, &[0.25]).unwrap(), &[2.5, 6.25, 2.0, 10.0]);
     let warnings: Vec<_> =
         model.warnings().iter().map(|warning| warning.message().to_owned()).collect();
@@ -74,11 +74,12 @@ fn a_square_array_in_a_conforming_document_is_read_as_the_format_says() {
     let model = iron(
         &["nodes.argument", "coordinates.rc.2d.component.argument"],
         "<BindIndex argument='coordinates.rc.2d.component.argument' indexNumber='1'/>",
+        &["nodes.argument"],
     );
     // The rows are the local nodes 2, 3 and 1, so element 1 runs from node 7 through 3 to 5.
     let field = open(&model, "coordinates");
     assert_eq!([0.0, 0.5, 1.0].map(|xi| at(&field, 1, &[xi]).unwrap()[0]), [6.0, 2.0, 4.0]);
-    assert!(model.warnings().iter().all(|warning| !warning.message().contains("fastest")));
+    assert_eq!(model.warnings(), []);
 }
 
 #[test]
@@ -168,9 +169,13 @@ fn iron_scalar(sizes: &str, values: &str) -> String {
 #[test]
 fn iron_s_square_array_is_not_guessed_at_when_no_other_tells_its_order() {
     let scalar = iron_scalar("9 1", "1 2 3 4 5 6 7 8 9");
-    let model = iron_plane("bilinearLagrange", "square2x2", FOUR_SQUARES, 9, &scalar);
-    let error = model.open_field(model.find("u").unwrap()).err().unwrap();
-    assert!(error.to_string().contains("ambiguous"), "{error}");
+    // An array that a program has added since says nothing of Iron's own.
+    let added = dense("added", "real.1d", &["nodes.argument", AXIS], "9 2", &"1 ".repeat(18));
+    for more in [scalar.clone(), scalar + &added] {
+        let model = iron_plane("bilinearLagrange", "square2x2", FOUR_SQUARES, 9, &more);
+        let error = model.open_field(model.find("u").unwrap()).err().unwrap();
+        assert!(error.to_string().contains("ambiguous"), "{error}");
+    }
 }
 
 #[test]

@@ -254,7 +254,7 @@ fn listings(model: &Model, dialect: &Dialect) -> Vec<(ObjectId, Listing)> {
                 .map(|listing| seen.contains(&(scope, listing, is_usual)))
         };
         let evidence = match among(is_usual) {
-            [false, false] if !is_usual => among(true),
+            [false, false] if !is_usual && !suspect.contains(&scope) => among(true),
             alike => alike,
         };
         let listing = match (listing, evidence) {
