@@ -230,23 +230,31 @@ fn random_arithmetic_is_the_same_in_a_batch_to_the_last_bit() {
 }
 
 #[test]
-fn batches_of_random_arithmetic_round_as_single_points_do() {
+fn batches_of_random_pieces_choose_and_round_as_single_points_do() {
     fn expression(random: &mut fastrand::Rng, depth: u32) -> String {
         if depth == 0 || random.u8(..6) == 0 {
             return ["x", "y", "0.7", "3"][random.usize(..4)].into();
         }
-        let operator = ["plus", "minus", "times", "divide", "max"][random.usize(..5)];
-        let (a, b) = (expression(random, depth - 1), expression(random, depth - 1));
-        format!("({operator} {a} {b})")
+        let [a, b, yes, no] = [(); 4].map(|()| expression(random, depth - 1));
+        if random.u8(..4) > 0 {
+            let operator = ["plus", "minus", "times", "divide", "max"][random.usize(..5)];
+            return format!("({operator} {a} {b})");
+        }
+        let operator = ["lt", "leq", "gt", "geq", "eq"][random.usize(..5)];
+        format!("(piecewise (piece {yes} ({operator} {a} {b})) (otherwise {no}))")
     }
     let mut random = fastrand::Rng::with_seed(10);
-    for _ in 0..200 {
+    for _ in 0..300 {
         let body = expression(&mut random, 4);
         let function = compile(&symbolic("1", "x y", &body));
-        let point = [random.f64() + 0.1, random.f64() - 2.0];
-        let mut batch = [0.0];
-        function.evaluate_batch(&[&point[..1], &point[1..]], &mut batch).unwrap();
-        let single = function.evaluate(&point.map(fieldml::Value::Real)).unwrap();
-        assert_eq!(single.to_string(), fieldml::Value::Real(batch[0]).to_string(), "{body}");
+        // Some points lie where two pieces meet.
+        let x = [random.f64() + 0.1, 0.7, 3.0, 1.5];
+        let y = [random.f64() - 2.0, 3.0, 0.7, 1.5];
+        let mut batch = [0.0; 4];
+        function.evaluate_batch(&[&x, &y], &mut batch).unwrap();
+        for (k, value) in batch.into_iter().enumerate() {
+            let single = function.evaluate(&[x[k], y[k]].map(Value::Real)).unwrap();
+            assert_eq!(single.to_string(), Value::Real(value).to_string(), "{body}");
+        }
     }
 }

@@ -25,6 +25,8 @@ struct Step {
     finish: [f64; 2],
     /// Then an operation with a third operand, which is flagged if that comes first.
     second: Option<(Binary, bool)>,
+    /// What a choice asks of its first two operands, if it makes the comparison itself.
+    comparison: Option<Binary>,
     /// Never one of the operands.
     register: usize,
 }
@@ -68,6 +70,18 @@ impl Step {
     }
 }
 
+/// The nodes that a node's step reads. A choice makes its own comparison, if it has one, which is
+/// quicker than writing the outcome and reading it back.
+fn reads(nodes: &[Node], node: &Node) -> (Vec<usize>, Option<Binary>) {
+    if let Op::Select([test, yes, no]) = node.op
+        && let Op::Binary(op @ (Binary::Less | Binary::AtMost), [a, b]) = nodes[test].op
+        && nodes[test].constant.is_none()
+    {
+        return (vec![a, b, yes, no], Some(op));
+    }
+    (node.op.operands().to_vec(), None)
+}
+
 #[derive(Debug, Default)]
 pub(crate) struct Program {
     constants: Vec<(usize, f64)>,
@@ -85,7 +99,7 @@ impl Program {
         outputs.iter().chain(&gap).for_each(|&id| last_use[id] = Some(usize::MAX));
         for (id, node) in nodes.iter().enumerate().rev() {
             if last_use[id].is_some() && node.constant.is_none() {
-                for &operand in node.op.operands() {
+                for operand in reads(nodes, node).0 {
                     last_use[operand].get_or_insert(id);
                 }
             }
@@ -109,7 +123,8 @@ impl Program {
                     register
                 }))
             } else {
-                let constants = [0, 1].map(|k| nodes[*node.op.operands().get(k)?].constant);
+                let (read, comparison) = reads(nodes, node);
+                let constants = [0, 1].map(|k| nodes[*read.get(k)?].constant);
                 let previous =
                     latest.replace(id).filter(|&previous| last_use[previous] == Some(id));
                 let merged = previous.zip(program.steps.last_mut()).and_then(|(previous, step)| {
@@ -130,7 +145,7 @@ impl Program {
                     }
                     None => {
                         let register = free.pop().unwrap_or_else(|| program.add_register());
-                        let operands = node.op.operands().iter().map(|&a| sources[a]).collect();
+                        let operands = read.iter().map(|&a| sources[a]).collect();
                         let (op, finish, second) = (node.op.clone(), UNCHANGED, None);
                         program.steps.push(Step {
                             op,
@@ -138,12 +153,13 @@ impl Program {
                             constants,
                             finish,
                             second,
+                            comparison,
                             register,
                         });
                         register
                     }
                 };
-                for &operand in node.op.operands() {
+                for operand in read {
                     if let (Source::Register(done), None) =
                         (sources[operand], nodes[operand].constant)
                         && last_use[operand].take_if(|last| *last == id).is_some()
@@ -284,6 +300,16 @@ fn fill_fused(
     }
 }
 
+#[inline(always)]
+fn fill_chosen(out: &mut [f64], test: impl Fn(usize) -> bool, [yes, no]: [&[f64]; 2]) {
+    let (yes, no) = (&yes[..out.len()], &no[..out.len()]);
+    for i in 0..out.len() {
+        // An `if` here compiles to a choice of addresses and a slow gather.
+        let mask = u64::from(test(i)).wrapping_neg();
+        out[i] = f64::from_bits(no[i].to_bits() ^ (yes[i].to_bits() ^ no[i].to_bits()) & mask);
+    }
+}
+
 #[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2+fma"))]
 fn run_block(
     steps: &[Step],
@@ -312,13 +338,17 @@ fn run_block(
             (Op::Binary(op, _), [Some(x), _]) => op.fill(out, step.finish, x, operands.get(1)),
             (Op::Binary(op, _), [_, Some(y)]) => op.fill(out, step.finish, operands.get(0), y),
             (Op::Binary(op, _), _) => op.fill(out, step.finish, operands.get(0), operands.get(1)),
-            (Op::Select(_), _) => {
-                let choices = operands.get(1).iter().zip(operands.get(2));
-                for ((out, &test), (yes, no)) in out.iter_mut().zip(operands.get(0)).zip(choices) {
-                    // An `if` here compiles to a choice of addresses and a slow gather.
-                    let mask = u64::from(test != 0.0).wrapping_neg();
-                    *out = f64::from_bits(no.to_bits() ^ (yes.to_bits() ^ no.to_bits()) & mask);
+            (Op::Select(_), _) if let Some(comparison) = step.comparison => {
+                let (a, b) = (&operands.get(0)[..width], &operands.get(1)[..width]);
+                let choices = [operands.get(2), operands.get(3)];
+                match comparison {
+                    Binary::Less => fill_chosen(out, |i| a[i] < b[i], choices),
+                    _ => fill_chosen(out, |i| a[i] <= b[i], choices),
                 }
+            }
+            (Op::Select(_), _) => {
+                let tests = &operands.get(0)[..width];
+                fill_chosen(out, |i| tests[i] != 0.0, [operands.get(1), operands.get(2)]);
             }
             (op, _) => {
                 for (i, out) in out.iter_mut().enumerate() {
