@@ -3,6 +3,7 @@
 use multiversion::multiversion;
 use rustc_hash::FxHashMap;
 
+use super::operation::Column;
 use super::{Binary, Node, Op};
 
 /// Points to a block. Fewer are taken when the registers would hold more than `SCRATCH` values.
@@ -21,8 +22,8 @@ struct Step {
     operands: Vec<Source>,
     /// The values of the first two operands where they are constant, which saves reading them.
     constants: [Option<f64>; 2],
-    /// A scale and a shift for the result, which cost less here than as steps of their own.
-    finish: [f64; 2],
+    /// A scale and a shift after each operation, which cost less here than as steps of their own.
+    finishes: [[f64; 2]; 2],
     /// Then an operation with a third operand, which is flagged if that comes first.
     second: Option<(Binary, bool)>,
     /// What a choice asks of its first two operands, if it makes the comparison itself.
@@ -40,11 +41,10 @@ impl Step {
         let (Op::Unary(..) | Op::Binary(..), Op::Binary(next, _)) = (&self.op, next) else {
             return false;
         };
-        let [scale, shift] = self.finish;
-        self.finish = match (next, constants) {
-            _ if self.second.is_some() || shift.to_bits() != UNCHANGED[1].to_bits() => {
-                return false;
-            }
+        let finish = &mut self.finishes[usize::from(self.second.is_some())];
+        let [scale, shift] = *finish;
+        *finish = match (next, constants) {
+            _ if shift.to_bits() != UNCHANGED[1].to_bits() => return false,
             (Binary::Mul, [Some(c), _] | [_, Some(c)]) if scale == 1.0 => [c, shift],
             (Binary::Add, [Some(c), _] | [_, Some(c)]) => [scale, c],
             (Binary::Sub, [_, Some(c)]) => [scale, -c],
@@ -146,12 +146,12 @@ impl Program {
                     None => {
                         let register = free.pop().unwrap_or_else(|| program.add_register());
                         let operands = read.iter().map(|&a| sources[a]).collect();
-                        let (op, finish, second) = (node.op.clone(), UNCHANGED, None);
+                        let (op, finishes, second) = (node.op.clone(), [UNCHANGED; 2], None);
                         program.steps.push(Step {
                             op,
                             operands,
                             constants,
-                            finish,
+                            finishes,
                             second,
                             comparison,
                             register,
@@ -266,7 +266,7 @@ impl<'a> Operands<'a> {
 #[inline(always)]
 fn fill_fused(
     first: Binary,
-    [scale, shift]: [f64; 2],
+    [[scale, shift], [last_scale, last_shift]]: [[f64; 2]; 2],
     second: (Binary, bool),
     out: &mut [f64],
     [a, b, c]: [&[f64]; 3],
@@ -276,7 +276,7 @@ fn fill_fused(
         ($first:tt, |$v:ident, $c:ident| $second:expr) => {
             for i in 0..out.len() {
                 let ($v, $c) = ((a[i] $first b[i]) * scale + shift, c[i]);
-                out[i] = $second;
+                out[i] = $second * last_scale + last_shift;
             }
         };
     }
@@ -310,6 +310,21 @@ fn fill_chosen(out: &mut [f64], test: impl Fn(usize) -> bool, [yes, no]: [&[f64]
     }
 }
 
+#[inline(always)]
+fn fill_compared(
+    test: Binary,
+    out: &mut [f64],
+    a: impl Column,
+    b: impl Column,
+    choices: [&[f64]; 2],
+) {
+    let (a, b) = (a.cut(out.len()), b.cut(out.len()));
+    match test {
+        Binary::Less => fill_chosen(out, |i| a.at(i) < b.at(i), choices),
+        _ => fill_chosen(out, |i| a.at(i) <= b.at(i), choices),
+    }
+}
+
 #[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2+fma"))]
 fn run_block(
     steps: &[Step],
@@ -329,21 +344,22 @@ fn run_block(
         let (out, after) = rest.split_at_mut(block);
         let out = &mut out[..width];
         let operands = Operands { before, after, inputs, step, block };
+        let [finish, _] = step.finishes;
         match (&step.op, step.constants) {
             (&Op::Binary(op, _), _) if let Some(second) = step.second => {
                 let columns = [operands.get(0), operands.get(1), operands.get(2)];
-                fill_fused(op, step.finish, second, out, columns);
+                fill_fused(op, step.finishes, second, out, columns);
             }
-            (Op::Unary(op, _), _) => op.fill(out, step.finish, operands.get(0)),
-            (Op::Binary(op, _), [Some(x), _]) => op.fill(out, step.finish, x, operands.get(1)),
-            (Op::Binary(op, _), [_, Some(y)]) => op.fill(out, step.finish, operands.get(0), y),
-            (Op::Binary(op, _), _) => op.fill(out, step.finish, operands.get(0), operands.get(1)),
-            (Op::Select(_), _) if let Some(comparison) = step.comparison => {
-                let (a, b) = (&operands.get(0)[..width], &operands.get(1)[..width]);
+            (Op::Unary(op, _), _) => op.fill(out, finish, operands.get(0)),
+            (Op::Binary(op, _), [Some(x), _]) => op.fill(out, finish, x, operands.get(1)),
+            (Op::Binary(op, _), [_, Some(y)]) => op.fill(out, finish, operands.get(0), y),
+            (Op::Binary(op, _), _) => op.fill(out, finish, operands.get(0), operands.get(1)),
+            (Op::Select(_), constants) if let Some(test) = step.comparison => {
                 let choices = [operands.get(2), operands.get(3)];
-                match comparison {
-                    Binary::Less => fill_chosen(out, |i| a[i] < b[i], choices),
-                    _ => fill_chosen(out, |i| a[i] <= b[i], choices),
+                match constants {
+                    [Some(a), _] => fill_compared(test, out, a, operands.get(1), choices),
+                    [_, Some(b)] => fill_compared(test, out, operands.get(0), b, choices),
+                    _ => fill_compared(test, out, operands.get(0), operands.get(1), choices),
                 }
             }
             (Op::Select(_), _) => {
