@@ -10,15 +10,16 @@ mod grid;
 mod newton;
 mod patch;
 mod search;
+mod sorted;
 
 use cell::Cell;
 use grid::Grid;
 use patch::{Bounds, Patch, Surveyor};
 use search::Search;
+use sorted::Sorted;
 
 use super::folds::{self, Folds};
-use super::geometry::{Geometry, padded};
-use super::kernel::prefetch;
+use super::geometry::Geometry;
 use super::threads;
 use crate::error::{Result, bail};
 use crate::limits::{self, Limit};
@@ -34,6 +35,7 @@ const SAMPLES_PER_STEP: usize = 4096;
 const POINTS_PER_STEP: usize = 128;
 const POINTS_PER_SORT: usize = 1 << 22;
 const SORTING_BINS: usize = 1024;
+const JOBS_PER_PART: usize = 32;
 
 pub(super) struct Locator {
     cells: Vec<Cell>,
@@ -77,64 +79,48 @@ impl Locator {
         elements: &mut [i32],
         xi: &mut [f64],
     ) -> Result<()> {
-        // Large jobs, since the points of a job share more of the cache the denser they lie.
-        let size = elements.len().div_ceil(threads::thread_count()).clamp(1024, POINTS_PER_SORT);
-        let mut xi = xi.chunks_mut((size * geometry.dimension).max(1));
-        let jobs = (points.chunks(size * geometry.components).zip(elements.chunks_mut(size)))
-            .map(|(points, elements)| (points, elements, xi.next().unwrap_or_default()));
-        threads::run(jobs, |(points, elements, xi)| {
-            self.locate_part(geometry, points, elements, xi)
-        })
-        .map(drop)
-    }
-
-    fn locate_part(
-        &self,
-        geometry: Geometry,
-        points: &[f64],
-        elements: &mut [i32],
-        xi: &mut [f64],
-    ) -> Result<()> {
         let Geometry { dimension, components, .. } = geometry;
-        let points = || points.chunks_exact(components).map(padded);
-        // Neighbours share patches, so the points are sorted into coarse bins. They are moved,
-        // and not just listed, since a few hundred streams are far faster than random access.
+        let size = elements.len().div_ceil(threads::thread_count()).clamp(1024, POINTS_PER_SORT);
         let bins = self.grid.coarse_bins((elements.len() / POINTS_PER_STEP).min(SORTING_BINS));
-        let keys: Vec<u16> = points().map(|point| bins.index(point) as u16).collect();
-        let mut starts = vec![0; bins.len() + 1];
-        keys.iter().for_each(|&key| starts[usize::from(key) + 1] += 1);
-        (1..starts.len()).for_each(|bin| starts[bin] += starts[bin - 1]);
-        let places = || {
-            let mut next = starts.clone();
-            keys.iter().map(move |&key| {
-                next[usize::from(key)] += 1;
-                next[usize::from(key)] - 1
-            })
-        };
-        let (mut sorted, mut found) = (vec![[0.0; 3]; keys.len()], vec![0; keys.len()]);
-        for (place, point) in places().zip(points()) {
-            sorted[place] = point;
-            prefetch(&sorted, place + 4);
-        }
-
-        // Each point is replaced by its xi.
-        let mut search = Search::new(self, geometry);
-        for (points, found) in
-            sorted.chunks_mut(POINTS_PER_STEP).zip(found.chunks_mut(POINTS_PER_STEP))
+        let round = size * threads::thread_count();
+        let mut xi = xi.chunks_mut((size * dimension).max(1));
+        for (points, elements) in points.chunks(round * components).zip(elements.chunks_mut(round))
         {
-            for (i, result) in search.find(points)?.iter().enumerate() {
-                (found[i], points[i]) = (result.element, result.xi);
-            }
-        }
-        for (i, place) in places().enumerate() {
-            elements[i] = found[place];
-            match &mut xi[i * dimension..][..dimension] {
-                [a, b, c] => [*a, *b, *c] = sorted[place],
-                fewer => fewer.copy_from_slice(&sorted[place][..dimension]),
-            }
-            prefetch(&sorted, place + 4);
+            let sort = |points| Ok(Sorted::new(&bins, points, components));
+            let mut parts = threads::run(points.chunks(size * components), sort)?;
+            self.search(geometry, &mut parts, bins.len())?;
+            let jobs = (parts.into_iter().zip(elements.chunks_mut(size)))
+                .map(|(part, elements)| (part, elements, xi.next().unwrap_or_default()));
+            threads::run(jobs, |(part, elements, xi)| {
+                part.restore(elements, xi, dimension);
+                Ok(())
+            })?;
         }
         Ok(())
+    }
+
+    /// Replaces each point by its xi. A job takes the same bins of every part, so that the patches
+    /// there are fetched once.
+    fn search(&self, geometry: Geometry, parts: &mut [Sorted], bins: usize) -> Result<()> {
+        let each = if parts.len() > 1 { bins.div_ceil(JOBS_PER_PART * parts.len()) } else { bins };
+        let mut jobs: Vec<Vec<_>> = (0..bins).step_by(each).map(|_| Vec::new()).collect();
+        for part in parts {
+            jobs.iter_mut().zip(part.runs(each)).for_each(|(job, run)| job.push(run));
+        }
+        threads::run(jobs, |runs| {
+            let mut search = Search::new(self, geometry);
+            for (points, found) in runs {
+                for (points, found) in
+                    points.chunks_mut(POINTS_PER_STEP).zip(found.chunks_mut(POINTS_PER_STEP))
+                {
+                    for (i, result) in search.find(points)?.iter().enumerate() {
+                        (found[i], points[i]) = (result.element, result.xi);
+                    }
+                }
+            }
+            Ok(())
+        })
+        .map(drop)
     }
 }
 
