@@ -1,4 +1,4 @@
-//! Room for large texts and arrays.
+//! Hints to the system and the processor about memory that will be needed.
 
 use std::collections::TryReserveError;
 
@@ -27,4 +27,21 @@ pub(crate) fn advise_huge_pages<T>(buffer: &mut Vec<T>) {
         let start = buffer.as_mut_ptr().cast::<u8>().wrapping_sub(before);
         libc::madvise(start.cast(), before + bytes, libc::MADV_HUGEPAGE);
     }
+}
+
+/// Asks for the memory at `items[position]`, which need not exist.
+#[inline(always)]
+pub(crate) fn prefetch<T>(items: &[T], position: usize) {
+    let address = items.as_ptr().wrapping_add(position);
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch never faults, and every x86-64 processor has the instruction.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch(address.cast(), std::arch::x86_64::_MM_HINT_T0);
+    }
+    #[cfg(target_arch = "aarch64")]
+    // SAFETY: a prefetch never faults, and changes nothing that a program can see.
+    unsafe {
+        std::arch::asm!("prfm pldl1keep, [{}]", in(reg) address, options(nostack, readonly, preserves_flags));
+    }
+    let _ = address;
 }

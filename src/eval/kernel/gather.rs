@@ -1,8 +1,8 @@
 //! Finding an element's parameters in a part's array.
 
-use super::simd::prefetch;
 use crate::error::Result;
 use crate::field::{Gather, Indexes, Part, Slot};
+use crate::io::memory::prefetch;
 use crate::limits;
 
 /// The reals in a line of the cache.

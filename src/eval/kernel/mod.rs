@@ -15,7 +15,6 @@ pub(crate) use gather::element_parameters;
 use rustc_hash::FxHashMap;
 #[cfg(test)]
 pub(crate) use simd::for_each_level;
-pub(super) use simd::prefetch;
 use tabulate::Strip;
 use weights::Weights;
 

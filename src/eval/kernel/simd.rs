@@ -129,23 +129,6 @@ pub(super) fn fence() {
     }
 }
 
-/// Asks for the memory at `items[position]`, which need not exist.
-#[inline(always)]
-pub(crate) fn prefetch<T>(items: &[T], position: usize) {
-    let address = items.as_ptr().wrapping_add(position);
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: a prefetch never faults, and every x86-64 processor has the instruction.
-    unsafe {
-        std::arch::x86_64::_mm_prefetch(address.cast(), std::arch::x86_64::_MM_HINT_T0);
-    }
-    #[cfg(target_arch = "aarch64")]
-    // SAFETY: a prefetch never faults, and changes nothing that a program can see.
-    unsafe {
-        std::arch::asm!("prfm pldl1keep, [{}]", in(reg) address, options(nostack, readonly, preserves_flags));
-    }
-    let _ = address;
-}
-
 /// Plain arithmetic, which the compiler turns into the target's baseline vectors: SSE2 or NEON.
 #[derive(Clone, Copy)]
 #[repr(align(32))]

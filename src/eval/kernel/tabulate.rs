@@ -1,11 +1,12 @@
 //! Evaluation at the same points in many elements, with one element in each lane of a vector.
 
 use super::gather::RowBuffer;
-use super::simd::{self, MAX_LANES, Task, Vector, prefetch};
+use super::simd::{self, MAX_LANES, Task, Vector};
 use super::tables::{Chain, Matrix, ROWS, Tables};
 use super::{AHEAD, BlockPlan, Outside, PartPlan};
 use crate::eval::evaluate::Batch;
 use crate::field::Slot;
+use crate::io::memory::prefetch;
 
 /// Parameters that are consecutive in memory, and can be moved by transposing.
 pub(super) struct Strip {

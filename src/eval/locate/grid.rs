@@ -6,8 +6,8 @@ use super::cell::widen;
 use super::patch::Bounds;
 use crate::error::Result;
 use crate::eval::geometry::{Vector, larger, smaller};
-use crate::eval::kernel::prefetch;
 use crate::eval::threads;
+use crate::io::memory::prefetch;
 
 /// A bin with more boxes than this gets a grid of its own, if that would thin it out.
 const CROWDED: usize = 64;

@@ -8,7 +8,7 @@ use super::newton::{Outcome, Solver, Trial};
 use super::patch::{Patch, Surveyor, holds};
 use crate::error::Result;
 use crate::eval::geometry::{Geometry, Vector};
-use crate::eval::kernel::prefetch;
+use crate::io::memory::prefetch;
 
 /// How often doubtful patches are halved.
 const MAX_HALVINGS: usize = 40;

@@ -3,7 +3,7 @@
 
 use super::grid::Bins;
 use crate::eval::geometry::{Vector, padded};
-use crate::eval::kernel::prefetch;
+use crate::io::memory::prefetch;
 
 pub(super) struct Sorted {
     /// The bin of each point, in the caller's order.

@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::operation::Column;
 use super::{Binary, Node, Op};
+use crate::io::memory::prefetch;
 
 /// Points to a block. Fewer are taken when the registers would hold more than `SCRATCH` values.
 const BLOCK: usize = 256;
@@ -229,19 +230,6 @@ impl Program {
     }
 }
 
-/// Asks for memory that the next block will use, so that it arrives while this one is computed.
-#[inline(always)]
-fn prefetch(values: &[f64]) {
-    #[cfg(target_arch = "x86_64")]
-    for line in values.chunks(8) {
-        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        // SAFETY: every x86-64 processor has SSE, and the address is within a live slice.
-        unsafe { _mm_prefetch::<_MM_HINT_T0>(line.as_ptr().cast()) };
-    }
-    #[cfg(not(target_arch = "x86_64"))]
-    let _ = values;
-}
-
 /// The registers on either side of the one that is being written, and the inputs.
 struct Operands<'a> {
     before: &'a [f64],
@@ -336,9 +324,10 @@ fn run_block(
 ) {
     let share = block.div_ceil(steps.len().max(1)).next_multiple_of(8);
     for (index, step) in steps.iter().enumerate() {
+        // What the next block will use arrives while this one is computed.
         for column in ahead {
             let rest = column.get(index * share..).unwrap_or_default();
-            prefetch(&rest[..share.min(rest.len())]);
+            rest[..share.min(rest.len())].chunks(8).for_each(|line| prefetch(line, 0));
         }
         let (before, rest) = scratch.split_at_mut(step.register * block);
         let (out, after) = rest.split_at_mut(block);
