@@ -42,11 +42,11 @@ mod capi;
 pub mod command;
 mod error;
 mod eval;
-mod field;
 mod format;
 mod io;
 mod limits;
 mod math;
+mod mesh;
 mod model;
 
 pub use basis::Shape;

@@ -5,8 +5,8 @@
 use indexmap::IndexSet;
 
 use crate::error::Result;
-use crate::field::{FieldData, FieldKind, NodeSet, Region};
 use crate::format::xdmf::GridEntry;
+use crate::mesh::{FieldData, FieldKind, NodeSet, Region};
 use crate::model::Model;
 
 pub struct Summary {

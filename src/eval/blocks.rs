@@ -6,7 +6,7 @@ use super::open::Opened;
 use crate::array::Members;
 use crate::basis::Basis;
 use crate::error::{Result, bail, error};
-use crate::field::{Block, Part};
+use crate::mesh::{Block, Part};
 
 /// One component of a field in one block.
 pub(crate) struct Flat<'o> {

@@ -11,7 +11,7 @@ use super::{Graph, Opened};
 use crate::array::Members;
 use crate::basis::{Face, Shape};
 use crate::error::{Result, error};
-use crate::field::{Domain, Mesh};
+use crate::mesh::{Domain, Mesh};
 use crate::model::{Model, ObjectId};
 
 impl Model {

@@ -11,7 +11,7 @@ use super::{gradient, integrate};
 use crate::array::Members;
 use crate::basis::Shape;
 use crate::error::{Error, Result, bail, error};
-use crate::field::{CompiledField, CoordinateSystem, Domain};
+use crate::mesh::{CompiledField, CoordinateSystem, Domain};
 
 /// The fewest points that are worth handing to another thread.
 const POINTS_PER_JOB: usize = 4096;

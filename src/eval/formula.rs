@@ -3,8 +3,8 @@
 use super::graph::{Graph, field_unit};
 use super::raise::{pairs, prefix, printable};
 use crate::error::{Error, Result, bail, error};
-use crate::field::ValueType;
 use crate::math::{Function, Stored, Unit, Variable};
+use crate::mesh::ValueType;
 use crate::model::extension::key;
 use crate::model::library::Library;
 use crate::model::{Kind, Model, ObjectId};

@@ -2,7 +2,7 @@
 
 use super::Field;
 use crate::error::{Result, bail};
-use crate::field::CoordinateSystem;
+use crate::mesh::CoordinateSystem;
 
 pub(super) type Vector = [f64; 3];
 

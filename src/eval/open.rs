@@ -12,7 +12,7 @@ use super::lower::{self, Expr, Input, Plan};
 use crate::array::Members;
 use crate::basis::Shape;
 use crate::error::{Error, Result, bail, error};
-use crate::field::{CompiledField, Domain};
+use crate::mesh::{CompiledField, Domain};
 
 use crate::model::{Model, ObjectId};
 

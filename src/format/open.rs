@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use super::{ex, fieldml, mpfo, xdmf, xml};
 use crate::error::{Diagnostic, Result, bail, error};
 use crate::eval::raise;
-use crate::field::Dataset;
 use crate::io::folder::Folder;
 use crate::io::text::{Text, is_gzip, marked_encoding};
+use crate::mesh::Dataset;
 use crate::model::{Model, Scope};
 
 impl Model {

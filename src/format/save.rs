@@ -8,8 +8,8 @@ use super::vtu;
 use super::xdmf;
 use crate::error::{Diagnostic, Result, error};
 use crate::eval::{portable, raise};
-use crate::field::Dataset;
 use crate::io::replace::{Replacement, same_file};
+use crate::mesh::Dataset;
 use crate::model::Model;
 
 /// Choices for [`Model::save`]. Each applies to the formats that it names.

@@ -162,7 +162,7 @@ fn imports_point_down_the_layers() {
         &["error", "limits", "io"][..],
         &["basis", "math", "array"],
         &["model"],
-        &["field"],
+        &["mesh"],
         &["eval"],
         &["format"],
         &["command"],

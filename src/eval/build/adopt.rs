@@ -10,7 +10,7 @@ use crate::eval::describe::describe;
 use crate::eval::raise::{
     DERIVATIVES, Index, MeshObjects, NodeObjects, Raiser, RegionState, State, VERSIONS,
 };
-use crate::field::{Layout, MeshField, NodeSet, Role};
+use crate::mesh::{Layout, MeshField, NodeSet, Role};
 use crate::model::{Kind, Model, ObjectId};
 
 impl Model {

@@ -12,7 +12,7 @@ use super::raise::{Raiser, RegionState, State};
 use crate::array::{Data, Members, Values};
 use crate::basis::{Basis, Factor, Shape};
 use crate::error::{Error, ErrorKind, Result, bail, error};
-use crate::field::{
+use crate::mesh::{
     FieldData, Label, Layout, Map, Mesh, MeshField, NodeBlock, NodeSet, Piece, Role, Template,
     Term, numbered_components,
 };

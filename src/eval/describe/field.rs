@@ -9,7 +9,7 @@ use crate::array::Members;
 use crate::error::{Result, error};
 use crate::eval::graph::Graph;
 use crate::eval::lower::{self, Plan};
-use crate::field::{
+use crate::mesh::{
     FieldData, FieldKind, MeshField, NodeBlock, Role, Series, ValueType, numbered_components,
 };
 

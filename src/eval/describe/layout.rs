@@ -14,8 +14,8 @@ use crate::array::{Data, Members, NumberKind, Values};
 use crate::error::{Result, bail};
 use crate::eval::graph::Graph;
 use crate::eval::lower::{Columns, Expr, ExprId, Exprs, Interpolation, Loaded, Plan};
-use crate::field::{Layout, Map, NodeSet, Piece, Series, Template, Term, ValueType};
 use crate::limits;
+use crate::mesh::{Layout, Map, NodeSet, Piece, Series, Template, Term, ValueType};
 use crate::model::ObjectId;
 
 /// Where a layout's nodes or scale factors come from.

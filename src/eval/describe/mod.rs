@@ -17,7 +17,7 @@ use super::lower::Plan;
 use super::raise::MESH_KEYS;
 use crate::array::Members;
 use crate::error::{Diagnostic, Result, error};
-use crate::field::{
+use crate::mesh::{
     Dataset, Faces, FieldData, FieldKind, Group, Layout, Mesh, NodeSet, Notes, Region,
 };
 use crate::model::extension::key;

@@ -10,8 +10,8 @@ use crate::error::Result;
 use crate::eval::graph::{Function, Graph, Table};
 use crate::eval::lower::{self, Expr, ExprId, Exprs, Input, Lookup, Plan};
 use crate::eval::raise::{DERIVATIVES, VERSIONS};
-use crate::field::{Label, NodeBlock, NodeSet, Series};
 use crate::limits::Limit;
+use crate::mesh::{Label, NodeBlock, NodeSet, Series};
 use crate::model::ObjectId;
 
 /// A lookup, or the same lookup in the table of each step of a series.

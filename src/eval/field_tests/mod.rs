@@ -11,7 +11,7 @@ use super::{Evaluate, Field, FieldInfo};
 use crate::array::Members;
 use crate::basis::{Basis, Shape};
 use crate::error::{Result, error};
-use crate::field::{Block, CompiledField, CoordinateSystem, Domain, Gather, Indexes, Part, Slot};
+use crate::mesh::{Block, CompiledField, CoordinateSystem, Domain, Gather, Indexes, Part, Slot};
 
 fn basis(name: &str) -> Basis {
     Basis::parse(name).unwrap()

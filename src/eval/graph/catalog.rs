@@ -4,8 +4,8 @@ use rustc_hash::FxHashSet;
 
 use super::Graph;
 use crate::error::{Result, bail};
-use crate::field::{CoordinateSystem, Role};
 use crate::io::number::parse_real;
+use crate::mesh::{CoordinateSystem, Role};
 use crate::model::extension::key;
 use crate::model::{Definition, Kind, Model, ObjectId};
 

@@ -7,8 +7,8 @@ use rustc_hash::FxHashMap;
 
 use super::Graph;
 use crate::error::{Result, error};
-use crate::field::CoordinateSystem;
 use crate::math::{Conversion, Unit};
+use crate::mesh::CoordinateSystem;
 use crate::model::extension::key;
 use crate::model::{Definition, Kind, ObjectId};
 

@@ -1,9 +1,9 @@
 //! Finding an element's parameters in a part's array.
 
 use crate::error::Result;
-use crate::field::{Gather, Indexes, Part, Slot};
 use crate::io::memory::prefetch;
 use crate::limits;
+use crate::mesh::{Gather, Indexes, Part, Slot};
 
 /// The reals in a line of the cache.
 const LINE: isize = 8;

@@ -21,7 +21,7 @@ use weights::Weights;
 use super::evaluate::Polynomial;
 use crate::array::Members;
 use crate::basis::{Basis, Shape};
-use crate::field::{CompiledField, Domain, Part, Slot};
+use crate::mesh::{CompiledField, Domain, Part, Slot};
 
 /// How many elements ahead of their use parameters are asked for.
 const AHEAD: usize = 8;

@@ -5,8 +5,8 @@ use super::simd::{self, MAX_LANES, Task, Vector};
 use super::tables::{Chain, Matrix, ROWS, Tables};
 use super::{AHEAD, BlockPlan, Outside, PartPlan};
 use crate::eval::evaluate::Batch;
-use crate::field::Slot;
 use crate::io::memory::prefetch;
+use crate::mesh::Slot;
 
 /// Parameters that are consecutive in memory, and can be moved by transposing.
 pub(super) struct Strip {

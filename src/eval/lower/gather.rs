@@ -14,8 +14,8 @@ use crate::array::Members;
 use crate::basis::{AngleMode, Basis, Factor};
 use crate::error::Result;
 use crate::eval::graph::{Rounding, Table};
-use crate::field::{Block, Gather, Indexes, Part, Slot};
 use crate::limits;
+use crate::mesh::{Block, Gather, Indexes, Part, Slot};
 use crate::model::ObjectId;
 
 /// One component of a field in a class of elements.

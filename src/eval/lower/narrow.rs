@@ -102,7 +102,7 @@ mod tests {
     use super::*;
     use crate::array::NumberKind;
     use crate::basis::{Basis, Shape};
-    use crate::field::{
+    use crate::mesh::{
         Dataset, FieldData, Label, Layout, Map, Mesh, MeshField, NodeBlock, NodeSet, Piece, Region,
         Template, Term, numbered_components,
     };

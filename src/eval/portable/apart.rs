@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use crate::error::{Result, bail};
-use crate::field::{FieldData, Layout, Map, Template};
+use crate::mesh::{FieldData, Layout, Map, Template};
 
 /// Numbers the local nodes of such templates anew, which changes no value.
 pub(super) fn keep_templates_apart(fields: &mut [FieldData]) -> Result<()> {

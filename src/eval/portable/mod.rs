@@ -16,7 +16,7 @@ use self::versions::{Parameter, Versions};
 use crate::array::{Data, Members};
 use crate::basis::{Basis, Shape};
 use crate::error::{Diagnostic, Result, bail};
-use crate::field::{
+use crate::mesh::{
     CoordinateSystem, Dataset, FieldData, FieldKind, Label, Layout, Map, Mesh, MeshField, NodeSet,
     Piece, Region, Role, Template, Term, ValueType, numbered_components,
 };

@@ -7,8 +7,8 @@ use indexmap::IndexMap;
 use crate::array::{Data, Members};
 use crate::basis::Function;
 use crate::error::Result;
-use crate::field::{Label, NodeBlock, NodeSet};
 use crate::limits::{self, Limit};
+use crate::mesh::{Label, NodeBlock, NodeSet};
 
 /// Whether a node has some parameters, all components of each, and no gaps between versions.
 pub(super) fn is_regular(slots: &[(Label, usize)], components: usize) -> bool {

@@ -4,8 +4,8 @@ use super::{Index, Interpolator, Raiser, pairs};
 use crate::array::{Data, Members, NumberKind};
 use crate::error::{Result, bail};
 use crate::eval::graph::Rounding;
-use crate::field::Series;
 use crate::io::number::format_real;
+use crate::mesh::Series;
 use crate::model::extension::{self, key};
 use crate::model::{Description, MemberForm, ObjectId};
 

@@ -6,11 +6,11 @@ use super::{MESH_KEYS, Raiser, pairs, printable};
 use crate::array::Members;
 use crate::error::{Result, bail, error};
 use crate::eval::graph::Rounding;
-use crate::field::{
+use crate::io::number::format_real;
+use crate::mesh::{
     CoordinateSystem, FieldData, FieldKind, Label, Map, MeshField, NodeBlock, NodeSet, Piece, Role,
     Series, ValueType, numbered_components,
 };
-use crate::io::number::format_real;
 use crate::model::ObjectId;
 use crate::model::extension::{self, key};
 

@@ -9,7 +9,7 @@ use super::nodes::DERIVATIVE_NAMES;
 use super::{Index, Interpolator, Raiser, pairs};
 use crate::basis::Factor;
 use crate::error::{Result, bail};
-use crate::field::{FieldData, Label, Layout, Map, NodeSet, Series, Template, Term};
+use crate::mesh::{FieldData, Label, Layout, Map, NodeSet, Series, Template, Term};
 use crate::model::ObjectId;
 use crate::model::extension::{self, key};
 

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::{Index, Raiser};
 use crate::basis::Shape;
 use crate::error::{Result, error};
-use crate::field::{Layout, Mesh};
+use crate::mesh::{Layout, Mesh};
 use crate::model::ObjectId;
 use crate::model::extension::{self, key};
 

@@ -19,7 +19,7 @@ use crate::array::{Data, Members};
 use crate::basis::{AngleMode, Basis};
 use crate::error::Result;
 use crate::eval::graph::Rounding;
-use crate::field::{Dataset, FieldKind, Map, NodeSet, Notes, Region};
+use crate::mesh::{Dataset, FieldKind, Map, NodeSet, Notes, Region};
 use crate::model::extension::{Properties, key};
 use crate::model::library::Library;
 use crate::model::{Model, ObjectId};
@@ -57,7 +57,7 @@ pub(super) fn prefix(path: &str) -> String {
 /// Whether the graph alone tells `describe` everything.
 fn is_plain(dataset: &Dataset) -> bool {
     let [region] = &dataset.regions[..] else { return dataset.regions.is_empty() };
-    let is_nodal = |field: &crate::field::FieldData| {
+    let is_nodal = |field: &crate::mesh::FieldData| {
         let pieces = field.on_meshes.iter().flat_map(|on_mesh| &on_mesh.pieces);
         pieces.clone().any(|piece| {
             piece.layout.template.basis.len() > 1

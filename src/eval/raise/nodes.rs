@@ -5,7 +5,7 @@ use super::field::Storage;
 use super::{Index, Raiser};
 use crate::array::{Data, Members, NumberKind};
 use crate::error::{Result, bail, error};
-use crate::field::{Label, NodeBlock, NodeSet, Series};
+use crate::mesh::{Label, NodeBlock, NodeSet, Series};
 use crate::model::ObjectId;
 use crate::model::extension::key;
 

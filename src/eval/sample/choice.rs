@@ -7,7 +7,7 @@ use crate::array::Members;
 use crate::basis::{Basis, Shape, VtkCell};
 use crate::error::{Result, error};
 use crate::eval::{Evaluate, Field, FieldInfo, Polynomial};
-use crate::field::classes;
+use crate::mesh::classes;
 
 /// A cell's basis, and into how many parts the element is cut along each direction.
 type Choice = (Basis, [usize; 3]);

@@ -7,7 +7,7 @@ use nom::multi::{many0, separated_list0};
 use nom::sequence::delimited;
 use nom::{IResult, Parser};
 
-use crate::field::{Map, Template};
+use crate::mesh::{Map, Template};
 
 /// The set's name, unless it is one that a writer would make up.
 pub(super) const NAME_NOTE: &str = "ex.scale_set";

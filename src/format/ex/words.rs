@@ -9,7 +9,7 @@ use nom::{IResult, Parser};
 
 use crate::basis::{Basis, Factor, Shape};
 use crate::error::{Result, bail, error};
-use crate::field::{Label, NodeSet, Role};
+use crate::mesh::{Label, NodeSet, Role};
 
 /// By [`Label::derivative`].
 pub(super) const DERIVATIVES: [&str; 8] =

@@ -12,12 +12,12 @@ use crate::array::{Data, Members, NumberKind, Values, parse_text};
 use crate::basis::{Basis, Factor};
 use crate::error::{Diagnostic, Error, Result, bail, error};
 use crate::eval::raise_named;
-use crate::field::{
+use crate::format::xml::Element;
+use crate::io::text::Text;
+use crate::mesh::{
     Dataset, FieldData, FieldKind, Label, Layout, Map, Mesh, MeshField, NodeBlock, NodeSet, Piece,
     Region, Role, Template, Term, numbered_components,
 };
-use crate::format::xml::Element;
-use crate::io::text::Text;
 use crate::model::Model;
 
 const BASIS_PREFIX: &str = "library.basis.";

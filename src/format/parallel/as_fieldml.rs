@@ -8,12 +8,12 @@ use crate::array::{Data, Members, Store, Values};
 use crate::basis::{Basis, Factor};
 use crate::error::{Result, bail, error};
 use crate::eval::raise_named;
-use crate::field::{
+use crate::format::fieldml;
+use crate::io::ranks::Ranks;
+use crate::mesh::{
     Dataset, FieldData, Label, Layout, Map, Mesh, MeshField, NodeBlock, NodeSet, Piece, Region,
     Role, Template, Term, numbered_components,
 };
-use crate::format::fieldml;
-use crate::io::ranks::Ranks;
 use crate::model::{Kind, Model, ObjectId};
 
 /// An array of the model's own making, such as a mixed mesh's keys, stays inline up to this size.

@@ -9,8 +9,8 @@ use grid::Grid;
 use region::RegionWriter;
 
 use crate::error::{Diagnostic, Result, bail};
-use crate::field::Dataset;
 use crate::io::replace::Replacement;
+use crate::mesh::Dataset;
 use crate::model::Model;
 
 /// `dataset` describes `model`. Adds a warning for each thing that is approximated or left out.

@@ -6,7 +6,7 @@ use super::grid::Grid;
 use crate::array::Members;
 use crate::error::{Result, bail};
 use crate::eval::{Field, Sampling, choose_patterns, is_constant_in_cells, looked_up_from};
-use crate::field::{FieldData, FieldKind, Group, NodeSet, Region, ValueType};
+use crate::mesh::{FieldData, FieldKind, Group, NodeSet, Region, ValueType};
 use crate::model::Model;
 
 const VERTEX: u8 = 1;

@@ -6,10 +6,10 @@
 use std::io::Write;
 
 use crate::error::{Result, error};
-use crate::field::{Dataset, note};
 use crate::format::xml::{self, Element, XmlWriter};
 use crate::io::number::{format_real, parse_real};
 use crate::io::text::Text;
+use crate::mesh::{Dataset, note};
 
 pub(super) const NOTE: &str = "xdmf.outline";
 /// The notes of a field: its `Center`, its `AttributeType`, and the sizes of a matrix.

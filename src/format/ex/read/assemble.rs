@@ -11,11 +11,11 @@ use super::{Draft, Files, GroupSpans, Span};
 use crate::array::{Members, Values};
 use crate::basis::Shape;
 use crate::error::{Result, error};
-use crate::field::{
-    Faces, FieldData, FieldKind, Group, Mesh, NodeBlock, NodeSet, Region, Series, ValueType,
-};
 use crate::format::ex::scales::{Shared, SharingKey};
 use crate::format::ex::words::shape_name;
+use crate::mesh::{
+    Faces, FieldData, FieldKind, Group, Mesh, NodeBlock, NodeSet, Region, Series, ValueType,
+};
 
 impl Draft {
     pub(super) fn assemble(mut self, path: String, files: &mut Files) -> Result<Region> {

@@ -11,7 +11,7 @@ use super::maps::{Frame, Mapping};
 use super::merge::Records;
 use crate::basis::Shape;
 use crate::error::Result;
-use crate::field::{Map, NodeSet};
+use crate::mesh::{Map, NodeSet};
 
 /// A header, and the elements that one file lists under it.
 pub(super) struct ElementBatch {

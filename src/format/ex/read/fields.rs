@@ -10,10 +10,10 @@ use super::cursor::{Cursor, Pair, until};
 use super::{Place, Reader};
 use crate::array::Values;
 use crate::error::{Result, bail, error};
-use crate::field::{CoordinateSystem, FieldData, FieldKind, ValueType};
 use crate::format::ex::words::ROLES;
 use crate::io::number::parse_real;
 use crate::limits;
+use crate::mesh::{CoordinateSystem, FieldData, FieldKind, ValueType};
 
 /// A region's fields by name, in the order in which they were first declared.
 pub(super) type Fields = IndexMap<String, Field>;

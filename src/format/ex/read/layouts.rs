@@ -13,10 +13,10 @@ use super::nodes::{NodeBatch, Parameters};
 use super::{Files, Place};
 use crate::array::{Data, Members, Values};
 use crate::error::{Error, Result, error};
-use crate::field::{
+use crate::format::ex::words::label_name;
+use crate::mesh::{
     FieldData, Label, Layout, Map, MeshField, NodeSet, Notes, Piece, Template, ValueType,
 };
-use crate::format::ex::words::label_name;
 
 /// What one batch of nodes holds of one field.
 pub(super) struct NodeSource<'a> {

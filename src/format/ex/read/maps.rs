@@ -15,9 +15,9 @@ use super::cursor::{NomError, name, until};
 use super::nodes::{A_LABEL, label};
 use crate::basis::{AngleMode, Basis, Factor, Shape};
 use crate::error::{Result, bail, error};
-use crate::field::{Label, Map, Notes, Template, Term, ValueType};
 use crate::format::ex::scales::{self, Identifier, Shared};
 use crate::format::ex::words::{NO_MODIFY, parse_basis};
+use crate::mesh::{Label, Map, Notes, Template, Term, ValueType};
 
 pub(super) struct ScaleSet<'a> {
     name: Cow<'a, str>,

@@ -27,8 +27,8 @@ use self::nodes::NodeBatch;
 use self::statements::Block;
 use crate::basis::Shape;
 use crate::error::{Diagnostic, Error, Result};
-use crate::field::{Dataset, NodeSet};
 use crate::io::text::Text;
+use crate::mesh::{Dataset, NodeSet};
 
 /// Nobody reads more warnings than this.
 const MAX_WARNINGS: usize = 100;

@@ -10,9 +10,9 @@ use super::Reader;
 use super::fields::{Declared, Numbers};
 use super::merge::Records;
 use crate::error::{Result, bail};
-use crate::field::{Label, NodeSet, ValueType};
 use crate::format::ex::words::DERIVATIVES;
 use crate::limits;
+use crate::mesh::{Label, NodeSet, ValueType};
 
 /// The parameters that a node has for one component.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

@@ -14,9 +14,9 @@ use super::fields::mesh_dimension;
 use super::{Header, Reader, Span};
 use crate::basis::Shape;
 use crate::error::{Result, bail, error};
-use crate::field::NodeSet;
 use crate::format::ex::words::{node_set_name, parse_shape};
 use crate::limits::Limit;
+use crate::mesh::NodeSet;
 
 /// A part of a file, for messages.
 #[derive(Clone, Copy)]

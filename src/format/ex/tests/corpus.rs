@@ -6,7 +6,7 @@ use std::process::{Command, Stdio};
 use serde_json::{Value, json};
 
 use super::*;
-use crate::field::{Label, NodeSet, Region};
+use crate::mesh::{Label, NodeSet, Region};
 
 struct Case {
     name: String,

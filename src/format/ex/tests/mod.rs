@@ -11,8 +11,8 @@ use std::path::Path;
 use super::{ExVersion, read, write};
 use crate::array::{Data, Members};
 use crate::error::Result;
-use crate::field::{Dataset, FieldData, FieldKind, Map, Piece, ValueType};
 use crate::io::text::Text;
+use crate::mesh::{Dataset, FieldData, FieldKind, Map, Piece, ValueType};
 use crate::{Model, SaveOptions};
 
 /// A model of our own that has one of everything in version 3.
@@ -133,7 +133,7 @@ fn piece_facts(piece: &Piece, fact: &mut dyn FnMut(String)) {
     let own = piece.values.as_ref().map(|series| reals(&series.steps[0])).unwrap_or_default();
     let (functions, count) = (template.basis.len(), piece.components.len());
     for (row, id) in layout.elements.iter().enumerate() {
-        let term = |term: &crate::field::Term| {
+        let term = |term: &crate::mesh::Term| {
             let scale = |&column: &usize| scales[row * template.scale_factors + column];
             let scales: Vec<f64> = term.scales.iter().map(scale).collect();
             let node = nodes[row * template.local_nodes + term.node];

@@ -2,7 +2,7 @@ use std::sync::Arc;
 
 use super::*;
 use crate::basis::{Basis, Shape};
-use crate::field::{
+use crate::mesh::{
     Label, Layout, Mesh, MeshField, NodeBlock, NodeSet, Region, Series, Template, Term,
 };
 

@@ -7,9 +7,9 @@ use indexmap::IndexSet;
 use crate::array::{Data, NumberKind, Values};
 use crate::basis::{Basis, Factor};
 use crate::error::{Result, bail, error};
-use crate::field::{FieldData, Layout, Map, Piece, Template, Term, ValueType};
 use crate::format::ex::words::basis_name;
 use crate::limits;
+use crate::mesh::{FieldData, Layout, Map, Piece, Template, Term, ValueType};
 
 /// Whether EX can write the template as it is. Its real grids are linear, and its integer ones
 /// take the nearest value.

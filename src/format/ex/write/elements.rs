@@ -12,9 +12,9 @@ use super::{ExVersion, Writer};
 use crate::array::Members;
 use crate::basis::Shape;
 use crate::error::{Result, bail};
-use crate::field::{FieldData, Layout, Map, Mesh, NodeSet, Piece, classes, note};
 use crate::format::ex::scales::{self, Identifier, Shared};
 use crate::format::ex::words::basis_name;
+use crate::mesh::{FieldData, Layout, Map, Mesh, NodeSet, Piece, classes, note};
 
 /// A layout, with its arrays in memory.
 struct Table<'a> {

@@ -6,9 +6,9 @@ use super::output::{Output, quoted};
 use super::{ExVersion, Writer, bits};
 use crate::array::Data;
 use crate::error::{Result, bail};
-use crate::field::{CoordinateSystem, FieldData, FieldKind, ValueType};
 use crate::format::ex::words::ROLES;
 use crate::io::number::format_real;
+use crate::mesh::{CoordinateSystem, FieldData, FieldKind, ValueType};
 
 /// An array of a field's values, ready to be written.
 pub(super) enum Loaded<'a> {

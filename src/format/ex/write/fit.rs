@@ -3,7 +3,7 @@
 use super::{ExVersion, Report, bases};
 use crate::basis::Shape;
 use crate::error::{Result, bail};
-use crate::field::{FieldData, FieldKind, Map, Piece, Region, Series, ValueType};
+use crate::mesh::{FieldData, FieldKind, Map, Piece, Region, Series, ValueType};
 
 pub(super) fn region(region: &Region, version: ExVersion, report: &mut Report) -> Result<Region> {
     let mut region = region.clone();

@@ -6,8 +6,8 @@ use super::ExVersion;
 use super::nodes::Listing;
 use crate::basis::{AngleMode, Basis, Factor};
 use crate::error::Result;
-use crate::field::{FieldData, Label, Map, NodeSet, Template, Term};
 use crate::format::ex::words::{NO_MODIFY, basis_name, label_name};
+use crate::mesh::{FieldData, Label, Map, NodeSet, Template, Term};
 
 /// Where a layout's columns are in an element of the file.
 #[derive(Default)]

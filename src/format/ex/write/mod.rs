@@ -20,7 +20,7 @@ use super::words::node_set_name;
 use crate::array::Members;
 use crate::basis::Shape;
 use crate::error::{Diagnostic, Result};
-use crate::field::{Dataset, Group, NodeSet, Region};
+use crate::mesh::{Dataset, Group, NodeSet, Region};
 
 /// A version of the EX format that can be written.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

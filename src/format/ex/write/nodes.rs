@@ -4,9 +4,9 @@ use super::fields::{Entry, Loaded};
 use super::{ExVersion, Writer};
 use crate::basis::Shape;
 use crate::error::Result;
-use crate::field::{FieldData, FieldKind, Label, NodeBlock, NodeSet, classes};
 use crate::format::ex::words::{DERIVATIVES, label_name};
 use crate::limits::Limit;
+use crate::mesh::{FieldData, FieldKind, Label, NodeBlock, NodeSet, classes};
 
 /// The parameters of one component as a header lists them. EX has no gaps between versions, and
 /// version 1 always has the value, and as many versions of each derivative.

@@ -7,10 +7,10 @@ use super::item::{Item, Owner, is_item};
 use super::{Place, Reader};
 use crate::array::{Data, Members, NumberKind, write_text};
 use crate::error::{Result, bail, error};
-use crate::field::Notes;
 use crate::format::xdmf::arrays::pick_rows;
 use crate::format::xdmf::outline::{CENTER, Markup, Part, SHAPE, TYPE};
 use crate::limits::Limit;
+use crate::mesh::Notes;
 
 /// The most components of an attribute. Each gets a name, whatever the data back.
 const MOST_COMPONENTS: usize = 1 << 16;

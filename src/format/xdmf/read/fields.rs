@@ -11,12 +11,12 @@ use super::topology::Block;
 use crate::array::{Data, Members, NumberKind};
 use crate::basis::{Basis, Shape};
 use crate::error::{Result, error};
-use crate::field::{
+use crate::format::xdmf::arrays::{as_kind, pick_rows};
+use crate::format::xdmf::outline::COORDINATES;
+use crate::mesh::{
     FieldData, FieldKind, Group, Label, Layout, Map, Mesh, MeshField, NodeBlock, NodeSet, Piece,
     Region, Role, Series, Template, Term, ValueType,
 };
-use crate::format::xdmf::arrays::{as_kind, pick_rows};
-use crate::format::xdmf::outline::COORDINATES;
 
 /// Arrays in the order of their times, or one array without a time.
 pub(super) type Steps = Vec<(Option<f64>, Data)>;

@@ -29,11 +29,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use self::document::{Document, Node, NodeId, TOP};
 use crate::array::{Data, hdf5};
 use crate::error::{Diagnostic, Error, ErrorKind, Result, bail, error};
-use crate::field::Dataset;
 use crate::format::xml::Element;
 use crate::io::folder::Folder;
 use crate::io::text::Text;
 use crate::limits::Limit;
+use crate::mesh::Dataset;
 
 /// Reading an element once more counts as this many nodes of expansion, for the memory it takes.
 const VISIT_COST: usize = 64;

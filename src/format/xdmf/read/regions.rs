@@ -12,9 +12,9 @@ use super::geometry::Points;
 use super::grid::{Contents, Mesh};
 use crate::array::Data;
 use crate::error::Result;
-use crate::field::{Dataset, Region};
 use crate::format::xdmf::names::Names;
 use crate::format::xdmf::outline::{self, Collection};
+use crate::mesh::{Dataset, Region};
 
 /// A grid is compared with the first region of its size, and with this many of the latest.
 const LATEST: usize = 3;

@@ -9,7 +9,7 @@ use super::super::cells::CellType;
 use super::super::outline::{CENTER, COORDINATES, Collection, Leaf};
 use super::{open_on, saved};
 use crate::basis::VtkCell;
-use crate::field::{FieldData, Region, note};
+use crate::mesh::{FieldData, Region, note};
 use crate::{Arrays, Model};
 
 fn numbers(value: &Value) -> Vec<f64> {

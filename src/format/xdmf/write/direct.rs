@@ -7,9 +7,9 @@ use crate::array::Members;
 use crate::basis::{Shape, VtkCell};
 use crate::error::{Result, error};
 use crate::eval::{Field, Pattern};
-use crate::field::{FieldData, FieldKind, Label, Layout, Map, NodeSet, Piece};
 use crate::format::xdmf::cells::CellType;
 use crate::limits;
+use crate::mesh::{FieldData, FieldKind, Label, Layout, Map, NodeSet, Piece};
 
 /// A structured grid with more cells than this stays structured. Smaller ones get explicit cells,
 /// which more readers know.

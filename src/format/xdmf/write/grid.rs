@@ -6,10 +6,10 @@ use super::heavy::{Array, Heavy, dimensions};
 use super::topology::Topology;
 use crate::array::Values;
 use crate::error::Result;
-use crate::field::note;
 use crate::format::xdmf::outline::{Markup, SHAPE, TYPE};
 use crate::format::xml::XmlWriter;
 use crate::io::number::format_real;
+use crate::mesh::note;
 
 /// A `Topology`, `Geometry`, `Attribute` or `Set`.
 #[derive(Clone, Default)]

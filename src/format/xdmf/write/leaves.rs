@@ -7,8 +7,8 @@ use super::heavy::Heavy;
 use super::region::{Mesh, Source, is_steady};
 use super::{Remarks, plan};
 use crate::error::{Error, Result};
-use crate::field::{Dataset, FieldData, Group, NodeSet, Region};
 use crate::format::xdmf::outline::{Leaf, Part};
+use crate::mesh::{Dataset, FieldData, Group, NodeSet, Region};
 use crate::model::Model;
 
 /// A region whose first leaf has been written, and whose last has not.

@@ -26,10 +26,10 @@ use self::leaves::Leaves;
 pub(crate) use self::series::SeriesWriter;
 use super::outline::{Collection, Grid, Grouping};
 use crate::error::{Diagnostic, Result, bail};
-use crate::field::{Dataset, Region};
 use crate::format::SaveOptions;
 use crate::format::xml::XmlWriter;
 use crate::io::replace::{Replacement, SideFiles};
+use crate::mesh::{Dataset, Region};
 use crate::model::Model;
 
 /// What the document will not have as the model has it. Each remark is made once, and may end in

@@ -4,8 +4,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Remarks;
 use crate::error::Result;
-use crate::field::{Dataset, FieldData, NodeSet, Region};
 use crate::format::xdmf::outline::{Collection, Grid, Grouping, Leaf, Part};
+use crate::mesh::{Dataset, FieldData, NodeSet, Region};
 
 /// Ends the region of a leaf that holds the region's datapoints. No path has two slashes in a row.
 const DATAPOINTS: &str = "//datapoints";

@@ -11,9 +11,9 @@ use super::topology::{Order, Topology};
 use super::{Remarks, values};
 use crate::array::{Members, Values};
 use crate::error::{Result, bail};
-use crate::field::{FieldData, FieldKind, Group, Label, NodeSet, Region, ValueType, note};
 use crate::format::xdmf::arrays::pick_rows;
 use crate::format::xdmf::outline::{self, CENTER};
+use crate::mesh::{FieldData, FieldKind, Group, Label, NodeSet, Region, ValueType, note};
 use crate::model::Model;
 
 /// Elements are cut into this many parts along each edge, where one quadratic cell is not exact.

@@ -6,8 +6,8 @@ use crate::array::Members;
 use crate::basis::{Basis, Function, VtkCell};
 use crate::error::{Result, bail, error};
 use crate::eval::{Field, Pattern, Sampling};
-use crate::field::{FieldData, Map, Region, Template, Term};
 use crate::format::xdmf::cells::CellType;
+use crate::mesh::{FieldData, Map, Region, Template, Term};
 use crate::model::Model;
 
 pub(super) struct Resampled {

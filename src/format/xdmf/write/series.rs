@@ -17,12 +17,12 @@ use super::{Remarks, plan, start_collection};
 use crate::array::Values;
 use crate::error::{Diagnostic, Result, bail, error};
 use crate::eval::Field;
-use crate::field::{CoordinateSystem, Dataset, NodeSet};
 use crate::format::xdmf::outline::COORDINATES;
 use crate::format::xml::{self, Element, XmlWriter};
 use crate::io::number::{format_real, parse_real};
 use crate::io::replace::{Replacement, SideFiles};
 use crate::io::text::Text;
+use crate::mesh::{CoordinateSystem, Dataset, NodeSet};
 use crate::model::Model;
 
 const STORAGE: Storage = if cfg!(feature = "hdf5") { Storage::Hdf5(None) } else { Storage::Text };

@@ -4,7 +4,7 @@ use super::direct::pieces;
 use super::topology::Order;
 use crate::array::Values;
 use crate::error::Result;
-use crate::field::{FieldData, FieldKind, Map, Rows};
+use crate::mesh::{FieldData, FieldKind, Map, Rows};
 
 /// Whether a field has one stored value in each of the elements where it is defined.
 pub(super) fn is_per_element(field: &FieldData, order: &Order) -> bool {
