@@ -13,17 +13,17 @@ fn main() {
     }
 }
 
-/// Compiles the C side of `io::ranks`, and links the libraries that the MPI compiler would.
+/// Compiles the C side of `mpi`, and links the libraries that the MPI compiler would.
 #[cfg(feature = "mpi")]
 fn link_mpi() {
     println!("cargo::rerun-if-env-changed=MPICC");
-    println!("cargo::rerun-if-changed=src/io/ranks.c");
+    println!("cargo::rerun-if-changed=src/mpi/ranks.c");
     let compiler = std::env::var("MPICC").unwrap_or("mpicc".into());
     let shown = std::process::Command::new(&compiler).arg("-show").output();
     let shown = shown.unwrap_or_else(|cause| panic!("cannot run {compiler} (see MPICC): {cause}"));
     cc::Build::new()
         .compiler(&compiler)
-        .file("src/io/ranks.c")
+        .file("src/mpi/ranks.c")
         .warnings_into_errors(true)
         .compile("ranks");
     for flag in String::from_utf8_lossy(&shown.stdout).split_whitespace() {

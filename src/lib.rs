@@ -48,6 +48,8 @@ mod limits;
 mod math;
 mod mesh;
 mod model;
+mod mpi;
+mod parallel;
 
 pub use basis::Shape;
 pub use error::{Diagnostic, Error, ErrorKind, Result};

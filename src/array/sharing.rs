@@ -2,7 +2,7 @@
 
 use super::window::{Frame, expect_buffer};
 use crate::error::Result;
-use crate::io::ranks::Ranks;
+use crate::mpi::Ranks;
 
 /// All ranks open and close the array together.
 #[derive(Clone, Copy, Debug)]

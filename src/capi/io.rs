@@ -5,8 +5,8 @@ use super::prelude::*;
 use super::streams::{Recent, Streams};
 use crate::array::{ArrayReader, ArrayWriter, Sharing};
 use crate::error::Error;
-use crate::io::ranks::Ranks;
 use crate::limits;
+use crate::mpi::Ranks;
 
 /// An array that is open for reading.
 pub type FmlReaderHandle = i32;

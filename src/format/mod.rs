@@ -5,7 +5,6 @@ pub(crate) mod ex;
 pub(crate) mod fieldml;
 pub(crate) mod mpfo;
 mod open;
-pub(crate) mod parallel;
 mod save;
 
 pub use save::{Format, SaveOptions};

@@ -4,7 +4,6 @@
 pub(crate) mod folder;
 pub(crate) mod memory;
 pub(crate) mod number;
-pub(crate) mod ranks;
 pub(crate) mod replace;
 pub(crate) mod text;
 

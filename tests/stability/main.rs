@@ -159,12 +159,13 @@ fn stored_files_open_with_the_same_values() {
 #[test]
 fn imports_point_down_the_layers() {
     let layers = [
-        &["error", "limits", "io"][..],
+        &["error", "limits", "io", "mpi"][..],
         &["basis", "math", "array"],
         &["model"],
         &["mesh"],
         &["eval"],
         &["format"],
+        &["parallel"],
         &["command"],
         &["capi"],
     ];

@@ -6,7 +6,7 @@ use crate::array::cell::Number;
 use crate::array::{NumberKind, Stored, Values};
 use crate::error::{Error, Result, error};
 use crate::io::folder::Folder;
-use crate::io::ranks::Ranks;
+use crate::mpi::Ranks;
 
 fn refuse<T>(path: &Path) -> Result<T> {
     Err(error!(Unsupported, "this build of the library has no HDF5").in_file(path))

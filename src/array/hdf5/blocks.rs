@@ -11,7 +11,7 @@ use crate::array::draft::{Draft, Exclusive};
 use crate::array::window::{Frame, Window};
 use crate::array::{Sharing, Stored, Values};
 use crate::error::{Result, bail, error};
-use crate::io::ranks::Ranks;
+use crate::mpi::Ranks;
 
 /// The values that are read ahead: few after a jump, and more while reading goes on in order.
 const AHEAD: (usize, usize) = (1 << 9, 1 << 15);

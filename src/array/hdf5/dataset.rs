@@ -15,8 +15,8 @@ use crate::array::window::expect_buffer;
 use crate::array::{NumberKind, Stored, Values};
 use crate::error::{Error, ErrorKind, Result, bail, error};
 use crate::io::folder::Folder;
-use crate::io::ranks::Ranks;
 use crate::limits::{self, Limit};
+use crate::mpi::Ranks;
 
 /// HDF5's own chunk cache, and the most that is asked for unless a single chunk is larger.
 const CHUNK_CACHE: (usize, usize) = (1 << 20, 12 << 20);

@@ -14,7 +14,7 @@ use hdf5_sys::{h5f, h5p, h5t};
 
 use crate::array::Stored;
 use crate::error::{Error, ErrorKind, Result, error};
-use crate::io::ranks::Ranks;
+use crate::mpi::Ranks;
 
 thread_local! {
     static IS_QUIET: Cell<bool> = const { Cell::new(false) };

@@ -13,9 +13,9 @@ use super::library::{Id, c_path, c_text, check, dimensions, native, open_file, q
 use super::{Dataset, space};
 use crate::array::Stored;
 use crate::error::{Error, ErrorKind, Result, bail};
-use crate::io::ranks::Ranks;
 use crate::io::replace::write_error;
 use crate::limits;
+use crate::mpi::Ranks;
 
 /// The values in a compressed chunk: they fit in the cache that readers have by default.
 const CHUNK_VALUES: usize = 1 << 16;

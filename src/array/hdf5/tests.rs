@@ -12,7 +12,7 @@ use crate::array::{
 };
 use crate::error::{ErrorKind, Result};
 use crate::io::folder::{Folder, confine_reads};
-use crate::io::ranks::Ranks;
+use crate::mpi::Ranks;
 
 fn window(location: &str, rank: usize) -> Window {
     let zeros = vec![0; rank];

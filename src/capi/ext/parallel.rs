@@ -8,9 +8,9 @@ use crate::array::{Members, Sharing};
 use crate::capi::boundary::guard;
 use crate::capi::handles::{Handles, lock};
 use crate::capi::prelude::*;
-use crate::format::parallel::{FieldPart, MeshPart, MeshWriter};
-use crate::io::ranks::Ranks;
 use crate::limits::product;
+use crate::mpi::Ranks;
+use crate::parallel::{FieldPart, MeshPart, MeshWriter};
 use crate::{MeshArrays, Shape};
 
 /// A mesh and its fields that all ranks are writing.

@@ -11,13 +11,13 @@ use std::path::{Path, PathBuf};
 
 use spread::Spread;
 
-use super::Format;
 use crate::array::Values;
 use crate::array::hdf5::Output;
 use crate::basis::{Basis, Shape};
 use crate::error::{Result, bail, error};
-use crate::io::ranks::Ranks;
+use crate::format::Format;
 use crate::io::replace::SideFiles;
+use crate::mpi::Ranks;
 
 /// How far ranks may differ on a shared value, relative to the field's largest. It allows for sums
 /// taken in another order, and not for a ghost value that is out of date.

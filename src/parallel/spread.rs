@@ -5,8 +5,8 @@
 
 use crate::array::Members;
 use crate::error::{Result, bail};
-use crate::io::ranks::{Ranks, Traffic};
 use crate::limits;
+use crate::mpi::{Ranks, Traffic};
 
 /// Identifiers are merged this many at a time, as one bit each.
 const BITS: i64 = 1 << 22;

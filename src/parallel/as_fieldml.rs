@@ -9,12 +9,12 @@ use crate::basis::{Basis, Factor};
 use crate::error::{Result, bail, error};
 use crate::eval::raise_named;
 use crate::format::fieldml;
-use crate::io::ranks::Ranks;
 use crate::mesh::{
     Dataset, FieldData, Label, Layout, Map, Mesh, MeshField, NodeBlock, NodeSet, Piece, Region,
     Role, Template, Term, numbered_components,
 };
 use crate::model::{Kind, Model, ObjectId};
+use crate::mpi::Ranks;
 
 /// An array of the model's own making, such as a mixed mesh's keys, stays inline up to this size.
 const SMALL: usize = 10_000;

@@ -8,8 +8,8 @@ use std::hash::{BuildHasher, Hash};
 use std::ops::Range;
 use std::path::PathBuf;
 
-use super::path_of;
 use crate::error::{Error, ErrorKind, Result, bail, error};
+use crate::io::path_of;
 use crate::limits;
 
 /// Declares the functions of ranks.c. In a build without MPI they all fail.

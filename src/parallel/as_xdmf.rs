@@ -5,8 +5,8 @@ use crate::array::Values;
 use crate::basis::Basis;
 use crate::error::{Result, error};
 use crate::format::xdmf::parallel::{Attribute, CellForm, Grid};
-use crate::io::ranks::Ranks;
 use crate::io::replace::Replacement;
+use crate::mpi::Ranks;
 
 pub(super) struct Topology {
     /// None for a mixed mesh.
