@@ -7,7 +7,7 @@ use super::boundary::{Answer, answer, error_code, guard};
 use super::classic::{FML_ERR_NO_ERROR, FML_INVALID_HANDLE, FmlErrorNumber, FmlSessionHandle};
 use super::handles::{Handles, lock};
 use crate::error::{Error, ErrorKind, Result, bail};
-use crate::eval::Graph;
+use crate::graph::Graph;
 use crate::model::Model;
 
 pub(super) static SESSIONS: Handles<Mutex<Session>> = Handles::new("session");

@@ -6,7 +6,8 @@ use super::grids::evaluate_in_cells;
 use super::points::{self, Points};
 use super::unknown_name;
 use crate::error::{Diagnostic, Result, bail, error};
-use crate::eval::{Field, FieldEntry};
+use crate::field::Field;
+use crate::graph::FieldEntry;
 use crate::math::Unit;
 use crate::model::Model;
 

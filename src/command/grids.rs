@@ -2,7 +2,7 @@
 
 use super::{Evaluation, Selection, Table, points, unknown_name};
 use crate::error::{Diagnostic, Result, bail, error};
-use crate::eval::Field;
+use crate::field::Field;
 use crate::format::xdmf::GridEntry;
 use crate::model::Model;
 

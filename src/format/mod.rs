@@ -1,6 +1,7 @@
 //! One reader and one writer for each file format. They share the XML helpers, and never call each
 //! other.
 
+mod cells;
 pub(crate) mod ex;
 pub(crate) mod fieldml;
 pub(crate) mod mpfo;

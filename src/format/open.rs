@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use super::{ex, fieldml, mpfo, xdmf, xml};
+use crate::convert::raise;
 use crate::error::{Diagnostic, Result, bail, error};
-use crate::eval::raise;
 use crate::io::folder::Folder;
 use crate::io::text::{Text, is_gzip, marked_encoding};
 use crate::mesh::Dataset;

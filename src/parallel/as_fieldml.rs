@@ -6,8 +6,8 @@ use std::sync::Arc;
 use super::{MeshPart, MeshWriter, Spread, Stretch};
 use crate::array::{Data, Members, Store, Values};
 use crate::basis::{Basis, Factor};
+use crate::convert::raise_named;
 use crate::error::{Result, bail, error};
-use crate::eval::raise_named;
 use crate::format::fieldml;
 use crate::mesh::{
     Dataset, FieldData, Label, Layout, Map, Mesh, MeshField, NodeBlock, NodeSet, Piece, Region,

@@ -2,7 +2,7 @@
 
 use super::shapes::{FmlShape, read_shapes};
 use crate::capi::prelude::*;
-use crate::eval::Form;
+use crate::convert::Form;
 use crate::{FieldArrays, MeshArrays};
 
 struct NewField {

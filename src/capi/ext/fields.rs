@@ -4,7 +4,7 @@ use super::shapes::FmlShape;
 use crate::capi::boundary::Answer;
 use crate::capi::handles::Handles;
 use crate::capi::prelude::*;
-use crate::eval::Opened;
+use crate::field::Opened;
 use crate::limits::product;
 
 /// A field that is open for evaluation. Any number of threads may use it at once.

@@ -10,8 +10,8 @@ use std::sync::Arc;
 use super::grammar::in_object;
 use crate::array::{Data, Members, NumberKind, Values, parse_text};
 use crate::basis::{Basis, Factor};
+use crate::convert::raise_named;
 use crate::error::{Diagnostic, Error, Result, bail, error};
-use crate::eval::raise_named;
 use crate::format::xml::Element;
 use crate::io::text::Text;
 use crate::mesh::{

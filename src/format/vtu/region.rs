@@ -5,7 +5,8 @@ use indexmap::IndexSet;
 use super::grid::Grid;
 use crate::array::Members;
 use crate::error::{Result, bail};
-use crate::eval::{Field, Sampling, choose_patterns, is_constant_in_cells, looked_up_from};
+use crate::field::Field;
+use crate::format::cells::{Sampling, choose_patterns, is_constant_in_cells, looked_up_from};
 use crate::mesh::{FieldData, FieldKind, Group, NodeSet, Region, ValueType};
 use crate::model::Model;
 

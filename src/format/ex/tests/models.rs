@@ -1,7 +1,7 @@
 //! EX files of our own as models: through FieldML, on faces, and in the portable pattern.
 
 use super::*;
-use crate::eval::portable;
+use crate::convert::portable;
 
 fn sampler() -> Model {
     Model::from_bytes(SAMPLER.as_bytes(), "sampler.exf").unwrap()

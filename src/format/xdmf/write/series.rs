@@ -16,7 +16,7 @@ use super::region::{Form, Mesh, is_steady};
 use super::{Remarks, plan, start_collection};
 use crate::array::Values;
 use crate::error::{Diagnostic, Result, bail, error};
-use crate::eval::Field;
+use crate::field::Field;
 use crate::format::xdmf::outline::COORDINATES;
 use crate::format::xml::{self, Element, XmlWriter};
 use crate::io::number::{format_real, parse_real};

@@ -1,0 +1,175 @@
+//! Giving evaluators units, and opening fields in other units.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::evaluate::{Evaluate, Polynomial};
+use super::open::Opened;
+use super::{Field, FieldInfo};
+use crate::basis::Shape;
+use crate::error::{Result, bail};
+use crate::graph::Graph;
+use crate::math::{Conversion, Unit};
+use crate::mesh::{CompiledField, CoordinateSystem};
+use crate::model::extension::{self, key};
+use crate::model::library::Library;
+use crate::model::{Kind, Model, ObjectId};
+
+impl Model {
+    /// The unit of a field, an argument or another evaluator, if it has one. A reference without
+    /// one of its own has that of its source.
+    pub fn unit(&self, evaluator: ObjectId) -> Result<Option<Unit>> {
+        self.object(evaluator)?;
+        self.evaluator(evaluator)?;
+        self.graph().unit(evaluator)
+    }
+
+    /// Says which unit an evaluator's values are in. Stored numbers stay as they are, but a value
+    /// that it takes from another evaluator with a unit, such as a formula, is converted. A unit
+    /// that such a value cannot be converted to or from is refused.
+    ///
+    /// In curvilinear coordinates it is the unit of lengths and of the focus. Angles are in radians.
+    pub fn set_unit(&mut self, evaluator: ObjectId, unit: &Unit) -> Result<()> {
+        self.object(evaluator)?;
+        let (old, name) = (self.graph(), self.label(evaluator));
+        if self[self.value_type(evaluator)?].kind() != Kind::Continuous {
+            bail!(InvalidObject, "{name} does not yield real numbers, so it cannot have a unit");
+        }
+        let (subject, text) = (old.declaration(evaluator), unit.to_string());
+        if old.property(subject, key::UNIT) == Some(&text) {
+            return Ok(());
+        }
+        if old.is_formula(subject) || old.property(subject, key::SYMBOL).is_some() {
+            bail!(InvalidObject, "{name} is part of a formula, which declares its unit");
+        }
+        let mut changed = self.clone();
+        changed.annotate(subject, &[(key::UNIT.into(), text)])?;
+        let new = changed.graph();
+        for (id, _) in self.objects() {
+            new.check_units(id).or_else(|error| match old.check_units(id) {
+                Ok(()) => Err(error.context(format!("{name} cannot be in {unit}"))),
+                Err(_) => Ok(()),
+            })?;
+        }
+        *self = changed;
+        Ok(())
+    }
+
+    /// The argument that stands for the time. It is in seconds unless it is given another unit.
+    pub fn time_argument(&mut self) -> Result<ObjectId> {
+        self.use_library(Library::Extension, extension::TIME)
+    }
+
+    /// As [`open_field_at`](Self::open_field_at), with values in any unit that is compatible with
+    /// the field's own. Derivatives, integrals and the points to locate are in that unit too.
+    pub fn open_field_in(&self, evaluator: ObjectId, time: f64, unit: &Unit) -> Result<Field> {
+        let field = self.open_field_at(evaluator, time)?;
+        Ok(field.converted(self.graph().conversion_to(evaluator, unit)?))
+    }
+}
+
+impl Graph {
+    pub fn open_in(self: &Arc<Self>, id: ObjectId, time: f64, unit: &Unit) -> Result<Opened> {
+        let opened = self.open(id, time, None)?;
+        let conversion = self.conversion_to(id, unit)?;
+        let sound = opened.sound.converted(conversion);
+        let is_sound = opened.field.is_compiled();
+        let field = if is_sound { sound.clone() } else { opened.field.converted(conversion) };
+        Ok(Opened { field, sound, ..opened })
+    }
+}
+
+impl Field {
+    /// The same field in another unit. It stays compiled if all its parameters just scale.
+    pub(crate) fn converted(&self, conversion: Conversion) -> Self {
+        if conversion.is_identity() {
+            return self.clone();
+        }
+        let (own, original) = (self.info(), self.clone());
+        let system = match own.system {
+            CoordinateSystem::Prolate { focus } => {
+                CoordinateSystem::Prolate { focus: conversion.apply(focus) }
+            }
+            CoordinateSystem::Oblate { focus } => {
+                CoordinateSystem::Oblate { focus: conversion.apply(focus) }
+            }
+            other => other,
+        };
+        let info = FieldInfo {
+            name: own.name.clone(),
+            system,
+            domain: own.domain.clone(),
+            explain: Box::new(move |element| (original.info().explain)(element)),
+            ..*own
+        };
+        let lengths: Vec<_> = (0..own.components).filter(|&at| system.is_length(at)).collect();
+        match self.as_compiled() {
+            Some(compiled) if lengths.is_empty() => Self::compiled(info, compiled.clone()),
+            Some(compiled) if lengths.len() == own.components && conversion.offset() == 0.0 => {
+                Self::compiled(info, scaled(compiled.clone(), conversion))
+            }
+            _ => {
+                let converted = Converted { field: self.clone(), conversion, components: lengths };
+                Self::general(info, Box::new(converted))
+            }
+        }
+    }
+}
+
+fn scaled(mut field: CompiledField, conversion: Conversion) -> CompiledField {
+    let mut done = FxHashMap::default();
+    for part in field.blocks.iter_mut().flat_map(|block| &mut block.parts) {
+        let values = &mut part.gather.values;
+        let scale = || Arc::new(values.iter().map(|&value| conversion.apply(value)).collect());
+        *values = Arc::clone(done.entry(Arc::as_ptr(values)).or_insert_with(scale));
+    }
+    field
+}
+
+/// Converts some components of a field after they are evaluated.
+struct Converted {
+    field: Field,
+    conversion: Conversion,
+    components: Vec<usize>,
+}
+
+impl Converted {
+    fn convert(&self, values: &mut [f64], derivatives: Option<&mut [f64]>) {
+        let (width, scale) = (self.field.components(), self.conversion.scale());
+        for row in values.chunks_exact_mut(width) {
+            self.components.iter().for_each(|&at| row[at] = self.conversion.apply(row[at]));
+        }
+        for row in derivatives.unwrap_or_default().chunks_exact_mut(width) {
+            self.components.iter().for_each(|&at| row[at] *= scale);
+        }
+    }
+}
+
+impl Evaluate for Converted {
+    fn evaluate(
+        &self,
+        elements: &[i32],
+        xi: &[f64],
+        values: &mut [f64],
+        mut derivatives: Option<&mut [f64]>,
+    ) -> Result<()> {
+        let done = self.field.evaluate(elements, xi, values, derivatives.as_deref_mut());
+        done.map(|()| self.convert(values, derivatives))
+    }
+
+    fn tabulate(
+        &self,
+        elements: &[i32],
+        xi: &[f64],
+        values: &mut [f64],
+        mut derivatives: Option<&mut [f64]>,
+    ) -> Option<Result<()>> {
+        let done = self.field.tabulate(elements, xi, values, derivatives.as_deref_mut());
+        Some(done.map(|()| self.convert(values, derivatives)))
+    }
+
+    fn polynomial(&self, element: i32, shape: Shape) -> Option<Polynomial> {
+        self.field.polynomial(element, shape)
+    }
+}

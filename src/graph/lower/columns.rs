@@ -1,0 +1,199 @@
+//! Evaluates expressions that do not depend on xi, for many elements at once.
+
+use std::collections::hash_map::Entry;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::expr::{Expr, ExprId, Exprs, Lookup};
+use crate::array::{Members, Values};
+use crate::error::{Result, bail};
+use crate::graph::Table;
+use crate::limits::Limit;
+use crate::model::ObjectId;
+
+/// The position of a value that does not exist. A member that does not exist is -1.
+pub(crate) const NOWHERE: usize = usize::MAX;
+
+/// The most elements that are worked on together, so that their columns stay in the cache.
+const CHUNK: usize = 1024;
+
+/// Keeps tables in memory while they are worked on.
+#[derive(Default)]
+pub(crate) struct Loaded {
+    ints: FxHashMap<ObjectId, Arc<Vec<i32>>>,
+    reals: FxHashMap<ObjectId, Arc<Vec<f64>>>,
+}
+
+fn kept<T>(
+    tables: &mut FxHashMap<ObjectId, Arc<T>>,
+    table: &Table,
+    convert: fn(&Values) -> Result<Arc<T>>,
+) -> Result<Arc<T>> {
+    Ok(match tables.entry(table.id) {
+        Entry::Occupied(entry) => entry.get().clone(),
+        Entry::Vacant(entry) => entry.insert(convert(&table.data.load()?)?).clone(),
+    })
+}
+
+impl Loaded {
+    pub fn ints(&mut self, table: &Table) -> Result<Arc<Vec<i32>>> {
+        kept(&mut self.ints, table, Values::ints)
+    }
+
+    pub fn reals(&mut self, table: &Table) -> Result<Arc<Vec<f64>>> {
+        kept(&mut self.reals, table, Values::reals)
+    }
+}
+
+/// A table, and the indexes of a lookup in it that vary, as [`Exprs::split`] gives them.
+pub(super) type Varying = (ObjectId, Vec<Option<ExprId>>);
+
+/// Expressions for some elements. Each result has an entry for each of them.
+pub(crate) struct Columns<'c> {
+    exprs: &'c Exprs,
+    loaded: &'c mut Loaded,
+    pub elements: Rc<[i32]>,
+    /// The step that is taken of each series whose time is open.
+    pub step: usize,
+    /// Set for each element for which some value that was asked for does not exist.
+    pub is_undefined: Vec<bool>,
+    members: FxHashMap<ExprId, Rc<[i32]>>,
+    starts: FxHashMap<Varying, Rc<[usize]>>,
+}
+
+impl<'c> Columns<'c> {
+    /// Calls `work` for one chunk of the elements after another.
+    pub fn over(
+        exprs: &Exprs,
+        loaded: &mut Loaded,
+        elements: &Members,
+        mut work: impl FnMut(&mut Columns<'_>) -> Result<()>,
+    ) -> Result<()> {
+        Limit::UnbackedValues.check(elements.len(), "the number of elements")?;
+        let mut remaining = elements.iter();
+        loop {
+            let elements: Rc<[i32]> = remaining.by_ref().take(CHUNK).collect();
+            if elements.is_empty() {
+                return Ok(());
+            }
+            let is_undefined = vec![false; elements.len()];
+            work(&mut Columns {
+                exprs,
+                loaded,
+                elements,
+                step: 0,
+                is_undefined,
+                members: FxHashMap::default(),
+                starts: FxHashMap::default(),
+            })?;
+        }
+    }
+
+    /// The values of an ensemble-valued expression.
+    pub fn members(&mut self, id: ExprId) -> Result<Rc<[i32]>> {
+        if let Some(members) = self.members.get(&id) {
+            return Ok(members.clone());
+        }
+        let members: Rc<[i32]> = match (&self.exprs[id], self.exprs.lookup(id)) {
+            (Expr::Element, _) => self.elements.clone(),
+            (&Expr::Number(bits), _) => {
+                vec![f64::from_bits(bits) as i32; self.elements.len()].into()
+            }
+            (_, Some((lookup, table))) => {
+                let (values, (starts, offset)) =
+                    (self.loaded.ints(table)?, self.positions(lookup)?);
+                let is_member = |&value: &i32| {
+                    table.range.as_ref().is_none_or(|members| members.contains(value))
+                };
+                starts
+                    .iter()
+                    .map(|start| {
+                        values
+                            .get(start.saturating_add(offset))
+                            .copied()
+                            .filter(is_member)
+                            .unwrap_or(-1)
+                    })
+                    .collect()
+            }
+            (other, _) => bail!(Internal, "{other:?} is used as an index"),
+        };
+        self.is_undefined
+            .iter_mut()
+            .zip(members.iter())
+            .for_each(|(flag, &member)| *flag |= member < 0);
+        self.members.insert(id, members.clone());
+        Ok(members)
+    }
+
+    /// Where a lookup's values lie in its table: at an offset from each element's start, which may
+    /// be [`NOWHERE`].
+    pub fn positions(&mut self, lookup: &Lookup) -> Result<(Rc<[usize]>, usize)> {
+        let (varying, offset) = self.exprs.split(lookup);
+        let key = (lookup.table, varying);
+        if let Some(starts) = self.starts.get(&key) {
+            return Ok((starts.clone(), offset));
+        }
+        let table = &self.exprs.tables[&lookup.table];
+        let columns = key
+            .1
+            .iter()
+            .map(|index| index.map(|index| self.members(index)).transpose())
+            .collect::<Result<Vec<_>>>()?;
+        let mut starts = vec![0; self.elements.len()];
+        if let Some(keys) = &table.keys {
+            let mut wanted = vec![0; keys.width];
+            for (element, start) in starts.iter_mut().enumerate() {
+                wanted
+                    .iter_mut()
+                    .zip(columns.iter().flatten())
+                    .for_each(|(member, column)| *member = column[element]);
+                *start = keys.row(&wanted).map_or(NOWHERE, |row| row * table.row_len);
+            }
+        }
+        for (axis, column) in table.axes.iter().zip(&columns).skip(table.sparse_count()) {
+            for (start, &member) in
+                starts.iter_mut().zip(column.iter().flat_map(|column| column.iter()))
+            {
+                *start = start.saturating_add(axis.offset(member).unwrap_or(NOWHERE));
+            }
+        }
+        self.is_undefined
+            .iter_mut()
+            .zip(&starts)
+            .for_each(|(flag, &start)| *flag |= start == NOWHERE);
+        Ok((self.starts.entry(key).or_insert(starts.into()).clone(), offset))
+    }
+
+    /// The values of an expression, with NaN where there is none.
+    pub fn reals(&mut self, id: ExprId) -> Result<Vec<f64>> {
+        let exprs = self.exprs;
+        let mut combine = |[a, b]: [ExprId; 2], operation: &dyn Fn(f64, f64) -> f64| {
+            let (mut a, b) = (self.reals(a)?, self.reals(b)?);
+            a.iter_mut().zip(b).for_each(|(a, b)| *a = operation(*a, b));
+            Ok(a)
+        };
+        match &exprs[id] {
+            &Expr::Sum(operands) => combine(operands, &|a, b| a + b),
+            &Expr::Product(operands) => combine(operands, &|a, b| a * b),
+            &Expr::Blend { steps, weight, rounding } => {
+                combine(steps, &|a, b| rounding.blend(a, b, f64::from_bits(weight)))
+            }
+            Expr::Series { steps, .. } => self.reals(steps[self.step]),
+            &Expr::Number(bits) => Ok(vec![f64::from_bits(bits); self.elements.len()]),
+            Expr::Lookup(lookup) if exprs.tables[&lookup.table].range.is_none() => {
+                let (values, (starts, offset)) =
+                    (self.loaded.reals(&exprs.tables[&lookup.table])?, self.positions(lookup)?);
+                Ok(starts
+                    .iter()
+                    .map(|start| {
+                        values.get(start.saturating_add(offset)).copied().unwrap_or(f64::NAN)
+                    })
+                    .collect())
+            }
+            _ => Ok(self.members(id)?.iter().map(|&member| member.into()).collect()),
+        }
+    }
+}
