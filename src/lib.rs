@@ -35,6 +35,7 @@
 //! # Ok::<(), fieldml::Error>(())
 //! ```
 
+mod api;
 mod array;
 mod basis;
 mod capi;
@@ -53,6 +54,7 @@ mod model;
 mod mpi;
 mod parallel;
 
+pub use api::Model;
 pub use basis::Shape;
 pub use convert::{FieldArrays, FormulaInput, MeshArrays};
 pub use error::{Diagnostic, Error, ErrorKind, Result};
@@ -66,7 +68,7 @@ pub use graph::FieldEntry;
 pub use io::folder::confine_reads;
 pub use limits::Limit;
 pub use math::{Conversion, Function, Outcome, Unit, Value, ValueKind, Variable};
-pub use model::{Model, ObjectId};
+pub use model::ObjectId;
 
 /// Runs the manual's Rust code as tests.
 #[cfg(doctest)]

@@ -103,8 +103,8 @@ fn open(handle: FmlSessionHandle, body: impl FnOnce(&Session) -> Result<i32>) ->
 }
 
 fn open_reader(session: &Session, source: ObjectId, text: Option<&[u8]>) -> Result<i32> {
-    let mut reader = session.model().open_reader(source, text);
-    if session.model().is_parallel(source) {
+    let mut reader = session.objects().open_reader(source, text);
+    if session.objects().is_parallel(source) {
         reader = ArrayReader::shared(reader, session.sharing()?);
     }
     READERS.insert(reader?)
@@ -280,7 +280,7 @@ pub unsafe extern "C" fn Fieldml_OpenArrayWriter(
     rank: c_int,
 ) -> FmlWriterHandle {
     open(handle, |session| {
-        let (model, id, append) = (session.model(), ObjectId(objectHandle), append == 1);
+        let (model, id, append) = (session.objects(), ObjectId(objectHandle), append == 1);
         let source = model.source(id);
         let is_hdf5 = source.and_then(|source| model.is_hdf5(source.resource)).unwrap_or(false);
         let extents = || {
@@ -290,6 +290,7 @@ pub unsafe extern "C" fn Fieldml_OpenArrayWriter(
             // SAFETY: the caller gives `rank` sizes, and no more are read.
             unsafe { copy_extents(sizes, &mut extents, 5) }.map(|()| extents)
         };
+        model.forget_files();
         let (array, sharing) = if model.is_parallel(id) {
             let sharing = session.sharing()?;
             (

@@ -7,6 +7,9 @@ pub(super) use super::classic::*;
 pub(super) use super::pointers::{
     bytes, copy_out, count, new_string, path, put_members, slice, slice_mut, text,
 };
-pub(super) use super::session::{Session, edit, peek, query, query_region, unlocked, with_session};
+pub(super) use super::session::{
+    Session, edit, edit_model, peek, query, query_model, query_region, unlocked, with_session,
+};
+pub(super) use crate::api::Model;
 pub(super) use crate::error::{ErrorKind, Result, error};
-pub(super) use crate::model::{Model, ObjectId};
+pub(super) use crate::model::{ObjectId, ObjectStore};

@@ -6,9 +6,10 @@ use std::sync::{Arc, Mutex};
 use super::boundary::{Answer, answer, error_code, guard};
 use super::classic::{FML_ERR_NO_ERROR, FML_INVALID_HANDLE, FmlErrorNumber, FmlSessionHandle};
 use super::handles::{Handles, lock};
+use crate::api::Model;
 use crate::error::{Error, ErrorKind, Result, bail};
 use crate::graph::Graph;
-use crate::model::Model;
+use crate::graph::LiveGraph;
 
 pub(super) static SESSIONS: Handles<Mutex<Session>> = Handles::new("session");
 
@@ -60,8 +61,8 @@ impl Session {
         self.last_failure = Some(error);
     }
 
-    pub fn model(&self) -> &Model {
-        &self.model
+    pub fn objects(&self) -> &LiveGraph {
+        &self.model.live
     }
 
     pub fn region(&self) -> Result<&Model> {
@@ -71,13 +72,13 @@ impl Session {
         Ok(&self.model)
     }
 
-    pub fn model_mut(&mut self) -> &mut Model {
-        &mut self.model
+    pub fn objects_mut(&mut self) -> &mut LiveGraph {
+        &mut self.model.live
     }
 
     pub fn region_mut(&mut self) -> Result<&mut Model> {
         self.region()?;
-        Ok(self.model_mut())
+        Ok(&mut self.model)
     }
 
     /// Adds a failure to the message log, and gives it the kind that the call must report.
@@ -125,21 +126,37 @@ pub(super) fn peek<T: Answer>(
 /// Asks about a session's objects, of which there are none if it has no region.
 pub(super) fn query<T: Answer>(
     handle: FmlSessionHandle,
-    body: impl FnOnce(&Model) -> Result<T>,
+    body: impl FnOnce(&LiveGraph) -> Result<T>,
 ) -> T::C {
-    with_session(handle, |session| body(session.model()))
+    with_session(handle, |session| body(session.objects()))
 }
 
 /// Asks about a session's region.
 pub(super) fn query_region<T: Answer>(
     handle: FmlSessionHandle,
-    body: impl FnOnce(&Model) -> Result<T>,
+    body: impl FnOnce(&LiveGraph) -> Result<T>,
 ) -> T::C {
-    with_session(handle, |session| body(session.region()?))
+    with_session(handle, |session| body(&session.region()?.live))
 }
 
-/// Changes a session's region.
+/// Changes the objects of a session's region.
 pub(super) fn edit<T: Answer>(
+    handle: FmlSessionHandle,
+    body: impl FnOnce(&mut LiveGraph) -> Result<T>,
+) -> T::C {
+    with_session(handle, |session| body(&mut session.region_mut()?.live))
+}
+
+/// Makes a request of the Rust API. The model is empty if the session has no region.
+pub(super) fn query_model<T: Answer>(
+    handle: FmlSessionHandle,
+    body: impl FnOnce(&Model) -> Result<T>,
+) -> T::C {
+    with_session(handle, |session| body(&session.model))
+}
+
+/// Changes a session's region through the Rust API.
+pub(super) fn edit_model<T: Answer>(
     handle: FmlSessionHandle,
     body: impl FnOnce(&mut Model) -> Result<T>,
 ) -> T::C {

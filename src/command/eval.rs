@@ -5,11 +5,11 @@ use std::path::Path;
 use super::grids::evaluate_in_cells;
 use super::points::{self, Points};
 use super::unknown_name;
+use crate::api::Model;
 use crate::error::{Diagnostic, Result, bail, error};
 use crate::field::Field;
 use crate::graph::FieldEntry;
 use crate::math::Unit;
-use crate::model::Model;
 
 /// The points that are worked on between two reports of progress.
 const BATCH: usize = 1 << 16;
@@ -84,7 +84,8 @@ impl Selection {
         }
         if named.is_empty() {
             let Some(evaluator) = model.find(&self.name).filter(|&id| {
-                model.evaluator(id).is_ok() && self.region.as_deref().is_none_or(|path| path == "/")
+                model.live.evaluator(id).is_ok()
+                    && self.region.as_deref().is_none_or(|path| path == "/")
             }) else {
                 return Err(unknown_name(
                     "field",

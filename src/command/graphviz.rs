@@ -6,8 +6,9 @@ use std::fmt::Write;
 use indexmap::IndexMap;
 
 use super::Selection;
+use crate::api::Model;
 use crate::error::Result;
-use crate::model::{Choice, Definition, Evaluator, Kind, Model, ObjectId};
+use crate::model::{Choice, Definition, Evaluator, Kind, ObjectId, ObjectStore};
 
 /// How many keys an edge lists.
 const KEYS: usize = 6;
@@ -25,7 +26,7 @@ fn quoted(lines: &[&str]) -> String {
     format!("\"{}\"", lines.iter().map(escape).collect::<Vec<_>>().join("\\n"))
 }
 
-fn name(model: &Model, id: ObjectId) -> &str {
+fn name(model: &ObjectStore, id: ObjectId) -> &str {
     model.local_name(id).unwrap_or(&model[id].name)
 }
 
@@ -48,7 +49,7 @@ fn choice_edges(choice: &Choice) -> Vec<(ObjectId, String)> {
 }
 
 /// What an evaluator uses, and as what.
-fn edges(model: &Model, evaluator: &Evaluator) -> Vec<(ObjectId, String)> {
+fn edges(model: &ObjectStore, evaluator: &Evaluator) -> Vec<(ObjectId, String)> {
     let mut edges: Vec<(ObjectId, String)> = match &evaluator.definition {
         Definition::Argument(arguments) | Definition::External(arguments) => {
             arguments.iter().map(|&id| (id, "argument".into())).collect()
@@ -77,14 +78,15 @@ fn edges(model: &Model, evaluator: &Evaluator) -> Vec<(ObjectId, String)> {
 }
 
 /// The graph of one field, or of all the evaluators that the model declares.
-pub fn graphviz(model: &Model, field: Option<&Selection>) -> Result<String> {
+pub fn graphviz(whole: &Model, field: Option<&Selection>) -> Result<String> {
+    let model = &*whole.live;
     let mut pending: Vec<_> = match field {
         Some(selection) => match model
             .find(&selection.name)
             .filter(|&id| model.evaluator(id).is_ok() && selection.region.is_none())
         {
             Some(id) => vec![id],
-            None => vec![selection.find(model)?.evaluator],
+            None => vec![selection.find(whole)?.evaluator],
         },
         None => model
             .objects()

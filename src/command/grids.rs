@@ -1,10 +1,10 @@
 //! What `eval` does for models from XDMF, whose users name grids and cells.
 
 use super::{Evaluation, Selection, Table, points, unknown_name};
+use crate::api::Model;
 use crate::error::{Diagnostic, Result, bail, error};
 use crate::field::Field;
 use crate::format::xdmf::GridEntry;
-use crate::model::Model;
 
 impl Selection {
     /// The selection with the region and the time of its grid. In a series whose mesh changes, a

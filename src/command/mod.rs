@@ -13,12 +13,12 @@ pub use eval::{Evaluation, Selection, Table, evaluate};
 pub use graphviz::graphviz;
 pub use summary::{FieldSummary, GroupSummary, MeshSummary, RegionSummary, Summary};
 
+use crate::api::Model;
 use crate::error::{Diagnostic, Error, Result, error};
 pub use crate::format::Format;
 use crate::format::{SaveOptions, mpfo, xml};
 pub use crate::io::number::format_real;
 use crate::io::text::Text;
-use crate::model::Model;
 
 /// What `check` found.
 #[derive(Default)]
@@ -57,7 +57,7 @@ pub fn check(files: &[PathBuf]) -> Result<Findings> {
 
 /// Saves a model, but never over a file that it was read from.
 pub fn convert(model: &Model, output: &Path, options: &SaveOptions) -> Result<Vec<Diagnostic>> {
-    if model.uses_file(output) {
+    if model.live.uses_file(output) {
         return Err(error!(AccessViolation, "this is one of the inputs, and is not overwritten")
             .in_file(output));
     }

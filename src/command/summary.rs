@@ -4,10 +4,10 @@
 
 use indexmap::IndexSet;
 
+use crate::api::Model;
 use crate::error::Result;
 use crate::format::xdmf::GridEntry;
 use crate::mesh::{FieldData, FieldKind, NodeSet, Region};
-use crate::model::Model;
 
 pub struct Summary {
     pub regions: Vec<RegionSummary>,
@@ -66,7 +66,7 @@ fn sorted(times: impl Iterator<Item = f64>) -> Vec<f64> {
 
 impl Summary {
     pub fn of(model: &Model) -> Result<Self> {
-        let regions: Vec<_> = model.describe()?.0.regions.iter().map(region).collect();
+        let regions: Vec<_> = model.graph().describe()?.0.regions.iter().map(region).collect();
         let times = sorted(
             regions
                 .iter()

@@ -2,17 +2,17 @@
 
 use super::raise::{pairs, prefix, printable};
 use crate::error::{Error, Result, bail, error};
-use crate::graph::{Graph, field_unit};
+use crate::graph::{Graph, LiveGraph, field_unit};
 use crate::math::{Function, Stored, Unit, Variable};
 use crate::mesh::ValueType;
 use crate::model::extension::key;
 use crate::model::library::Library;
-use crate::model::{Kind, Model, ObjectId};
+use crate::model::{Kind, ObjectId};
 
 /// A longer text is stored in parts, because XML parsers limit an attribute's length.
 const PART_BYTES: usize = 1 << 18;
 
-/// What an argument of a formula stands for, in [`Model::add_formula`].
+/// What an argument of a formula stands for, in [`Model::add_formula`](crate::Model::add_formula).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum FormulaInput {
@@ -91,33 +91,9 @@ impl Graph {
     }
 }
 
-impl Model {
-    /// Adds a field that `function` computes, and returns its evaluator. `inputs` says, by symbol,
-    /// what each of the function's arguments stands for. The field has the function's unit, and is
-    /// defined in the elements of `mesh` that have all its inputs.
-    ///
-    /// An input is converted to its argument's unit. One that has no unit is taken to be in that
-    /// unit already, which adds a [warning](Self::warnings).
-    ///
-    /// ```
-    /// use fieldml::{FieldArrays, FormulaInput, MeshArrays, Model, MpfoDocument, Shape};
-    ///
-    /// let mut model = Model::new("vessel");
-    /// let mesh = model.add_mesh("line", MeshArrays::new(2, &[Shape::Line], &[1, 2]))?;
-    /// let height = model.add_field(mesh, "height", FieldArrays::nodal(1, &[0.0, 100.0]))?;
-    /// model.set_unit(height, &"mm".parse()?)?;
-    ///
-    /// let pressure = MpfoDocument::load("models/pressure.xml")?.function("pressure")?;
-    /// let inputs = [("t", FormulaInput::Time), ("z", FormulaInput::Field(height))];
-    /// let pressure = model.add_formula(mesh, "pressure", &pressure, &inputs)?;
-    ///
-    /// let mut value = [0.0];
-    /// let field = model.open_field_in(pressure, 0.125, &"Pa".parse()?)?;
-    /// field.evaluate(&[1], &[0.0], &mut value, None)?;
-    /// assert_eq!(value, [8000.0]);
-    /// # Ok::<(), fieldml::Error>(())
-    /// ```
-    pub fn add_formula(
+impl LiveGraph {
+    /// Returns the new evaluator. A failure leaves the model as it was.
+    pub(crate) fn add_formula(
         &mut self,
         mesh: ObjectId,
         name: &str,
@@ -258,7 +234,8 @@ impl Model {
         let Some((_, element)) = self.mesh_argument_parts(argument) else {
             bail!(Internal, "a mesh argument has no parts");
         };
-        let id = self.create_piecewise(name, self.value_type(value)?)?;
+        let value_type = self.value_type(value)?;
+        let id = self.create_piecewise(name, value_type)?;
         self.set_index_evaluator(id, 1, element)?;
         self.set_default(id, value)?;
         Ok(id)

@@ -6,7 +6,7 @@ mod formula;
 mod portable;
 mod raise;
 
-pub(crate) use build::Form;
+pub(crate) use build::{Builder, Form};
 pub use build::{FieldArrays, MeshArrays};
 pub use formula::FormulaInput;
 pub(crate) use portable::portable;

@@ -8,20 +8,18 @@ use crate::array::{Members, NumberKind};
 use crate::error::{Diagnostic, Result, error};
 use crate::graph::lower::Plan;
 use crate::graph::{Graph, Table};
-use crate::model::{Body, Choice, Definition, Kind, Model, ObjectId};
+use crate::model::{Body, Choice, Definition, Kind, ObjectId};
 
 /// How many cases of one fault are spelt out for one object.
 const EXAMPLES: usize = 5;
 
-impl Model {
-    /// Reads every array, and returns each fault with its file, line and object: keys outside their
-    /// ensemble, arrays of the wrong size, members out of range, incomplete aggregates, unbound
-    /// arguments, and elements in which a field should have a value and has none.
-    pub fn check(&self) -> Vec<Diagnostic> {
-        let graph = self.graph();
-        let mut checker = Checker { graph: &graph, faults: IndexSet::new() };
+impl Graph {
+    /// Reads every array, and returns each fault in the order of the files.
+    pub(crate) fn check(self: &Arc<Self>) -> Vec<Diagnostic> {
+        let (graph, model) = (self, &self.model);
+        let mut checker = Checker { graph, faults: IndexSet::new() };
         for (id, _) in
-            self.objects().filter(|&(id, _)| self.scope_of(id).file.is_some() || self.is_own(id))
+            model.objects().filter(|&(id, _)| model.scope_of(id).file.is_some() || model.is_own(id))
         {
             checker.note(graph.check_units(id));
             let result = checker.object(id);

@@ -13,17 +13,7 @@ use crate::convert::describe::describe;
 use crate::error::{Result, error};
 use crate::graph::Graph;
 use crate::mesh::{Domain, Mesh};
-use crate::model::{Model, ObjectId};
-
-impl Model {
-    /// Opens a field at a time, on its region's mesh of this dimension.
-    ///
-    /// A face or line where the field is not defined takes it from the parent with the lowest
-    /// identifier that has it. Xi and derivatives are then those of the face or line.
-    pub fn open_field_on(&self, evaluator: ObjectId, dimension: usize, time: f64) -> Result<Field> {
-        Ok(self.graph().open_on(evaluator, dimension, time)?.field)
-    }
-}
+use crate::model::ObjectId;
 
 impl Graph {
     /// Works down from the highest mesh that has the field.

@@ -14,21 +14,7 @@ use crate::graph::interpret::Interpreted;
 use crate::graph::lower::{self, Plan};
 use crate::mesh::{CompiledField, Domain};
 
-use crate::model::{Model, ObjectId};
-
-impl Model {
-    /// Opens a field for evaluation. One that varies with time is taken at time 0.
-    ///
-    /// The field keeps what it needs, and later changes to the model do not reach it.
-    pub fn open_field(&self, evaluator: ObjectId) -> Result<Field> {
-        self.open_field_at(evaluator, 0.0)
-    }
-
-    /// Opens a field at a time. Before its first step and after its last, a series is constant.
-    pub fn open_field_at(&self, evaluator: ObjectId, time: f64) -> Result<Field> {
-        Ok(self.graph().open(evaluator, time, None)?.field)
-    }
-}
+use crate::model::ObjectId;
 
 /// A field, with what it was compiled from.
 pub(crate) struct Opened {
@@ -41,6 +27,10 @@ pub(crate) struct Opened {
 }
 
 impl Graph {
+    pub fn open_field_at(self: &Arc<Self>, id: ObjectId, time: f64) -> Result<Field> {
+        Ok(self.open(id, time, None)?.field)
+    }
+
     /// Opens a field on all the elements of its mesh, or only on `share`.
     pub fn open(
         self: &Arc<Self>,

@@ -1,4 +1,4 @@
-//! Giving evaluators units, and opening fields in other units.
+//! Opening fields in other units.
 
 use std::sync::Arc;
 
@@ -8,66 +8,11 @@ use super::evaluate::{Evaluate, Polynomial};
 use super::open::Opened;
 use super::{Field, FieldInfo};
 use crate::basis::Shape;
-use crate::error::{Result, bail};
+use crate::error::Result;
 use crate::graph::Graph;
 use crate::math::{Conversion, Unit};
 use crate::mesh::{CompiledField, CoordinateSystem};
-use crate::model::extension::{self, key};
-use crate::model::library::Library;
-use crate::model::{Kind, Model, ObjectId};
-
-impl Model {
-    /// The unit of a field, an argument or another evaluator, if it has one. A reference without
-    /// one of its own has that of its source.
-    pub fn unit(&self, evaluator: ObjectId) -> Result<Option<Unit>> {
-        self.object(evaluator)?;
-        self.evaluator(evaluator)?;
-        self.graph().unit(evaluator)
-    }
-
-    /// Says which unit an evaluator's values are in. Stored numbers stay as they are, but a value
-    /// that it takes from another evaluator with a unit, such as a formula, is converted. A unit
-    /// that such a value cannot be converted to or from is refused.
-    ///
-    /// In curvilinear coordinates it is the unit of lengths and of the focus. Angles are in radians.
-    pub fn set_unit(&mut self, evaluator: ObjectId, unit: &Unit) -> Result<()> {
-        self.object(evaluator)?;
-        let (old, name) = (self.graph(), self.label(evaluator));
-        if self[self.value_type(evaluator)?].kind() != Kind::Continuous {
-            bail!(InvalidObject, "{name} does not yield real numbers, so it cannot have a unit");
-        }
-        let (subject, text) = (old.declaration(evaluator), unit.to_string());
-        if old.property(subject, key::UNIT) == Some(&text) {
-            return Ok(());
-        }
-        if old.is_formula(subject) || old.property(subject, key::SYMBOL).is_some() {
-            bail!(InvalidObject, "{name} is part of a formula, which declares its unit");
-        }
-        let mut changed = self.clone();
-        changed.annotate(subject, &[(key::UNIT.into(), text)])?;
-        let new = changed.graph();
-        for (id, _) in self.objects() {
-            new.check_units(id).or_else(|error| match old.check_units(id) {
-                Ok(()) => Err(error.context(format!("{name} cannot be in {unit}"))),
-                Err(_) => Ok(()),
-            })?;
-        }
-        *self = changed;
-        Ok(())
-    }
-
-    /// The argument that stands for the time. It is in seconds unless it is given another unit.
-    pub fn time_argument(&mut self) -> Result<ObjectId> {
-        self.use_library(Library::Extension, extension::TIME)
-    }
-
-    /// As [`open_field_at`](Self::open_field_at), with values in any unit that is compatible with
-    /// the field's own. Derivatives, integrals and the points to locate are in that unit too.
-    pub fn open_field_in(&self, evaluator: ObjectId, time: f64, unit: &Unit) -> Result<Field> {
-        let field = self.open_field_at(evaluator, time)?;
-        Ok(field.converted(self.graph().conversion_to(evaluator, unit)?))
-    }
-}
+use crate::model::ObjectId;
 
 impl Graph {
     pub fn open_in(self: &Arc<Self>, id: ObjectId, time: f64, unit: &Unit) -> Result<Opened> {

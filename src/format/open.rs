@@ -8,20 +8,11 @@ use crate::error::{Diagnostic, Result, bail, error};
 use crate::io::folder::Folder;
 use crate::io::text::{Text, is_gzip, marked_encoding};
 use crate::mesh::Dataset;
-use crate::model::{Model, Scope};
+use crate::model::{ObjectStore, Scope};
 
-impl Model {
-    /// Loads a FieldML, EX or XDMF file. Arrays in other files are read when they are first used.
-    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        Self::open_all(&[path])
-    }
-
+impl ObjectStore {
     /// Loads files, in order, into one model.
-    ///
-    /// EX files merge, as that format prescribes. A further FieldML document is imported whole, and
-    /// a further file of another format becomes a region named after it. A first document that
-    /// another imports is loaded after that one, so that the model has it once.
-    pub fn open_all(paths: &[impl AsRef<Path>]) -> Result<Self> {
+    pub(crate) fn open_all(paths: &[impl AsRef<Path>]) -> Result<Self> {
         let mut paths: Vec<_> = paths.iter().map(AsRef::as_ref).collect();
         let mut model = Self::open_in_order(&paths)?;
         for _ in 1..paths.len() {
@@ -44,9 +35,8 @@ impl Model {
         loader.finish()
     }
 
-    /// Loads a document from memory, and calls its region `name`. The files that it names are
-    /// looked for in the working directory.
-    pub fn from_bytes(mut bytes: &[u8], name: &str) -> Result<Self> {
+    /// Loads a document from memory, and calls its region `name`.
+    pub(crate) fn from_bytes(mut bytes: &[u8], name: &str) -> Result<Self> {
         // C callers often count the NUL that ends their string.
         if !is_gzip(bytes)
             && marked_encoding(bytes).is_none_or(|(encoding, _)| encoding.is_ascii_compatible())
@@ -65,7 +55,7 @@ impl Model {
 }
 
 struct Loader {
-    model: Model,
+    model: ObjectStore,
     /// Whether some file has taken the root region.
     has_root: bool,
     ex_texts: Vec<Text>,
@@ -79,7 +69,7 @@ struct Loader {
 
 impl Loader {
     fn new(scope: Scope) -> Self {
-        let model = Model::loading(scope);
+        let model = ObjectStore::loading(scope);
         Self {
             model,
             has_root: false,
@@ -154,7 +144,7 @@ impl Loader {
         Ok(())
     }
 
-    fn finish(mut self) -> Result<Model> {
+    fn finish(mut self) -> Result<ObjectStore> {
         if !self.ex_texts.is_empty() {
             let dataset = ex::read(std::mem::take(&mut self.ex_texts), &mut self.warnings)?;
             self.add_regions(dataset, &self.ex_region.clone());

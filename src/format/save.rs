@@ -8,11 +8,12 @@ use super::vtu;
 use super::xdmf;
 use crate::convert::{portable, raise};
 use crate::error::{Diagnostic, Result, error};
+use crate::graph::LiveGraph;
 use crate::io::replace::{Replacement, same_file};
 use crate::mesh::Dataset;
-use crate::model::Model;
+use crate::model::ObjectStore;
 
-/// Choices for [`Model::save`]. Each applies to the formats that it names.
+/// Choices for [`Model::save`](crate::Model::save). Each applies to the formats that it names.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct SaveOptions {
@@ -72,25 +73,21 @@ impl Format {
     }
 }
 
-impl Model {
-    /// Saves the model with all its arrays, in the format that the ending asks for: `.fieldml`,
-    /// `.exf`, `.xdmf` or `.xmf`, or `.vtu`.
-    ///
-    /// There is a warning for each thing that the format made it approximate or leave out. After a
-    /// failure, an earlier file of that name is still whole, and so are its side files.
-    pub fn save(&self, path: impl AsRef<Path>, options: &SaveOptions) -> Result<Vec<Diagnostic>> {
-        let path = path.as_ref();
+impl LiveGraph {
+    /// Returns a warning for each thing that the format made it approximate or leave out.
+    pub(crate) fn save(&self, path: &Path, options: &SaveOptions) -> Result<Vec<Diagnostic>> {
         let format = Format::of(path)?;
         if format == Format::Fieldml && !options.portable {
             return fieldml::write(self, path, Some(options.arrays));
         }
-        let (dataset, mut warnings) = self.describe()?;
+        let graph = self.graph();
+        let (dataset, mut warnings) = graph.describe()?;
         match format {
             Format::Fieldml => {
                 warnings.append(&mut self.save_portable(&dataset, path, options.arrays)?)
             }
             Format::Xdmf => {
-                xdmf::write(self, &dataset, path, options, &mut warnings)?;
+                xdmf::write(&graph, &dataset, path, options, &mut warnings)?;
                 if options.times.is_empty() {
                     warnings.extend(self.untimed_fields(&dataset, path));
                 }
@@ -102,7 +99,7 @@ impl Model {
                 file.commit()?;
             }
             Format::Vtu => {
-                vtu::write(self, &dataset, path, options.time.unwrap_or(0.0), &mut warnings)?
+                vtu::write(&graph, &dataset, path, options.time.unwrap_or(0.0), &mut warnings)?
             }
         }
         Ok(warnings)
@@ -110,8 +107,9 @@ impl Model {
 
     /// A warning for each field that varies with time, and has no times of its own to be written at.
     fn untimed_fields(&self, dataset: &Dataset, path: &Path) -> Vec<Diagnostic> {
+        let graph = self.graph();
         let fields = dataset.regions.iter().flat_map(|region| &region.fields);
-        let fields = fields.filter(|field| self.is_computed_from_time(field));
+        let fields = fields.filter(|field| graph.is_computed_from_time(field));
         let warning = |name: &str| {
             let message = format!(
                 "{name:?} is computed from the time, and no times are given, so it is written at those of the other fields, or else at 0"
@@ -129,7 +127,7 @@ impl Model {
     ) -> Result<Vec<Diagnostic>> {
         let mut warnings = Vec::new();
         let dataset = portable(dataset, &mut warnings).map_err(|error| error.in_file(path))?;
-        let mut model = Self::new(&self.scope().name);
+        let mut model = ObjectStore::new(&self.scope().name);
         model.inputs = self.files();
         raise(&mut model, &dataset)?;
         if arrays == Arrays::Hdf5 {
@@ -138,7 +136,9 @@ impl Model {
         warnings.append(&mut fieldml::write(&model, path, Some(arrays))?);
         Ok(warnings)
     }
+}
 
+impl ObjectStore {
     /// Whether the model was read from this file, or has arrays in it.
     pub(crate) fn uses_file(&self, path: &Path) -> bool {
         self.files().iter().any(|file| same_file(file, path))

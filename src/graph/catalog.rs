@@ -7,9 +7,9 @@ use crate::error::{Result, bail};
 use crate::io::number::parse_real;
 use crate::mesh::{CoordinateSystem, Role};
 use crate::model::extension::key;
-use crate::model::{Definition, Kind, Model, ObjectId};
+use crate::model::{Definition, Kind, ObjectId};
 
-/// A field on one mesh, as [`Model::fields`] lists it.
+/// A field on one mesh, as [`Model::fields`](crate::Model::fields) lists it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct FieldEntry {
@@ -17,7 +17,7 @@ pub struct FieldEntry {
     pub name: String,
     /// The region's path, which is `/` for the root.
     pub region: String,
-    /// What [`Model::open_field`] takes.
+    /// What [`Model::open_field`](crate::Model::open_field) takes.
     pub evaluator: ObjectId,
     /// The mesh type.
     pub mesh: ObjectId,
@@ -41,14 +41,6 @@ pub(crate) struct MeshArguments {
 impl MeshArguments {
     pub fn contains(&self, argument: ObjectId) -> bool {
         [self.element, self.chart, self.time].contains(&Some(argument))
-    }
-}
-
-impl Model {
-    /// The fields that can be evaluated in the elements of a mesh. A field that is defined on
-    /// several meshes is listed for each, the highest dimension first.
-    pub fn fields(&self) -> Vec<FieldEntry> {
-        self.graph().fields()
     }
 }
 

@@ -12,7 +12,7 @@ use super::free::FreeArguments;
 use super::{Function, Graph};
 use crate::basis::Shape;
 use crate::error::{Diagnostic, Result, error};
-use crate::model::{Definition, Description, Kind, Model, ObjectId, Parameters};
+use crate::model::{Definition, Description, Kind, ObjectId, ObjectStore, Parameters};
 
 #[derive(Default)]
 pub(super) struct Dialect {
@@ -38,14 +38,14 @@ enum Listing {
 }
 
 impl Dialect {
-    pub fn declared<'a>(&'a self, model: &'a Model, id: ObjectId) -> &'a [ObjectId] {
+    pub fn declared<'a>(&'a self, model: &'a ObjectStore, id: ObjectId) -> &'a [ObjectId] {
         match model[id].as_evaluator().map_or(&[][..], |evaluator| evaluator.declared_arguments()) {
             [] => self.declared.get(&id).map_or(&[], Vec::as_slice),
             declared => self.divided.get(&id).map_or(declared, Vec::as_slice),
         }
     }
 
-    pub fn bound_index(&self, model: &Model, id: ObjectId) -> Option<ObjectId> {
+    pub fn bound_index(&self, model: &ObjectStore, id: ObjectId) -> Option<ObjectId> {
         match &model[id].as_evaluator()?.definition {
             Definition::Aggregate(choice) => {
                 choice.index.or_else(|| self.indexes.get(&id)?.first().copied())
@@ -56,7 +56,7 @@ impl Dialect {
 }
 
 pub(super) fn understand(
-    model: &Model,
+    model: &ObjectStore,
     parts: &FxHashSet<ObjectId>,
     warnings: &mut Vec<Diagnostic>,
 ) -> (Dialect, FreeArguments) {
@@ -108,7 +108,7 @@ pub(super) fn understand(
 }
 
 /// Nothing can be bound to a mesh argument, so to declare one is to declare its two parts.
-fn divided_arguments(model: &Model) -> FxHashMap<ObjectId, Vec<ObjectId>> {
+fn divided_arguments(model: &ObjectStore) -> FxHashMap<ObjectId, Vec<ObjectId>> {
     let parts = |&argument: &ObjectId| match model.mesh_argument_parts(argument) {
         Some((chart, element)) => vec![chart, element],
         None => vec![argument],
@@ -126,7 +126,7 @@ fn divided_arguments(model: &Model) -> FxHashMap<ObjectId, Vec<ObjectId>> {
 /// An aggregate that has binds must have a `BindIndex`. One without binds need not, and is left
 /// alone if another evaluator uses it, since that one may bind the argument.
 fn omitted_index(
-    model: &Model,
+    model: &ObjectStore,
     free: &FreeArguments,
     id: ObjectId,
     is_part: bool,
@@ -151,7 +151,7 @@ fn omitted_index(
 /// A field may bind node parameters to an argument that does not declare the node. The node then
 /// seems unbound, although the field's own delegates bind it.
 fn undeclared_functions(
-    model: &Model,
+    model: &ObjectStore,
     parts: &FxHashSet<ObjectId>,
     dialect: &Dialect,
     free: &FreeArguments,
@@ -206,7 +206,7 @@ fn undeclared_functions(
     found
 }
 
-fn is_bound_below(model: &Model, mut pending: Vec<ObjectId>, argument: ObjectId) -> bool {
+fn is_bound_below(model: &ObjectStore, mut pending: Vec<ObjectId>, argument: ObjectId) -> bool {
     let mut seen = FxHashSet::default();
     while let Some(id) = pending.pop() {
         if let Some(evaluator) = model[id].as_evaluator().filter(|_| seen.insert(id)) {
@@ -220,7 +220,7 @@ fn is_bound_below(model: &Model, mut pending: Vec<ObjectId>, argument: ObjectId)
 }
 
 /// The ensembles of elements, and those that a map from elements yields, such as nodes.
-fn counting_ensembles(model: &Model) -> FxHashSet<ObjectId> {
+fn counting_ensembles(model: &ObjectStore) -> FxHashSet<ObjectId> {
     let elements =
         model.objects_of(Kind::Mesh).iter().filter_map(|&id| model.mesh(id).ok()?.elements);
     let by_element = |&&id: &&ObjectId| {
@@ -233,7 +233,7 @@ fn counting_ensembles(model: &Model) -> FxHashSet<ObjectId> {
 
 /// An array that fits both ways follows the others of its document. Iron names the element or the
 /// node last, so arrays that name it first are judged apart. A program may have added them since.
-fn listings(model: &Model, dialect: &Dialect) -> Vec<(ObjectId, Listing)> {
+fn listings(model: &ObjectStore, dialect: &Dialect) -> Vec<(ObjectId, Listing)> {
     let counting = counting_ensembles(model);
     let own = |&id: &ObjectId| {
         let parameters = model.parameters(id).ok()?;
@@ -270,7 +270,7 @@ fn listings(model: &Model, dialect: &Dialect) -> Vec<(ObjectId, Listing)> {
     all.iter().filter_map(settle).collect()
 }
 
-fn own_listing(model: &Model, parameters: &Parameters) -> Option<Listing> {
+fn own_listing(model: &ObjectStore, parameters: &Parameters) -> Option<Listing> {
     if parameters.description != Some(Description::Dense) || parameters.dense.len() < 2 {
         return None;
     }

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Graph;
 use super::dialect::Dialect;
-use crate::model::{Definition, Evaluator, Model, ObjectId};
+use crate::model::{Definition, Evaluator, ObjectId, ObjectStore};
 
 #[derive(Default)]
 pub(super) struct FreeArguments {
@@ -20,7 +20,7 @@ pub(super) struct FreeArguments {
 impl FreeArguments {
     /// `inspect` sees each evaluator once its delegates are done, and may add to the dialect.
     pub fn find(
-        model: &Model,
+        model: &ObjectStore,
         dialect: &mut Dialect,
         mut inspect: impl FnMut(&Self, &mut Dialect, ObjectId),
     ) -> Self {
@@ -48,7 +48,7 @@ impl FreeArguments {
 
     fn combine(
         &mut self,
-        model: &Model,
+        model: &ObjectStore,
         dialect: &Dialect,
         id: ObjectId,
         evaluator: &Evaluator,

@@ -8,7 +8,7 @@ use super::{Between, Formula, Function, Graph, Interpolator, MeshArguments, Roun
 use crate::error::{Error, Result, bail, error};
 use crate::limits::Limit;
 use crate::math::Conversion;
-use crate::model::{Choice, HostFunction, Kind, Model, ObjectId};
+use crate::model::{Choice, HostFunction, Kind, ObjectId};
 
 /// A number with its derivatives with respect to xi.
 #[derive(Clone, Copy, Default)]
@@ -254,21 +254,6 @@ fn call_host(
             }
             Ok(Dual::chain(value, partials))
         }
-    }
-}
-
-impl Model {
-    /// The value of any evaluator, given a value for each free argument that it needs. Ensemble
-    /// members and booleans travel as reals.
-    ///
-    /// This walks the graph. For many points of a field, [`open_field`](Self::open_field) is far
-    /// faster.
-    pub fn evaluate(
-        &self,
-        evaluator: ObjectId,
-        arguments: &[(ObjectId, &[f64])],
-    ) -> Result<Vec<f64>> {
-        self.graph().evaluate(evaluator, arguments)
     }
 }
 

@@ -8,6 +8,7 @@ mod free;
 mod function;
 pub(crate) mod interpret;
 mod keys;
+mod live;
 pub(crate) mod lower;
 mod shapes;
 mod table;
@@ -24,6 +25,7 @@ pub use catalog::FieldEntry;
 pub(crate) use catalog::MeshArguments;
 pub(crate) use formula::{Formula, field_unit};
 pub(crate) use function::{Between, Function, Interpolator, Rounding, TimeSeries};
+pub(crate) use live::LiveGraph;
 pub(crate) use table::Table;
 pub(crate) use units::Measured;
 
@@ -32,7 +34,7 @@ use crate::error::{Diagnostic, Error, Result};
 use crate::limits::Limit;
 use crate::model::extension::{self, Properties, key};
 use crate::model::library::Library;
-use crate::model::{Body, Kind, Model, ObjectId};
+use crate::model::{Body, Kind, ObjectId, ObjectStore};
 
 /// Results that are worked out once for each object, when first needed.
 struct Memo<T>(Mutex<FxHashMap<ObjectId, T>>);
@@ -64,7 +66,7 @@ fn stamp(path: &Path) -> Stamp {
 }
 
 pub(crate) struct Graph {
-    pub model: Model,
+    pub model: ObjectStore,
     /// By subject, in the order in which the subjects were first annotated.
     pub annotations: indexmap::IndexMap<ObjectId, Properties>,
     /// The departures from the format that evaluation allows for.
@@ -84,22 +86,8 @@ pub(crate) struct Graph {
     files: Vec<(PathBuf, Stamp)>,
 }
 
-impl Model {
-    /// The model's graph, which is made anew once the model or one of its array files has changed.
-    pub(crate) fn graph(&self) -> Arc<Graph> {
-        let is_current = |graph: &Graph| graph.files.iter().all(|(path, was)| stamp(path) == *was);
-        self.derived(is_current, || Graph::new(self.clone()))
-    }
-
-    /// What was accepted in the model's files although their format does not allow it, and how it
-    /// was understood.
-    pub fn warnings(&self) -> Vec<Diagnostic> {
-        self.recorded_warnings().chain(&self.graph().warnings).cloned().collect()
-    }
-}
-
 impl Graph {
-    fn new(model: Model) -> Self {
+    fn new(model: ObjectStore) -> Self {
         let mut annotations = indexmap::IndexMap::<_, Properties>::new();
         for (subject, properties) in
             model.objects_of(Kind::Reference).iter().filter_map(|&id| model.as_annotation(id))

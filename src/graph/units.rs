@@ -5,11 +5,12 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Graph;
-use crate::error::{Result, error};
+use super::{Graph, LiveGraph};
+use crate::error::{Result, bail, error};
 use crate::math::{Conversion, Unit};
 use crate::mesh::CoordinateSystem;
-use crate::model::extension::key;
+use crate::model::extension::{self, key};
+use crate::model::library::Library;
 use crate::model::{Definition, Kind, ObjectId};
 
 /// The unit of the time, unless an annotation gives another.
@@ -174,5 +175,39 @@ impl Graph {
             }
             _ => Ok(()),
         }
+    }
+}
+
+impl LiveGraph {
+    /// Annotates an evaluator with a unit, unless some value could then not be converted.
+    pub(crate) fn set_unit(&mut self, evaluator: ObjectId, unit: &Unit) -> Result<()> {
+        self.object(evaluator)?;
+        let (old, name) = (self.graph(), self.label(evaluator));
+        if self[self.value_type(evaluator)?].kind() != Kind::Continuous {
+            bail!(InvalidObject, "{name} does not yield real numbers, so it cannot have a unit");
+        }
+        let (subject, text) = (old.declaration(evaluator), unit.to_string());
+        if old.property(subject, key::UNIT) == Some(&text) {
+            return Ok(());
+        }
+        if old.is_formula(subject) || old.property(subject, key::SYMBOL).is_some() {
+            bail!(InvalidObject, "{name} is part of a formula, which declares its unit");
+        }
+        let mut changed = self.clone();
+        changed.annotate(subject, &[(key::UNIT.into(), text)])?;
+        let new = changed.graph();
+        for (id, _) in self.objects() {
+            new.check_units(id).or_else(|error| match old.check_units(id) {
+                Ok(()) => Err(error.context(format!("{name} cannot be in {unit}"))),
+                Err(_) => Ok(()),
+            })?;
+        }
+        *self = changed;
+        Ok(())
+    }
+
+    /// The argument that stands for the time. It is in seconds unless it is given another unit.
+    pub(crate) fn time_argument(&mut self) -> Result<ObjectId> {
+        self.use_library(Library::Extension, extension::TIME)
     }
 }

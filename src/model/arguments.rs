@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use rustc_hash::FxHashMap;
 
-use super::{Definition, Model, ObjectId};
+use super::{Definition, ObjectId, ObjectStore};
 use crate::error::Result;
 
 #[derive(Debug, Default)]
@@ -30,7 +30,7 @@ impl Clone for Cache {
     }
 }
 
-impl Model {
+impl ObjectStore {
     /// Visits `root` and the delegates below it for which `is_done` does not hold yet, each after
     /// its own delegates. `state` is what both closures work on.
     pub(crate) fn walk_up<S>(

@@ -6,7 +6,7 @@ use ndarray::{ArrayD, IxDyn};
 
 use rustc_hash::FxHashMap;
 
-use super::{Kind, MemberForm, Model, ObjectId};
+use super::{Kind, MemberForm, ObjectId, ObjectStore};
 use crate::array::{ArrayReader, Cell, Data, Members, NumberKind, Store, Stored, Values};
 use crate::error::{Result, bail, error};
 use crate::limits::{self, Limit};
@@ -54,9 +54,9 @@ fn read_range(
     })
 }
 
-impl Model {
+impl ObjectStore {
     /// Reads the whole array of a data source.
-    pub fn read_array(&self, source: ObjectId) -> Result<ArrayD<f64>> {
+    pub(crate) fn read_array(&self, source: ObjectId) -> Result<ArrayD<f64>> {
         let (data, extents) = self.array(source, NumberKind::Real)?;
         let values = std::sync::Arc::unwrap_or_clone(data.load()?.reals()?);
         ArrayD::from_shape_vec(IxDyn(&extents), values)

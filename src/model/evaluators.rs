@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Body, Choice, Definition, Evaluator, Kind, Model, ObjectId, Parameters};
+use super::{Body, Choice, Definition, Evaluator, Kind, ObjectId, ObjectStore, Parameters};
 use crate::error::{ErrorKind, Result, bail};
 
 const VALUE_KINDS: [Kind; 3] = [Kind::Boolean, Kind::Ensemble, Kind::Continuous];
@@ -11,7 +11,7 @@ fn body(value_type: ObjectId, definition: Definition) -> Body {
     Body::Evaluator(Evaluator { value_type, binds: Default::default(), definition })
 }
 
-impl Model {
+impl ObjectStore {
     pub(crate) fn evaluator(&self, id: ObjectId) -> Result<&Evaluator> {
         self.get(id)
             .and_then(|object| object.as_evaluator())

@@ -6,7 +6,7 @@
 use percent_encoding::{AsciiSet, CONTROLS, percent_decode_str, utf8_percent_encode};
 
 use super::library::Library;
-use super::{Model, ObjectId};
+use super::{ObjectId, ObjectStore};
 use crate::error::Result;
 
 pub(crate) const TEXT: &str = "ext.text";
@@ -58,7 +58,7 @@ pub(crate) mod key {
     pub const TABLE: &str = "table";
 }
 
-pub(super) fn build(model: &mut Model) -> Result<()> {
+pub(super) fn build(model: &mut ObjectStore) -> Result<()> {
     let real = model.use_library(Library::Standard, "real.1d")?;
     let boolean = model.use_library(Library::Standard, "boolean")?;
     let chart = model.use_library(Library::Standard, "chart.3d.argument")?;
@@ -91,7 +91,7 @@ fn unescape(literal: &str) -> String {
     percent_decode_str(literal).decode_utf8_lossy().into_owned()
 }
 
-impl Model {
+impl ObjectStore {
     /// Attaches properties to an evaluator. They follow those that it has already.
     pub(crate) fn annotate(
         &mut self,

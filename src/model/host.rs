@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::{Kind, Model, ObjectId};
+use super::{Kind, ObjectId, ObjectStore};
 use crate::error::Result;
 
 type Function = dyn Fn(&[f64], &mut [f64], Option<&mut [f64]>) -> Result<()> + Send + Sync;
@@ -17,21 +17,7 @@ impl fmt::Debug for HostFunction {
     }
 }
 
-impl Model {
-    /// Gives an external evaluator a meaning, for the fields that are opened from now on.
-    ///
-    /// `function` receives the components of the evaluator's declared arguments, one argument after
-    /// another in the order of their handles, and fills in the components of the value. When
-    /// derivatives are wanted it also receives `jacobian[input][component]` to fill in. Ensemble
-    /// members and booleans travel as reals.
-    pub fn set_external(
-        &mut self,
-        evaluator: ObjectId,
-        function: impl Fn(&[f64], &mut [f64], Option<&mut [f64]>) -> Result<()> + Send + Sync + 'static,
-    ) -> Result<()> {
-        self.set_host(evaluator, Some(HostFunction(Arc::new(function))))
-    }
-
+impl ObjectStore {
     pub(crate) fn set_host(
         &mut self,
         evaluator: ObjectId,

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::library::Library;
-use super::{Model, ObjectId, Scope};
+use super::{ObjectId, ObjectStore, Scope};
 use crate::error::{Result, bail, error};
 use crate::limits::Limit;
 
@@ -32,7 +32,7 @@ pub(crate) struct Imported {
     pub object: ObjectId,
 }
 
-impl Model {
+impl ObjectStore {
     /// Makes a document an import source, and returns its index, which counts from 1. Unless the
     /// model has the document already, `load` builds it in `scope`. If that fails, the model is
     /// left as it was.

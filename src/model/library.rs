@@ -1,6 +1,6 @@
 //! The two built-in libraries, and the table from which the standard one is generated.
 
-use super::{Model, ObjectId, Scope, SourceKey, extension};
+use super::{ObjectId, ObjectStore, Scope, SourceKey, extension};
 use crate::error::{Result, error};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,14 +38,14 @@ impl Library {
     }
 
     /// A model of the library alone.
-    pub fn model(self) -> Result<Model> {
-        let mut model = Model::loading(Scope::named(self.region()));
+    pub fn model(self) -> Result<ObjectStore> {
+        let mut model = ObjectStore::loading(Scope::named(self.region()));
         self.build(&mut model)?;
         model.finish_scope();
         Ok(model)
     }
 
-    fn build(self, model: &mut Model) -> Result<()> {
+    fn build(self, model: &mut ObjectStore) -> Result<()> {
         match self {
             Self::Standard => build_standard(model),
             Self::Extension => extension::build(model),
@@ -53,7 +53,7 @@ impl Library {
     }
 }
 
-impl Model {
+impl ObjectStore {
     /// Makes a built-in library an import source, and returns its index.
     pub(crate) fn add_library_source(
         &mut self,
@@ -132,12 +132,17 @@ enum First {
 }
 
 /// Adds the argument of a type, and returns that.
-fn argument_of(model: &mut Model, value_type: ObjectId) -> Result<ObjectId> {
+fn argument_of(model: &mut ObjectStore, value_type: ObjectId) -> Result<ObjectId> {
     model.create_argument(&format!("{}.argument", model[value_type].name), value_type)
 }
 
 /// Adds a continuous type with its arguments, and returns the type's own argument.
-fn continuous(model: &mut Model, name: &str, count: Option<i32>, first: First) -> Result<ObjectId> {
+fn continuous(
+    model: &mut ObjectStore,
+    name: &str,
+    count: Option<i32>,
+    first: First,
+) -> Result<ObjectId> {
     let value_type = model.create_continuous_type(name)?;
     let Some(count) = count else { return argument_of(model, value_type) };
     let components = model.create_components(value_type, "~.component", count)?;
@@ -150,7 +155,7 @@ fn continuous(model: &mut Model, name: &str, count: Option<i32>, first: First) -
     Ok(argument)
 }
 
-impl Model {
+impl ObjectStore {
     /// Adds an external evaluator with these arguments.
     pub(crate) fn declare_external(
         &mut self,
@@ -164,7 +169,7 @@ impl Model {
     }
 }
 
-fn build_standard(model: &mut Model) -> Result<()> {
+fn build_standard(model: &mut ObjectStore) -> Result<()> {
     let boolean = model.create_boolean_type("boolean")?;
     argument_of(model, boolean)?;
     for (family, first) in [
@@ -177,7 +182,7 @@ fn build_standard(model: &mut Model) -> Result<()> {
             continuous(model, &format!("{family}.{count}d"), components, first)?;
         }
     }
-    let named = |model: &Model, name: &str| {
+    let named = |model: &ObjectStore, name: &str| {
         model.find(name).ok_or_else(|| error!(Internal, "the library lacks {name}"))
     };
     let real = named(model, "real.1d")?;

@@ -37,12 +37,9 @@ pub(crate) use types::component_name;
 use self::derived::Tracked;
 use crate::error::{Diagnostic, Error, Result, bail, error};
 
-/// A FieldML region, with all that it imports.
-///
-/// A model comes from [`Model::open`], whatever the format of the file, or starts empty with
-/// [`Model::new`].
+/// The objects of a FieldML region, with all that it imports.
 #[derive(Clone, Debug)]
-pub struct Model {
+pub(crate) struct ObjectStore {
     objects: Tracked<Vec<Object>>,
     /// One for each document. The first is the model's own.
     scopes: Tracked<Vec<Scope>>,
@@ -54,17 +51,14 @@ pub struct Model {
     declared: FxHashMap<String, ObjectId>,
     by_kind: [Vec<ObjectId>; Kind::ALL.len()],
     argument_sets: arguments::Cache,
-    derived: derived::Slot,
-    /// What the builder knows of each mesh that it has worked on.
-    pub(crate) builders: FxHashMap<ObjectId, std::sync::Arc<dyn std::any::Any + Send + Sync>>,
     warnings: indexmap::IndexSet<Diagnostic>,
     /// The files that were read to make the model, apart from those of data resources.
     pub(crate) inputs: Vec<PathBuf>,
 }
 
-impl Model {
+impl ObjectStore {
     /// An empty model whose region is called `name`.
-    pub fn new(name: &str) -> Self {
+    pub(crate) fn new(name: &str) -> Self {
         let mut model = Self::loading(Scope::named(name));
         model.finish_scope();
         model
@@ -80,8 +74,6 @@ impl Model {
             declared: FxHashMap::default(),
             by_kind: Default::default(),
             argument_sets: arguments::Cache::default(),
-            derived: derived::Slot::default(),
-            builders: FxHashMap::default(),
             warnings: indexmap::IndexSet::new(),
             inputs: Vec::new(),
         }
@@ -188,8 +180,7 @@ impl Model {
     }
 }
 
-#[doc(hidden)]
-impl std::ops::Index<ObjectId> for Model {
+impl std::ops::Index<ObjectId> for ObjectStore {
     type Output = Object;
 
     /// For identifiers that the model itself holds, which are always valid.

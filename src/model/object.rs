@@ -10,7 +10,7 @@ use super::HostFunction;
 use crate::array::{Data, Window};
 use crate::io::folder::Folder;
 
-/// An object of a [`Model`](super::Model): a type, an evaluator, a data resource or a data source.
+/// An object of a [`Model`](crate::Model): a type, an evaluator, a data resource or a data source.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[repr(transparent)]
 pub struct ObjectId(pub(crate) i32);
@@ -74,9 +74,8 @@ impl Kind {
     }
 }
 
-/// Opaque outside the crate. It is `pub` only so that a model can be indexed.
 #[derive(Clone, Debug)]
-pub struct Object {
+pub(crate) struct Object {
     /// The name in the document that declares it.
     pub(crate) name: String,
     pub(crate) scope: usize,

@@ -1,11 +1,11 @@
 //! Arrays that the ranks of a parallel program read and write together.
 
 use super::resources::PHDF5;
-use super::{Body, Content, HDF5, Model, ObjectId};
+use super::{Body, Content, HDF5, ObjectId, ObjectStore};
 use crate::array::{ArrayWriter, Destination, Sharing};
 use crate::error::Result;
 
-impl Model {
+impl ObjectStore {
     /// Whether all ranks open this source together.
     pub(crate) fn is_parallel(&self, source: ObjectId) -> bool {
         let format = self.source(source).and_then(|source| self.resource_format(source.resource));

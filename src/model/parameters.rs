@@ -1,7 +1,7 @@
 //! Parameter evaluators, and the index evaluators that they share with piecewise evaluators and
 //! aggregates.
 
-use super::{Body, Definition, Description, Kind, MemberForm, Model, ObjectId, Parameters};
+use super::{Body, Definition, Description, Kind, MemberForm, ObjectId, ObjectStore, Parameters};
 use crate::error::{Result, bail, error};
 
 /// Turns a position counted from 1 into an index below `len`.
@@ -12,7 +12,7 @@ fn index_below(position: i32, len: usize) -> Result<usize> {
         .ok_or_else(|| error!(InvalidIndex, "there is no index {position}, only {len}"))
 }
 
-impl Model {
+impl ObjectStore {
     pub(crate) fn parameters(&self, id: ObjectId) -> Result<&Parameters> {
         match self.definition(id) {
             Some(Definition::Parameter(parameters)) => Ok(parameters),

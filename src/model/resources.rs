@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 use bytes::Bytes;
 
 use super::library::Library;
-use super::{Body, Content, Inline, Kind, Model, ObjectId, Resource, Source, extension};
+use super::{Body, Content, Inline, Kind, ObjectId, ObjectStore, Resource, Source, extension};
 use crate::array::{self, ArrayReader, ArrayWriter, Data, Destination, Store, Stored, Window};
 use crate::error::{ErrorKind, Result, bail};
 use crate::io::folder::Folder;
@@ -57,7 +57,7 @@ impl Inline {
     }
 }
 
-impl Model {
+impl ObjectStore {
     fn create_resource(&mut self, name: &str, content: Content) -> Result<ObjectId> {
         self.add(name, Body::Resource(Resource { content, sources: Vec::new() }))
     }
@@ -339,7 +339,6 @@ impl Model {
         extents: &[usize],
         append: bool,
     ) -> Result<ArrayWriter> {
-        self.forget_derived();
         let (destination, window) = self.destination(source, element_type)?;
         ArrayWriter::open(destination, window, self.stored_type(element_type), extents, append)
     }

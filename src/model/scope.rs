@@ -7,7 +7,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::imports::{ImportSource, SourceKey};
-use super::{Model, ObjectId};
+use super::{ObjectId, ObjectStore};
 use crate::io::folder::Folder;
 
 #[derive(Clone, Debug, Default)]
@@ -28,7 +28,7 @@ pub(crate) struct Scope {
     pub(super) importer: Option<usize>,
     /// By source index.
     pub imports: BTreeMap<usize, ImportSource>,
-    /// Names that [`Model::free_name`] leaves for objects that are still to come.
+    /// Names that [`ObjectStore::free_name`] leaves for objects that are still to come.
     pub reserved: FxHashSet<String>,
     pub(super) names: FxHashMap<String, ObjectId>,
     /// The name that each imported object reports, with the index of the source that gave it.
@@ -55,14 +55,14 @@ impl Scope {
     }
 }
 
-impl Model {
+impl ObjectStore {
     /// The object that has this name here, whether declared or imported.
-    pub fn find(&self, name: &str) -> Option<ObjectId> {
+    pub(crate) fn find(&self, name: &str) -> Option<ObjectId> {
         self.scope().names.get(name).copied()
     }
 
     /// The name that an object has here. Objects of other documents have one only if imported.
-    pub fn local_name(&self, id: ObjectId) -> Option<&str> {
+    pub(crate) fn local_name(&self, id: ObjectId) -> Option<&str> {
         let object = self.get(id)?;
         if object.scope == self.current {
             return Some(&object.name);

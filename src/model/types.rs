@@ -1,9 +1,9 @@
 //! Boolean, ensemble, continuous and mesh types.
 
-use super::{Body, Ensemble, Kind, MemberForm, MeshType, Model, ObjectId};
+use super::{Body, Ensemble, Kind, MemberForm, MeshType, ObjectId, ObjectStore};
 use crate::error::{Result, bail};
 
-impl Model {
+impl ObjectStore {
     pub(crate) fn create_boolean_type(&mut self, name: &str) -> Result<ObjectId> {
         self.add(name, Body::Boolean)
     }

@@ -13,7 +13,7 @@ use crate::mesh::{
     Dataset, FieldData, Label, Layout, Map, Mesh, MeshField, NodeBlock, NodeSet, Piece, Region,
     Role, Template, Term, numbered_components,
 };
-use crate::model::{Kind, Model, ObjectId};
+use crate::model::{Kind, ObjectId, ObjectStore};
 use crate::mpi::Ranks;
 
 /// An array of the model's own making, such as a mixed mesh's keys, stays inline up to this size.
@@ -125,10 +125,11 @@ impl Topology {
     }
 
     /// Every rank makes the same model, and so learns the shapes of its datasets.
-    fn model(&self, writer: &MeshWriter) -> Result<(Model, Vec<ObjectId>, Vec<Stretch>)> {
+    fn model(&self, writer: &MeshWriter) -> Result<(ObjectStore, Vec<ObjectId>, Vec<Stretch>)> {
         let mut arrays = StandIns::default();
         let dataset = Dataset { regions: vec![self.region(writer, &mut arrays)?] };
-        let mut model = Model::new(&writer.path.file_stem().unwrap_or_default().to_string_lossy());
+        let mut model =
+            ObjectStore::new(&writer.path.file_stem().unwrap_or_default().to_string_lossy());
         raise_named(&mut model, &dataset, &[])?;
         let (mut sources, mut stretches) = (Vec::new(), Vec::new());
         for &source in model.objects_of(Kind::Source) {

@@ -168,6 +168,7 @@ fn imports_point_down_the_layers() {
         &["field"],
         &["format"],
         &["parallel"],
+        &["api"],
         &["command"],
         &["capi"],
     ];

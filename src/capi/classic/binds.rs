@@ -3,7 +3,7 @@
 use crate::capi::prelude::*;
 
 fn bind(
-    model: &Model,
+    model: &ObjectStore,
     id: FmlObjectHandle,
     position: c_int,
 ) -> Result<Option<(&ObjectId, &ObjectId)>> {

@@ -28,8 +28,8 @@ unsafe fn set_extent(
 ) -> FmlErrorNumber {
     with_session(handle, |session| {
         // SAFETY: the caller gives a value for each dimension.
-        let values = unsafe { slice(values, session.model().source(ObjectId(id))?.rank(), 3) }?;
-        session.model_mut().set_extent(ObjectId(id), which, values)
+        let values = unsafe { slice(values, session.objects().source(ObjectId(id))?.rank(), 3) }?;
+        session.objects_mut().set_extent(ObjectId(id), which, values)
     })
 }
 

@@ -14,7 +14,11 @@ pub unsafe extern "C" fn Fieldml_AddImportSource(
 ) -> c_int {
     // SAFETY: the caller ends `href` and `regionName` with a NUL.
     with_session(handle, |session| unsafe {
-        let loaded = add_import_source(session.region_mut()?, text(href, 2)?, text(regionName, 3)?);
+        let loaded = add_import_source(
+            &mut session.region_mut()?.live,
+            text(href, 2)?,
+            text(regionName, 3)?,
+        );
         session.logged(loaded, ErrorKind::Read)
     })
 }

@@ -2,7 +2,11 @@
 
 use crate::capi::prelude::*;
 
-fn entry(model: &Model, id: FmlObjectHandle, position: c_int) -> Result<Option<(&i32, &ObjectId)>> {
+fn entry(
+    model: &ObjectStore,
+    id: FmlObjectHandle,
+    position: c_int,
+) -> Result<Option<(&i32, &ObjectId)>> {
     let entries = &model.choice(ObjectId(id))?.entries;
     Ok(index(position).and_then(|index| entries.get_index(index)))
 }

@@ -3,11 +3,11 @@
 use crate::capi::prelude::*;
 use crate::model::Kind;
 
-fn objects_of(model: &Model, kind: HandleTypeArg) -> &[ObjectId] {
+fn objects_of(model: &ObjectStore, kind: HandleTypeArg) -> &[ObjectId] {
     nth(&Kind::ALL, kind).map_or(&[], |&kind| model.objects_of(kind))
 }
 
-fn declared_name(model: &Model, id: FmlObjectHandle) -> Option<&str> {
+fn declared_name(model: &ObjectStore, id: FmlObjectHandle) -> Option<&str> {
     Some(&model.get(ObjectId(id))?.name)
 }
 
@@ -97,7 +97,7 @@ pub extern "C" fn Fieldml_IsObjectLocal(
         is_session = true;
         let (model, id) = (session.region()?, ObjectId(objectHandle));
         Ok(if isDeclaredOnly == 1 {
-            model.is_declared_here(id)
+            model.live.is_declared_here(id)
         } else {
             model.local_name(id).is_some()
         })
@@ -165,7 +165,7 @@ pub extern "C" fn Fieldml_SetObjectInt(
     value: c_int,
 ) -> FmlErrorNumber {
     with_session(handle, |session| {
-        session.model_mut().object_mut(ObjectId(objectHandle))?.client_value = value;
+        session.objects_mut().object_mut(ObjectId(objectHandle))?.client_value = value;
         Ok(())
     })
 }

@@ -36,7 +36,7 @@ pub extern "C" fn Fieldml_SetDataSource(
     dataSource: FmlObjectHandle,
 ) -> FmlErrorNumber {
     with_session(handle, |session| {
-        session.model_mut().set_data_source(ObjectId(objectHandle), ObjectId(dataSource))
+        session.objects_mut().set_data_source(ObjectId(objectHandle), ObjectId(dataSource))
     })
 }
 
@@ -79,7 +79,7 @@ pub extern "C" fn Fieldml_AddDenseIndexEvaluator(
 ) -> FmlErrorNumber {
     with_session(handle, |session| {
         let order = Some(ObjectId(orderHandle)).filter(|&order| order != ObjectId::NONE);
-        session.model_mut().add_dense_index(ObjectId(objectHandle), ObjectId(indexHandle), order)
+        session.objects_mut().add_dense_index(ObjectId(objectHandle), ObjectId(indexHandle), order)
     })
 }
 

@@ -66,7 +66,7 @@ pub unsafe extern "C" fn Fieldml_WriteFile(
 ) -> FmlErrorNumber {
     // SAFETY: the caller ends `filename` with a NUL.
     with_session(handle, |session| unsafe {
-        let saved = session.region_mut()?.save_document(path(filename, 2)?);
+        let saved = session.region_mut()?.live.save_document(path(filename, 2)?);
         session.logged(saved, ErrorKind::Write)
     })
 }

@@ -18,7 +18,7 @@ struct NewField {
 unsafe fn add_field(handle: FmlSessionHandle, new: NewField) -> FmlObjectHandle {
     // SAFETY: the caller ends the name with a NUL, and gives the values, and NULL or the scale
     // factors, for all of the mesh.
-    edit(handle, |model| unsafe {
+    edit_model(handle, |model| unsafe {
         let (mesh, name, components) =
             (ObjectId(new.mesh), text(new.name, 3)?, count(new.components, 4)?);
         let (value_count, factor_count) = model.field_lengths(mesh, new.form, components)?;
@@ -54,7 +54,7 @@ pub unsafe extern "C" fn Fieldml_BuildMesh(
 ) -> FmlObjectHandle {
     // SAFETY: the caller ends `name` with a NUL, and gives `shapes`, `connectivity`, `nodeIds` and
     // `elementIds` the documented length.
-    edit(handle, |model| unsafe {
+    edit_model(handle, |model| unsafe {
         let (nodes, elements, degree) =
             (count(nodeCount, 3)?, count(elementCount, 4)?, count(degree, 7)?);
         let shapes = read_shapes(shapes, shapeCount, elementCount)?;

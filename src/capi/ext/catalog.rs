@@ -45,14 +45,14 @@ pub unsafe extern "C" fn Fieldml_GetMembers(
 /// defined on several meshes counts for each.
 #[unsafe(no_mangle)]
 pub extern "C" fn Fieldml_GetFieldCount(handle: FmlSessionHandle) -> c_int {
-    query(handle, |model| Ok(model.fields().len()))
+    query(handle, |model| Ok(model.graph().fields().len()))
 }
 
 /// Returns the evaluator of the field at a position, for `Fieldml_OpenField`.
 #[unsafe(no_mangle)]
 pub extern "C" fn Fieldml_GetField(handle: FmlSessionHandle, fieldIndex: c_int) -> FmlObjectHandle {
     query(handle, |model| {
-        let found = nth(&model.fields(), fieldIndex).map(|entry| entry.evaluator);
+        let found = nth(&model.graph().fields(), fieldIndex).map(|entry| entry.evaluator);
         found.ok_or_else(|| error!(Argument(2), "there is no field {fieldIndex}"))
     })
 }

@@ -50,13 +50,13 @@ pub unsafe extern "C" fn Fieldml_CopyLastErrorMessage(
 /// what a conversion approximated or left out. They are apart from the message log.
 #[unsafe(no_mangle)]
 pub extern "C" fn Fieldml_GetWarningCount(handle: FmlSessionHandle) -> c_int {
-    query(handle, |model| Ok(model.warnings().len()))
+    query_model(handle, |model| Ok(model.warnings().len()))
 }
 
 /// Returns a warning.
 #[unsafe(no_mangle)]
 pub extern "C" fn Fieldml_GetWarning(handle: FmlSessionHandle, index: c_int) -> *mut c_char {
-    query(handle, |model| new_string(warning(model, index)?))
+    query_model(handle, |model| new_string(warning(model, index)?))
 }
 
 /// Copies a warning.
@@ -68,7 +68,7 @@ pub unsafe extern "C" fn Fieldml_CopyWarning(
     bufferLength: c_int,
 ) -> c_int {
     // SAFETY: the caller gives `buffer` the documented length.
-    query(handle, |model| unsafe {
+    query_model(handle, |model| unsafe {
         copy_out(warning(model, index)?, buffer, bufferLength, 3).map(OrZero)
     })
 }

@@ -73,7 +73,7 @@ pub unsafe extern "C" fn Fieldml_Export(
         let saved = session.region()?.save(path(filename, 2)?, &options(flags)?);
         let kind = saved.as_ref().err().map_or(ErrorKind::Write, crate::Error::kind);
         let warnings = session.logged(saved, kind)?;
-        warnings.into_iter().for_each(|warning| session.model_mut().warn(warning));
+        warnings.into_iter().for_each(|warning| session.objects_mut().warn(warning));
         Ok(())
     })
 }

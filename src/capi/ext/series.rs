@@ -15,9 +15,10 @@ pub type FmlSeriesHandle = i32;
 static SERIES: Handles<Mutex<SeriesWriter>> = Handles::new("series");
 
 fn open(session: &mut Session, path: &std::path::Path, resume: Option<f64>) -> Result<c_int> {
-    let model = session.region_mut()?;
-    let (dataset, mut warnings) = model.describe()?;
-    let series = SeriesWriter::open(model, &dataset, path, resume, &mut warnings)?;
+    let model = &mut session.region_mut()?.live;
+    let graph = model.graph();
+    let (dataset, mut warnings) = graph.describe()?;
+    let series = SeriesWriter::open(&graph, &dataset, path, resume, &mut warnings)?;
     warnings.into_iter().for_each(|warning| model.warn(warning));
     SERIES.insert(Mutex::new(series))
 }

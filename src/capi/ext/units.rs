@@ -2,6 +2,7 @@
 
 use super::fields::{FIELDS, FmlFieldHandle};
 use crate::capi::prelude::*;
+use crate::graph::LiveGraph;
 use crate::math::Unit;
 
 /// # Safety
@@ -12,7 +13,7 @@ unsafe fn unit(string: *const c_char, position: u8) -> Result<Unit> {
     text.parse().map_err(|error: crate::Error| error.with_kind(ErrorKind::Argument(position)))
 }
 
-fn unit_text(model: &Model, evaluator: FmlObjectHandle) -> Result<String> {
+fn unit_text(model: &LiveGraph, evaluator: FmlObjectHandle) -> Result<String> {
     model.object(ObjectId(evaluator))?;
     model.evaluator(ObjectId(evaluator))?;
     Ok(model.graph().unit_text(ObjectId(evaluator)).unwrap_or_default().into())
@@ -76,7 +77,7 @@ pub unsafe extern "C" fn Fieldml_CopyUnit(
 /// unless `Fieldml_SetUnit` gives it another unit.
 #[unsafe(no_mangle)]
 pub extern "C" fn Fieldml_GetTimeArgument(handle: FmlSessionHandle) -> FmlObjectHandle {
-    edit(handle, Model::time_argument)
+    edit(handle, LiveGraph::time_argument)
 }
 
 /// As `Fieldml_OpenFieldAtTime`, with values in any unit that is compatible with the field's own.

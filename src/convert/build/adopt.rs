@@ -10,10 +10,11 @@ use crate::convert::raise::{
     DERIVATIVES, Index, MeshObjects, NodeObjects, Raiser, RegionState, State, VERSIONS,
 };
 use crate::error::{Result, error};
+use crate::graph::Graph;
 use crate::mesh::{Layout, MeshField, NodeSet, Role};
-use crate::model::{Kind, Model, ObjectId};
+use crate::model::{Kind, ObjectId, ObjectStore};
 
-impl Model {
+impl ObjectStore {
     /// An existing ensemble with its first argument, or with a new one.
     fn index_of(&mut self, ensemble: ObjectId) -> Result<Index> {
         let is_wanted =
@@ -28,9 +29,8 @@ impl Model {
         Ok(Index { ensemble, argument, members: self.read_members(ensemble)? })
     }
 
-    pub(super) fn adopt(&mut self, mesh: ObjectId) -> Result<Built> {
-        let graph = self.graph();
-        let draft = describe(&graph)?.0.into_iter().find(|draft| draft.meshes.contains(&mesh));
+    pub(super) fn adopt(&mut self, graph: &Arc<Graph>, mesh: ObjectId) -> Result<Built> {
+        let draft = describe(graph)?.0.into_iter().find(|draft| draft.meshes.contains(&mesh));
         let draft = draft.ok_or_else(|| {
             error!(NonLocal, "{} is neither declared nor imported here", self.label(mesh))
         })?;

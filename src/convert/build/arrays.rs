@@ -1,10 +1,8 @@
 //! What a caller gives to the builder.
 
 use crate::basis::Shape;
-#[cfg(doc)]
-use crate::model::Model;
 
-/// A mesh as flat arrays, for [`Model::add_mesh`].
+/// A mesh as flat arrays, for [`Model::add_mesh`](crate::Model::add_mesh).
 #[derive(Clone, Copy, Debug)]
 pub struct MeshArrays<'a> {
     pub(super) node_count: usize,
@@ -46,7 +44,7 @@ pub(crate) enum Form {
     PerElement,
 }
 
-/// A field as flat arrays, for [`Model::add_field`].
+/// A field as flat arrays, for [`Model::add_field`](crate::Model::add_field).
 ///
 /// Nodes and elements come in the order in which the mesh was given them. For a mesh that was
 /// loaded from a file, that is ascending order.

@@ -3,7 +3,10 @@
 mod adopt;
 mod arrays;
 
+use std::collections::hash_map::Entry;
 use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
 
 pub(crate) use arrays::Form;
 pub use arrays::{FieldArrays, MeshArrays};
@@ -11,15 +14,16 @@ pub use arrays::{FieldArrays, MeshArrays};
 use super::raise::{Raiser, RegionState, State};
 use crate::array::{Data, Members, Values};
 use crate::basis::{Basis, Factor, Shape};
-use crate::error::{Error, ErrorKind, Result, bail, error};
+use crate::error::{Result, bail, error};
+use crate::graph::LiveGraph;
 use crate::mesh::{
     FieldData, Label, Layout, Map, Mesh, MeshField, NodeBlock, NodeSet, Piece, Role, Template,
     Term, numbered_components,
 };
-use crate::model::{Model, ObjectId};
+use crate::model::{ObjectId, ObjectStore};
 
 /// Identifiers, and where the caller's arrays have each of them. That is empty for ascending order.
-#[derive(Clone, Default)]
+#[derive(Clone, Debug, Default)]
 struct Numbering {
     members: Members,
     rows: Vec<usize>,
@@ -60,7 +64,7 @@ impl Numbering {
 }
 
 /// What adding a field to a mesh needs.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 struct Built {
     state: State,
     dimension: usize,
@@ -316,59 +320,69 @@ impl Built {
     }
 }
 
-impl Model {
+/// What the builder knows of each mesh that it has worked on.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Builder {
+    meshes: FxHashMap<ObjectId, Built>,
+}
+
+impl Builder {
     /// Adds a mesh with nodes of its own, and returns its mesh type.
-    pub fn add_mesh(&mut self, name: &str, arrays: MeshArrays<'_>) -> Result<ObjectId> {
-        self.require_free_name(name)?;
+    pub fn add_mesh(
+        &mut self,
+        model: &mut ObjectStore,
+        name: &str,
+        arrays: MeshArrays<'_>,
+    ) -> Result<ObjectId> {
+        model.require_free_name(name)?;
         let (mesh, mut built) =
             arrays.sort().map_err(|error| error.context(format!("the mesh {name:?}")))?;
         built.state.region = RegionState::new("/");
-        let mut raiser = Raiser { model: self, state: &mut built.state };
+        let mut raiser = Raiser { model, state: &mut built.state };
         let id = raiser.mesh(name, &mesh)?;
         raiser.node_set(NodeSet::Nodes, &built.nodes.members, 1)?;
-        self.builders.insert(id, Arc::new(built));
+        self.meshes.insert(id, built);
         Ok(id)
     }
 
-    /// Adds a field to a mesh, and returns its evaluator. On a mesh that was loaded from a file,
-    /// the elements have the nodes of its coordinate field.
+    /// Adds a field to a mesh, and returns its evaluator.
     pub fn add_field(
         &mut self,
+        model: &mut LiveGraph,
         mesh: ObjectId,
         name: &str,
         arrays: FieldArrays<'_>,
     ) -> Result<ObjectId> {
-        let mut built = Built::clone(&*self.built(mesh)?);
-        self.require_free_name(name)?;
+        let built = self.built(model, mesh)?;
+        model.require_free_name(name)?;
         let field = built
             .field(name, &arrays)
-            .map_err(|error: Error| error.context(format!("the field {name:?}")))?;
-        let mut raiser = Raiser { model: self, state: &mut built.state };
+            .map_err(|error| error.context(format!("the field {name:?}")))?;
+        let mut raiser = Raiser { model, state: &mut built.state };
         let evaluators = raiser.field(&field, &[])?;
         raiser.declare(&field, &evaluators)?;
-        self.builders.insert(mesh, Arc::new(built));
         Ok(evaluators[0].1)
     }
 
     /// The number of values, and of scale factors, that `add_field` needs.
-    pub(crate) fn field_lengths(
+    pub fn field_lengths(
         &mut self,
+        model: &mut LiveGraph,
         mesh: ObjectId,
         form: Form,
         components: usize,
     ) -> Result<(usize, usize)> {
-        Ok(self.built(mesh)?.lengths(form, components))
+        Ok(self.built(model, mesh)?.lengths(form, components))
     }
 
-    fn built(&mut self, mesh: ObjectId) -> Result<Arc<Built>> {
-        self.mesh(mesh)?;
-        if !self.builders.contains_key(&mesh) {
-            let built = self.adopt(mesh)?;
-            self.builders.insert(mesh, Arc::new(built));
-        }
-        self.builders[&mesh]
-            .clone()
-            .downcast()
-            .map_err(|_| Error::new(ErrorKind::Internal, "a mesh has a foreign builder"))
+    fn built(&mut self, model: &mut LiveGraph, mesh: ObjectId) -> Result<&mut Built> {
+        model.mesh(mesh)?;
+        Ok(match self.meshes.entry(mesh) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(new) => {
+                let graph = model.graph();
+                new.insert(model.adopt(&graph, mesh)?)
+            }
+        })
     }
 }

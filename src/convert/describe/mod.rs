@@ -21,14 +21,13 @@ use crate::mesh::{
     Dataset, Faces, FieldData, FieldKind, Group, Layout, Mesh, NodeSet, Notes, Region,
 };
 use crate::model::extension::key;
-use crate::model::{Kind, Model, ObjectId};
+use crate::model::{Kind, ObjectId};
 
-impl Model {
+impl Graph {
     /// The model as plain data, and a warning for each thing that has no place there.
-    pub(crate) fn describe(&self) -> Result<(Dataset, Vec<Diagnostic>)> {
-        let graph = self.graph();
-        let (regions, mut warnings) = describe(&graph)?;
-        if let Some(unit) = graph.stated_time_unit() {
+    pub(crate) fn describe(self: &Arc<Self>) -> Result<(Dataset, Vec<Diagnostic>)> {
+        let (regions, mut warnings) = describe(self)?;
+        if let Some(unit) = self.stated_time_unit() {
             warnings.push(Diagnostic::new(format!("the unit of time, \"{unit}\", is left out")));
         }
         Ok((Dataset { regions: regions.into_iter().map(|draft| draft.region).collect() }, warnings))
@@ -38,10 +37,9 @@ impl Model {
     pub(crate) fn is_computed_from_time(&self, field: &FieldData) -> bool {
         let computed = field.on_meshes.iter().filter(|on_mesh| on_mesh.pieces.is_empty());
         matches!(field.kind, FieldKind::General)
-            && computed.filter_map(|on_mesh| on_mesh.evaluator).any(|id| {
-                let graph = self.graph();
-                graph.free_arguments(id).iter().any(|&argument| graph.is_time(argument))
-            })
+            && computed
+                .filter_map(|on_mesh| on_mesh.evaluator)
+                .any(|id| self.free_arguments(id).iter().any(|&argument| self.is_time(argument)))
     }
 }
 

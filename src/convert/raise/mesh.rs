@@ -42,7 +42,7 @@ impl Raiser<'_> {
 
     pub fn mesh(&mut self, name: &str, mesh: &Mesh) -> Result<ObjectId> {
         // The names of a mesh's parts must begin with its own, so only their endings can give way.
-        let ending = |model: &crate::Model, owner: &str, ending: &str| {
+        let ending = |model: &crate::model::ObjectStore, owner: &str, ending: &str| {
             model.free_name(&format!("{owner}.{ending}"))[owner.len() + 1..].to_owned()
         };
         let id = self.model.create_mesh_type(name)?;

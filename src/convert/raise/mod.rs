@@ -22,15 +22,19 @@ use crate::graph::Rounding;
 use crate::mesh::{Dataset, FieldKind, Map, NodeSet, Notes, Region};
 use crate::model::extension::{Properties, key};
 use crate::model::library::Library;
-use crate::model::{Model, ObjectId};
+use crate::model::{ObjectId, ObjectStore};
 
 /// Adds a dataset to the model's current scope.
-pub(crate) fn raise(model: &mut Model, dataset: &Dataset) -> Result<()> {
+pub(crate) fn raise(model: &mut ObjectStore, dataset: &Dataset) -> Result<()> {
     raise_named(model, dataset, &[])
 }
 
 /// The same, with names for the first meshes of the first region.
-pub(crate) fn raise_named(model: &mut Model, dataset: &Dataset, mesh_names: &[&str]) -> Result<()> {
+pub(crate) fn raise_named(
+    model: &mut ObjectStore,
+    dataset: &Dataset,
+    mesh_names: &[&str],
+) -> Result<()> {
     let mut mesh_names = mesh_names.iter().copied();
     // A field has first claim to its name.
     let names = dataset
@@ -122,7 +126,7 @@ impl RegionState {
 }
 
 pub(super) struct Raiser<'r> {
-    pub model: &'r mut Model,
+    pub model: &'r mut ObjectStore,
     pub state: &'r mut State,
 }
 

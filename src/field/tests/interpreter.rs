@@ -1,11 +1,11 @@
 //! Each level of vector instructions against the interpreter.
 
+use crate::api::Model;
 use crate::array::Members;
 use crate::basis::Shape;
 use crate::convert::{FieldArrays, MeshArrays};
 use crate::field::{Evaluate, for_each_level};
 use crate::graph::interpret::Interpreted;
-use crate::model::Model;
 
 type Fill<'f> = dyn Fn(&mut [f64], Option<&mut [f64]>) -> crate::Result<()> + 'f;
 

@@ -6,7 +6,7 @@ use crate::error::{Diagnostic, Error, ErrorKind, Result, bail, error};
 use crate::format::xml::Element;
 use crate::io::number::parse_integer;
 use crate::io::text::Text;
-use crate::model::{Description, Extent, Kind, MemberForm, Model, ObjectId};
+use crate::model::{Description, Extent, Kind, MemberForm, ObjectId, ObjectStore};
 
 pub(super) const MEMBER_TAGS: [&str; 4] =
     ["MemberRange", "MemberListData", "MemberRangeData", "MemberStrideRangeData"];
@@ -100,7 +100,7 @@ impl<'d> Names<'d> {
 }
 
 pub(super) struct Builder<'b> {
-    pub model: &'b mut Model,
+    pub model: &'b mut ObjectStore,
     pub text: &'b Text,
 }
 

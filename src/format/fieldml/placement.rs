@@ -11,7 +11,7 @@ use crate::array::{
 };
 use crate::error::{ErrorKind, Result};
 use crate::io::replace::{SideFiles, write_error};
-use crate::model::{Content, HDF5, Inline, Model, ObjectId, PLAIN_TEXT};
+use crate::model::{Content, HDF5, Inline, ObjectId, ObjectStore, PLAIN_TEXT};
 
 /// Where a saved model's arrays go.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -58,7 +58,7 @@ struct TextFile {
 }
 
 pub(super) struct Mover<'m> {
-    model: &'m Model,
+    model: &'m ObjectStore,
     /// None to leave every resource as it is.
     arrays: Option<Arrays>,
     stored: FxHashMap<ObjectId, Stored>,
@@ -68,7 +68,7 @@ pub(super) struct Mover<'m> {
 }
 
 impl<'m> Mover<'m> {
-    pub fn new(model: &'m Model, arrays: Option<Arrays>, side_files: SideFiles) -> Self {
+    pub fn new(model: &'m ObjectStore, arrays: Option<Arrays>, side_files: SideFiles) -> Self {
         let stored = if arrays.is_some() { model.stored_types() } else { FxHashMap::default() };
         Self { model, arrays, stored, side_files, text_file: None, hdf5_file: None }
     }

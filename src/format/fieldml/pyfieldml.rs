@@ -18,7 +18,7 @@ use crate::mesh::{
     Dataset, FieldData, FieldKind, Label, Layout, Map, Mesh, MeshField, NodeBlock, NodeSet, Piece,
     Region, Role, Template, Term, numbered_components,
 };
-use crate::model::Model;
+use crate::model::ObjectStore;
 
 const BASIS_PREFIX: &str = "library.basis.";
 
@@ -101,7 +101,7 @@ fn basis(name: &str) -> Option<(Basis, Vec<usize>)> {
     })
 }
 
-pub(super) fn read(model: &mut Model, text: &Text, root: &Element<'_>) -> Result<()> {
+pub(super) fn read(model: &mut ObjectStore, text: &Text, root: &Element<'_>) -> Result<()> {
     let Some(region) = root.child("Region") else { return Ok(()) };
     let place = |element: &Element<'_>, error: Error| {
         in_object(element, error).at(text.name.clone(), element.line)

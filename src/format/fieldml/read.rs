@@ -9,14 +9,14 @@ use crate::format::xml::{self, Element};
 use crate::io::folder::{Folder, relative_href};
 use crate::io::text::Text;
 use crate::model::library::Library;
-use crate::model::{Kind, Model, Object, Scope, SourceKey};
+use crate::model::{Kind, Object, ObjectStore, Scope, SourceKey};
 
 pub(crate) fn is_fieldml(root: &Element<'_>) -> bool {
     root.local_name().eq_ignore_ascii_case("Fieldml")
 }
 
 /// Builds a parsed document in the model's current scope.
-pub(crate) fn read(model: &mut Model, text: &Text, mut root: Element<'_>) -> Result<()> {
+pub(crate) fn read(model: &mut ObjectStore, text: &Text, mut root: Element<'_>) -> Result<()> {
     let mut warn = |warning: crate::Diagnostic| model.warn(warning.at(text.name.clone(), 0));
     text.warning.clone().into_iter().for_each(&mut warn);
     if pyfieldml::is_dialect(&root) {
@@ -34,7 +34,11 @@ pub(crate) fn read(model: &mut Model, text: &Text, mut root: Element<'_>) -> Res
 }
 
 /// Loads the document that `href` names, unless the model has it, and returns its source index.
-pub(crate) fn add_import_source(model: &mut Model, href: &str, region: &str) -> Result<usize> {
+pub(crate) fn add_import_source(
+    model: &mut ObjectStore,
+    href: &str,
+    region: &str,
+) -> Result<usize> {
     if let Some(library) = Library::named_by(href) {
         return model.add_library_source(library, href, region);
     }
@@ -49,7 +53,7 @@ pub(crate) fn add_import_source(model: &mut Model, href: &str, region: &str) -> 
 }
 
 fn add_file(
-    model: &mut Model,
+    model: &mut ObjectStore,
     href: &str,
     region: &str,
     path: &Path,
@@ -68,7 +72,7 @@ fn add_file(
 }
 
 /// Imports all that a document declares. A name that is taken gets the file's name in front.
-pub(crate) fn import_whole(model: &mut Model, path: &Path) -> Result<()> {
+pub(crate) fn import_whole(model: &mut ObjectStore, path: &Path) -> Result<()> {
     let real = path.canonicalize().unwrap_or_else(|_| path.into());
     let stem = path.file_stem().unwrap_or_default().to_string_lossy();
     let href = relative_href(model.scope().folder.path(), &real);

@@ -14,21 +14,25 @@ use crate::io::folder::{Folder, relative_href};
 use crate::io::replace::{Replacement, SideFiles, write_error};
 use crate::model::library::Library;
 use crate::model::{
-    Body, Choice, Content, Definition, Description, Evaluator, Inline, Kind, MemberForm, Model,
-    ObjectId, Parameters, SourceKey,
+    Body, Choice, Content, Definition, Description, Evaluator, Inline, Kind, MemberForm, ObjectId,
+    ObjectStore, Parameters, SourceKey,
 };
 
 /// libxml2, and so the reference library, refuses a text node of 10 MB. An empty comment ends one.
 const TEXT_NODE_BYTES: usize = 9_000_000;
 
 /// Saves the model, and returns warnings. Without `arrays`, every resource stays where it is.
-pub(crate) fn write(model: &Model, path: &Path, arrays: Option<Arrays>) -> Result<Vec<Diagnostic>> {
+pub(crate) fn write(
+    model: &ObjectStore,
+    path: &Path,
+    arrays: Option<Arrays>,
+) -> Result<Vec<Diagnostic>> {
     write_with(model, path, arrays, None)
 }
 
 /// The same, for a model that may refer to `side_files`, which are new and come into use with it.
 pub(crate) fn write_with(
-    model: &Model,
+    model: &ObjectStore,
     path: &Path,
     arrays: Option<Arrays>,
     side_files: Option<SideFiles>,
@@ -75,7 +79,7 @@ fn write_extension_library(path: &Path) -> Result<()> {
 }
 
 fn write_document(
-    model: &Model,
+    model: &ObjectStore,
     out: &mut dyn Write,
     mover: &mut Mover<'_>,
     path: &Path,
@@ -119,7 +123,7 @@ fn write_document(
 }
 
 struct Writer<'w> {
-    model: &'w Model,
+    model: &'w ObjectStore,
     xml: XmlWriter<&'w mut dyn Write>,
     folder: Folder,
     warnings: Vec<Diagnostic>,

@@ -4,10 +4,10 @@
 //! reference only to a top-level name, so the owner of a derived name (a component ensemble, a
 //! mesh's part, a mesh argument's part) goes ahead of whatever leads to that name.
 
-use crate::model::{Body, Model, ObjectId};
+use crate::model::{Body, ObjectId, ObjectStore};
 
 /// The object within whose element `id` is written or implied, if there is one.
-fn container(model: &Model, id: ObjectId) -> Option<ObjectId> {
+fn container(model: &ObjectStore, id: ObjectId) -> Option<ObjectId> {
     let object = &model[id];
     match &object.body {
         Body::Source(source) => Some(source.resource),
@@ -21,11 +21,11 @@ fn container(model: &Model, id: ObjectId) -> Option<ObjectId> {
 }
 
 /// The top-level object that holds `id`, or `id` itself.
-pub(super) fn outermost(model: &Model, id: ObjectId) -> ObjectId {
+pub(super) fn outermost(model: &ObjectStore, id: ObjectId) -> ObjectId {
     std::iter::successors(Some(id), |&id| container(model, id)).last().unwrap_or(id)
 }
 
-pub(super) fn top_level(model: &Model) -> Vec<ObjectId> {
+pub(super) fn top_level(model: &ObjectStore) -> Vec<ObjectId> {
     let mut order = Vec::new();
     let mut is_written = vec![false; model.objects().len()];
     let mut is_reached = is_written.clone();

@@ -4,18 +4,19 @@ mod grid;
 mod region;
 
 use std::path::Path;
+use std::sync::Arc;
 
 use grid::Grid;
 use region::RegionWriter;
 
 use crate::error::{Diagnostic, Result, bail};
+use crate::graph::Graph;
 use crate::io::replace::Replacement;
 use crate::mesh::Dataset;
-use crate::model::Model;
 
 /// `dataset` describes `model`. Adds a warning for each thing that is approximated or left out.
 pub(crate) fn write(
-    model: &Model,
+    graph: &Arc<Graph>,
     dataset: &Dataset,
     path: &Path,
     time: f64,
@@ -24,7 +25,7 @@ pub(crate) fn write(
     let (mut grid, mut varies) = (Grid::default(), false);
     for (number, region) in (0..).zip(&dataset.regions) {
         let first = grid.cell_count();
-        let mut writer = RegionWriter::new(model, region, time, &mut grid);
+        let mut writer = RegionWriter::new(graph, region, time, &mut grid);
         writer.write()?;
         varies |= writer.varies;
         let context = |remark| match dataset.regions.len() {

@@ -1,5 +1,7 @@
 //! Adds one region to the grid: its elements as cells, and its loose points as vertices.
 
+use std::sync::Arc;
+
 use indexmap::IndexSet;
 
 use super::grid::Grid;
@@ -7,13 +9,13 @@ use crate::array::Members;
 use crate::error::{Result, bail};
 use crate::field::Field;
 use crate::format::cells::{Sampling, choose_patterns, is_constant_in_cells, looked_up_from};
+use crate::graph::Graph;
 use crate::mesh::{FieldData, FieldKind, Group, NodeSet, Region, ValueType};
-use crate::model::Model;
 
 const VERTEX: u8 = 1;
 
 pub(super) struct RegionWriter<'a> {
-    model: &'a Model,
+    graph: &'a Arc<Graph>,
     region: &'a Region,
     time: f64,
     grid: &'a mut Grid,
@@ -29,9 +31,9 @@ fn is_numeric(field: &&FieldData) -> bool {
 }
 
 impl<'a> RegionWriter<'a> {
-    pub fn new(model: &'a Model, region: &'a Region, time: f64, grid: &'a mut Grid) -> Self {
+    pub fn new(graph: &'a Arc<Graph>, region: &'a Region, time: f64, grid: &'a mut Grid) -> Self {
         Self {
-            model,
+            graph,
             region,
             time,
             grid,
@@ -60,7 +62,7 @@ impl<'a> RegionWriter<'a> {
                     self.remarks.push(format!("the field {name:?} loses its unit, {unit:?}"));
                 }
                 if field.all_series().all(|series| series.times.len() < 2)
-                    && !self.model.is_computed_from_time(field)
+                    && !self.graph.is_computed_from_time(field)
                 {
                     continue;
                 }
@@ -84,7 +86,7 @@ impl<'a> RegionWriter<'a> {
             let shown = placed.map_or(0, |own| own.elements.intersection(&mesh.elements).len());
             lost += mesh.elements.len() - shown;
             if let Some(evaluator) = mesh.evaluator.filter(|_| shown > 0) {
-                let open = |evaluator| self.model.open_field_at(evaluator, self.time);
+                let open = |evaluator| self.graph.open_field_at(evaluator, self.time);
                 let index = match &field.kind {
                     FieldKind::Indexed { index, .. } => self.region.field(index),
                     _ => None,

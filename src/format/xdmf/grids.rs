@@ -2,10 +2,10 @@
 
 use super::outline::{self, COORDINATES, Collection, Grid, Leaf};
 use crate::error::Result;
-use crate::model::Model;
+use crate::graph::Graph;
 use crate::model::extension::key;
 
-/// A leaf grid of an XDMF document, as [`Model::grids`] lists it.
+/// A leaf grid of an XDMF document, as [`Model::grids`](crate::Model::grids) lists it.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct GridEntry {
@@ -21,14 +21,13 @@ pub struct GridEntry {
     pub(crate) tree: usize,
 }
 
-impl Model {
-    /// The leaf grids of the XDMF document that the model came from, also by way of FieldML, in
-    /// the document's order. Other models have none.
-    pub fn grids(&self) -> Result<Vec<GridEntry>> {
-        let (graph, key) = (self.graph(), format!("{}{}", key::NOTE, outline::NOTE));
+impl Graph {
+    /// The leaf grids, in the order of the document. A model from another format has none.
+    pub(crate) fn grids(&self) -> Result<Vec<GridEntry>> {
+        let key = format!("{}{}", key::NOTE, outline::NOTE);
         let mut of_root =
-            graph.annotations.keys().filter(|&&id| graph.property(id, key::REGION) == Some("/"));
-        let Some(note) = of_root.find_map(|&id| graph.property(id, &key)) else {
+            self.annotations.keys().filter(|&&id| self.property(id, key::REGION) == Some("/"));
+        let Some(note) = of_root.find_map(|&id| self.property(id, &key)) else {
             return Ok(Vec::new());
         };
         let mut entries = Vec::new();

@@ -106,7 +106,6 @@ mod tests {
         Dataset, FieldData, Label, Layout, Map, Mesh, MeshField, NodeBlock, NodeSet, Piece, Region,
         Template, Term, numbered_components,
     };
-    use crate::model::Model;
 
     #[test]
     fn a_share_reads_only_its_rows_of_an_array_of_over_2_to_the_31_values() {
@@ -159,8 +158,8 @@ mod tests {
         let meshes = vec![Mesh { dimension: 1, elements, shapes, faces: Vec::new() }];
         let region =
             Region { path: "/".into(), nodes, meshes, fields: vec![field], ..Region::default() };
-        let mut model = Model::new("chain");
-        crate::convert::raise(&mut model, &Dataset { regions: vec![region] }).unwrap();
+        let mut model = crate::Model::new("chain");
+        crate::convert::raise(&mut model.live, &Dataset { regions: vec![region] }).unwrap();
 
         let (last, id) = (COUNT as i32, model.fields()[0].evaluator);
         let share = Members::from_sorted([7, last]).unwrap();

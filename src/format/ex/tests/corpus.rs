@@ -174,7 +174,7 @@ fn sample_nodes(region: &Region, wanted: &Value) -> Value {
 
 /// What the model has, in the form of `regions`.
 fn observe(model: &Model, regions: &Value) -> Value {
-    let (dataset, _) = model.describe().unwrap();
+    let (dataset, _) = model.graph().describe().unwrap();
     assert_eq!(dataset.regions.len(), items(regions).count());
     let counts =
         |count: &dyn Fn(usize) -> usize| json!({"1": count(1), "2": count(2), "3": count(3)});
@@ -233,7 +233,7 @@ fn every_case_matches_directly_and_through_fieldml() {
         save(&model, &path, false);
         let (model, name) = (Model::open(&path).unwrap(), format!("{} as FieldML", case.name));
         assert_close(&observe(&model, &case.regions), &case.regions, &name);
-        let (text, warnings) = print(&model.describe().unwrap().0, ExVersion::V3).unwrap();
+        let (text, warnings) = print(&model.graph().describe().unwrap().0, ExVersion::V3).unwrap();
         assert_eq!(warnings, [""; 0], "{name}");
         assert_same(&dataset(&[&text]), &case.dataset(), &name);
     }
@@ -267,7 +267,7 @@ fn zinc_reads_every_case_as_we_write_it() {
     let folder = tempfile::tempdir().unwrap();
     let (mut jobs, mut refused) = (Vec::new(), Vec::new());
     for case in Case::all() {
-        let (described, _) = case.model().describe().unwrap();
+        let (described, _) = case.model().graph().describe().unwrap();
         for version in [ExVersion::V3, ExVersion::V1] {
             let Ok((text, _)) = print(&described, version) else {
                 refused.push(format!("{} {version:?}", case.name));

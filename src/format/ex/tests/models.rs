@@ -21,7 +21,7 @@ fn fieldml_keeps_every_fact() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("sampler.fieldml");
     save(&sampler(), &path, false);
-    let (described, warnings) = Model::open(&path).unwrap().describe().unwrap();
+    let (described, warnings) = Model::open(&path).unwrap().graph().describe().unwrap();
     assert_eq!(warnings, []);
     assert_same(&described, &dataset(&[SAMPLER]), "sampler");
 }
@@ -96,7 +96,7 @@ fn a_plain_scalar_field_is_described_without_its_template() {
     let source = super::writing::one_element("lagrange1");
     let (text, _) = print(&source, ExVersion::V3).unwrap();
     let (described, warnings) =
-        Model::from_bytes(text.as_bytes(), "f").unwrap().describe().unwrap();
+        Model::from_bytes(text.as_bytes(), "f").unwrap().graph().describe().unwrap();
     assert_eq!(warnings, []);
     assert_same(&described, &source, "scalar");
 }
@@ -106,7 +106,7 @@ fn layouts_share_the_objects_for_their_node_parameters() {
     let model = Model::from_bytes(ARCH.concat().as_bytes(), "arch").unwrap();
     let is_wanted = |name: &str| name.ends_with(".nodeparameters.node2.value.v1");
     assert!(model.find("mesh1d.eft2").is_some());
-    assert_eq!(model.objects().filter(|(_, object)| is_wanted(&object.name)).count(), 1);
+    assert_eq!(model.live.objects().filter(|(_, object)| is_wanted(&object.name)).count(), 1);
 }
 
 /// One element with `basis`, whose two components take all their parameters from a node each.

@@ -118,7 +118,7 @@ fn check_grid(
 }
 
 fn check(model: &Model, expected: &Value, precision: f64, what: &str) {
-    let (dataset, warnings) = model.describe().unwrap();
+    let (dataset, warnings) = model.graph().describe().unwrap();
     assert_eq!(warnings, [], "{what}");
     let outline = Collection::of(&dataset).unwrap().unwrap();
     let (leaves, grids) = (outline.leaves(), expected["grids"].as_array().unwrap());

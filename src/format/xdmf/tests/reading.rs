@@ -107,7 +107,7 @@ fn sets_become_groups_and_their_attributes_fields() {
     .unwrap();
     let scratch = tempfile::tempdir().unwrap();
     for model in [saved(&model, &scratch.path().join("a.xmf"), Arrays::Inline), model] {
-        let dataset = model.describe().unwrap().0;
+        let dataset = model.graph().describe().unwrap().0;
         let [group] = &dataset.regions[0].groups[..] else { panic!("{dataset:?}") };
         assert!(
             group.name == "g"
@@ -128,7 +128,7 @@ fn a_quadratic_checkpoint_has_dolfins_order() {
     let model = load(&format!("<Grid>{SQUARE}{function}{corner}</Grid>")).unwrap();
     let scratch = tempfile::tempdir().unwrap();
     for model in [saved(&model, &scratch.path().join("a.xmf"), Arrays::Inline), model] {
-        let region = model.describe().unwrap().0.regions.remove(0);
+        let region = model.graph().describe().unwrap().0.regions.remove(0);
         let [node] = region.groups[0].nodes.iter().collect::<Vec<_>>()[..] else { panic!() };
         let points = &region.fields[0].at_nodes[0].values.steps[0];
         assert_eq!(
@@ -151,7 +151,7 @@ fn a_huge_structured_grid_opens_without_its_arrays() {
         r#"<Grid><Topology TopologyType="3DCoRectMesh" Dimensions="1001 1001 1001"/>
         <Geometry GeometryType="ORIGIN_DXDYDZ"><DataItem>3 2 1</DataItem><DataItem>1 1 0.5</DataItem></Geometry></Grid>"#,
     );
-    let dataset = model.unwrap().describe().unwrap().0;
+    let dataset = model.unwrap().graph().describe().unwrap().0;
     let region = &dataset.regions[0];
     assert_eq!(region.meshes[0].elements.len(), 1_000_000_000);
     let coordinates = &region.fields[0].at_nodes[0].values.steps[0];

@@ -53,7 +53,7 @@ fn hermite_is_resampled_and_says_so() {
         .unwrap();
     assert_mentions(&warnings, "resampled to quadratic cells with a refinement of 4");
     let model = Model::open(path).unwrap();
-    assert_eq!(model.describe().unwrap().0.regions[0].nodes.len(), 17);
+    assert_eq!(model.graph().describe().unwrap().0.regions[0].nodes.len(), 17);
     assert_eq!(value(&model, "coordinates", 0.0, 7, &[0.5]), [1.625, 1.625f64.powi(3)]);
     assert_eq!(value(&model, "element_identifier", 0.0, 5, &[0.5]), [9.0]);
     assert_eq!(value(&model, "a \"<b>\"\n", 0.0, 4, &[0.5]), [5.0]);
@@ -100,7 +100,14 @@ fn a_failed_save_leaves_the_old_files() {
 }
 
 fn start(model: &Model, path: &Path, resume: Option<f64>) -> SeriesWriter {
-    SeriesWriter::open(model, &model.describe().unwrap().0, path, resume, &mut Vec::new()).unwrap()
+    SeriesWriter::open(
+        &model.graph(),
+        &model.graph().describe().unwrap().0,
+        path,
+        resume,
+        &mut Vec::new(),
+    )
+    .unwrap()
 }
 
 #[test]

@@ -1,5 +1,7 @@
 //! Turns the leaves of an outline into blocks, storing only once what is the same at every time.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
 use super::grid::Block;
@@ -8,8 +10,8 @@ use super::region::{Mesh, Source, is_steady};
 use super::{Remarks, plan};
 use crate::error::{Error, Result};
 use crate::format::xdmf::outline::{Leaf, Part};
+use crate::graph::Graph;
 use crate::mesh::{Dataset, FieldData, Group, NodeSet, Region};
-use crate::model::Model;
 
 /// A region whose first leaf has been written, and whose last has not.
 pub(super) struct Open {
@@ -22,7 +24,7 @@ pub(super) struct Open {
 }
 
 pub(super) struct Leaves<'a> {
-    model: &'a Model,
+    graph: &'a Arc<Graph>,
     regions: FxHashMap<&'a str, &'a Region>,
     refinement: Option<usize>,
     /// For each leaf's `region`, the times of the leaves that are still to be written.
@@ -36,7 +38,7 @@ pub(super) struct Leaves<'a> {
 
 impl<'a> Leaves<'a> {
     pub fn new(
-        model: &'a Model,
+        graph: &'a Arc<Graph>,
         dataset: &'a Dataset,
         leaves: &[&Leaf],
         refinement: Option<usize>,
@@ -49,7 +51,7 @@ impl<'a> Leaves<'a> {
         }
         let regions = dataset.regions.iter().map(|region| (region.path.as_str(), region)).collect();
         Self {
-            model,
+            graph,
             regions,
             refinement,
             waiting,
@@ -71,7 +73,7 @@ impl<'a> Leaves<'a> {
         else {
             return Block::empty_mesh(&mut self.heavy);
         };
-        let source = Source { model: self.model, region, set, geometry };
+        let source = Source { graph: self.graph, region, set, geometry };
         let context = |error: Error| {
             if path == "/" { error } else { error.context(format!("region {path:?}")) }
         };

@@ -17,6 +17,7 @@ pub(super) mod values;
 
 use std::io::Write;
 use std::path::Path;
+use std::sync::Arc;
 
 use indexmap::{IndexMap, IndexSet};
 
@@ -28,9 +29,9 @@ use super::outline::{Collection, Grid, Grouping};
 use crate::error::{Diagnostic, Result, bail};
 use crate::format::SaveOptions;
 use crate::format::xml::XmlWriter;
+use crate::graph::Graph;
 use crate::io::replace::{Replacement, SideFiles};
 use crate::mesh::{Dataset, Region};
-use crate::model::Model;
 
 /// What the document will not have as the model has it. Each remark is made once, and may end in
 /// a list of names.
@@ -71,7 +72,7 @@ impl Remarks {
 
 /// Writes `dataset`, which describes `model`. The file at `path` is replaced only on success.
 pub(crate) fn write(
-    model: &Model,
+    graph: &Arc<Graph>,
     dataset: &Dataset,
     path: &Path,
     options: &SaveOptions,
@@ -92,7 +93,7 @@ pub(crate) fn write(
         let mut xml = start_document(Replacement::begin(path)?, &domain.name)?;
         let heavy = Heavy::new(storage, SideFiles::beside(path), String::new());
         let mut leaves =
-            Leaves::new(model, dataset, &domain.leaves(), options.refinement, heavy, remarks);
+            Leaves::new(graph, dataset, &domain.leaves(), options.refinement, heavy, remarks);
         write_contents(&mut xml, &domain, &mut leaves)?;
         let Leaves { heavy, mut remarks, .. } = leaves;
         if heavy.has_words_in_text {
@@ -105,7 +106,7 @@ pub(crate) fn write(
                 "VTK cannot read an array of over 10 MB of text; use HDF5 for it".into(),
             );
         }
-        heavy.finish()?.commit(xml.finish()?, &model.files())?;
+        heavy.finish()?.commit(xml.finish()?, &graph.model.files())?;
         warnings.extend(remarks.into_warnings(path));
         Ok(())
     };

@@ -1,6 +1,7 @@
 //! A region as the points and cells of a grid, and its fields as values on those.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
@@ -13,8 +14,8 @@ use crate::array::{Members, Values};
 use crate::error::{Result, bail};
 use crate::format::xdmf::arrays::pick_rows;
 use crate::format::xdmf::outline::{self, CENTER};
+use crate::graph::Graph;
 use crate::mesh::{FieldData, FieldKind, Group, Label, NodeSet, Region, ValueType, note};
-use crate::model::Model;
 
 /// Elements are cut into this many parts along each edge, where one quadratic cell is not exact.
 const USUAL_REFINEMENT: usize = 2;
@@ -39,7 +40,7 @@ pub(super) struct Mesh {
 /// A region, and what it takes to get at its values.
 #[derive(Clone, Copy)]
 pub(super) struct Source<'a> {
-    pub model: &'a Model,
+    pub graph: &'a Arc<Graph>,
     pub region: &'a Region,
     pub set: NodeSet,
     pub geometry: &'a FieldData,
@@ -383,7 +384,7 @@ fn sample(
 ) -> Result<(Vec<f64>, usize)> {
     let width = field.components.len();
     let samples =
-        resampled.sampling.sample(&resample::open(source.model, field, order, time)?, width)?;
+        resampled.sampling.sample(&resample::open(source.graph, field, order, time)?, width)?;
     Ok(if field.name == source.geometry.name {
         field.system.to_cartesian_rows(samples, width)
     } else {

@@ -1,5 +1,7 @@
 //! Meshes that become quadratic cells, because XDMF lacks a basis of theirs.
 
+use std::sync::Arc;
+
 use super::direct::pieces;
 use super::topology::{Cells, Order, Topology};
 use crate::array::Members;
@@ -8,8 +10,8 @@ use crate::error::{Result, bail, error};
 use crate::field::Field;
 use crate::format::cells::{Pattern, Sampling};
 use crate::format::xdmf::cells::CellType;
+use crate::graph::Graph;
 use crate::mesh::{FieldData, Map, Region, Template, Term};
-use crate::model::Model;
 
 pub(super) struct Resampled {
     pub sampling: Sampling,
@@ -28,7 +30,7 @@ pub(super) fn is_quadratic(field: &FieldData, order: &Order) -> bool {
 
 /// A field on each of the meshes that are written.
 pub(super) fn open(
-    model: &Model,
+    graph: &Arc<Graph>,
     field: &FieldData,
     order: &Order,
     time: f64,
@@ -36,7 +38,7 @@ pub(super) fn open(
     let written = field.on_meshes.iter().filter(|mesh| !order.elements[mesh.dimension].is_empty());
     let open = |evaluator: Option<_>| {
         let evaluator = evaluator.ok_or_else(|| error!(Internal, "the field has no evaluator"))?;
-        model.open_field_at(evaluator, time)
+        graph.open_field_at(evaluator, time)
     };
     written.map(|mesh| open(mesh.evaluator)).collect()
 }

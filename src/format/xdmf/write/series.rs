@@ -6,6 +6,7 @@
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use indexmap::IndexMap;
 
@@ -19,11 +20,11 @@ use crate::error::{Diagnostic, Result, bail, error};
 use crate::field::Field;
 use crate::format::xdmf::outline::COORDINATES;
 use crate::format::xml::{self, Element, XmlWriter};
+use crate::graph::Graph;
 use crate::io::number::{format_real, parse_real};
 use crate::io::replace::{Replacement, SideFiles};
 use crate::io::text::Text;
 use crate::mesh::{CoordinateSystem, Dataset, NodeSet};
-use crate::model::Model;
 
 const STORAGE: Storage = if cfg!(feature = "hdf5") { Storage::Hdf5(None) } else { Storage::Text };
 
@@ -47,7 +48,7 @@ impl SeriesWriter {
     /// Writes the mesh of a model's root region, with its steady fields and its groups. With
     /// `resume`, the steps up to that time in the series at `path` stay.
     pub fn open(
-        model: &Model,
+        graph: &Arc<Graph>,
         dataset: &Dataset,
         path: &Path,
         resume: Option<f64>,
@@ -80,7 +81,7 @@ impl SeriesWriter {
             None => (Vec::new(), 0, None),
         };
         let heavy = Heavy::new(STORAGE, SideFiles::beside(&path), String::new());
-        let mut leaves = Leaves::new(model, dataset, &[&leaf], None, heavy, remarks);
+        let mut leaves = Leaves::new(graph, dataset, &[&leaf], None, heavy, remarks);
         let blocks = leaves.blocks(&leaf, false).map_err(|error| error.in_file(&path))?;
         let Leaves { mut open, mut heavy, remarks, .. } = leaves;
         let mesh = open
@@ -107,7 +108,7 @@ impl SeriesWriter {
         // Readers refuse a collection without grids, so until the first step there is just the mesh.
         let mut xml = start_document(Replacement::begin(&series.path)?, "")?;
         start_uniform(&mut xml, &series.name, None, &series.blocks, &mut heavy)?;
-        heavy.finish()?.commit(xml.finish()?, &model.files())?;
+        heavy.finish()?.commit(xml.finish()?, &graph.model.files())?;
         Ok(series)
     }
 
