@@ -31,7 +31,8 @@ pub enum ErrorKind {
     Cycle,
     /// An index out of range.
     InvalidIndex,
-    /// A bad argument, by its position in the C call, which counts from 1.
+    /// A bad argument, which [`Error::argument`] names. The number is its position in the C call
+    /// that does the same work, counted from 1, or 0 if there is no such position.
     Argument(u8),
     /// Input that cannot be read or makes no sense.
     Read,
@@ -102,45 +103,81 @@ impl fmt::Display for Diagnostic {
 }
 
 /// A failure: its kind, and a message that names the file, the place and the cause.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Error(Box<(ErrorKind, Diagnostic)>);
+#[derive(Clone, Debug)]
+pub struct Error(Box<Failure>);
+
+#[derive(Clone, Debug)]
+struct Failure {
+    kind: ErrorKind,
+    diagnostic: Diagnostic,
+    argument: Option<Box<str>>,
+    source: Option<Arc<dyn std::error::Error + Send + Sync>>,
+}
 
 impl Error {
     /// An error with no place. A host's external evaluator reports its failures with this.
     #[cold]
     pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self(Box::new((kind, Diagnostic::new(message))))
+        let diagnostic = Diagnostic::new(message);
+        Self(Box::new(Failure { kind, diagnostic, argument: None, source: None }))
+    }
+
+    /// Gives the error the one that led to it, which [`source`](std::error::Error::source) returns.
+    pub fn with_source(mut self, source: impl std::error::Error + Send + Sync + 'static) -> Self {
+        self.0.source = Some(Arc::new(source));
+        self
+    }
+
+    /// The name of the argument that was bad, such as `time` or `xi`, if the fault lies with one.
+    pub fn argument(&self) -> Option<&str> {
+        self.0.argument.as_deref()
+    }
+
+    /// Puts the fault down to an argument. Only the caller knows at which position that stands.
+    pub(crate) fn blaming(self, argument: &str) -> Self {
+        let mut error = self.with_kind(ErrorKind::Argument(0));
+        error.0.argument = Some(argument.into());
+        error
     }
 
     /// A failed file operation. `action` completes "cannot …".
-    pub(crate) fn io(kind: ErrorKind, path: &Path, action: &str, cause: impl fmt::Display) -> Self {
-        Self::new(kind, format!("cannot {action}: {cause}")).in_file(path)
+    pub(crate) fn io(
+        kind: ErrorKind,
+        path: &Path,
+        action: &str,
+        cause: impl Into<Box<dyn std::error::Error + Send + Sync>>,
+    ) -> Self {
+        let cause = cause.into();
+        let mut error = Self::new(kind, format!("cannot {action}: {cause}")).in_file(path);
+        error.0.source = Some(cause.into());
+        error
     }
 
     /// What sort of thing went wrong.
     pub fn kind(&self) -> ErrorKind {
-        self.0.0
+        self.0.kind
     }
 
     /// The message and its place.
     pub fn diagnostic(&self) -> &Diagnostic {
-        &self.0.1
+        &self.0.diagnostic
     }
 
     pub(crate) fn with_kind(mut self, kind: ErrorKind) -> Self {
-        self.0.0 = kind;
+        self.0.kind = kind;
         self
     }
 
     /// Sets the place, unless a more exact one is known already. Line 0 stands for none.
-    pub(crate) fn at(self, file: impl Into<Arc<str>>, line: u64) -> Self {
-        let (kind, diagnostic) = *self.0;
-        Self(Box::new((kind, diagnostic.at(file, line))))
+    pub(crate) fn at(mut self, file: impl Into<Arc<str>>, line: u64) -> Self {
+        self.0.diagnostic = self.0.diagnostic.at(file, line);
+        self
     }
 
     /// For an error about a text that is not a file of its own, so that it can get another place.
-    pub(crate) fn without_place(self) -> Self {
-        Self::new(self.0.0, self.0.1.message)
+    pub(crate) fn without_place(mut self) -> Self {
+        (self.0.diagnostic.file, self.0.diagnostic.line) = (None, None);
+        self
     }
 
     pub(crate) fn in_file(self, path: &Path) -> Self {
@@ -149,32 +186,74 @@ impl Error {
 
     /// Says what was being done: the message becomes "`context`: message".
     pub(crate) fn context(mut self, context: impl fmt::Display) -> Self {
-        self.0.1.message = format!("{context}: {}", self.0.1.message);
+        self.0.diagnostic.message = format!("{context}: {}", self.0.diagnostic.message);
         self
     }
 
     /// Folds this error, place included, into the message of one that can get a place of its own.
     pub(crate) fn cause_of(self, context: impl fmt::Display) -> Self {
-        Self::new(self.kind(), format!("{context}: {self}"))
+        Self::new(self.kind(), format!("{context}: {self}")).with_source(self)
     }
 }
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.1.fmt(f)
+        self.0.diagnostic.fmt(f)
     }
 }
 
-impl std::error::Error for Error {}
+impl std::error::Error for Error {
+    /// The failure of the system or of a library that led to this one. The message includes it.
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        Some(self.0.source.as_deref()?)
+    }
+}
+
+/// Errors are equal if they say the same.
+impl PartialEq for Error {
+    fn eq(&self, other: &Self) -> bool {
+        (self.kind(), self.diagnostic()) == (other.kind(), other.diagnostic())
+    }
+}
+
+impl Eq for Error {}
+
+// A source is only ever read, so a panic cannot leave one half changed.
+impl std::panic::UnwindSafe for Error {}
+impl std::panic::RefUnwindSafe for Error {}
+
+/// For the functions that users call, which alone know the order of their arguments.
+pub(crate) trait Positions {
+    /// Gives the position of each argument that the layers below may blame by name.
+    fn positions(self, positions: &[(&str, u8)]) -> Self;
+}
+
+impl<T> Positions for Result<T> {
+    #[inline]
+    fn positions(self, positions: &[(&str, u8)]) -> Self {
+        self.map_err(|error| {
+            let blamed =
+                error.argument().filter(|_| matches!(error.kind(), ErrorKind::Argument(_)));
+            match positions.iter().find(|(name, _)| Some(*name) == blamed) {
+                Some(&(_, position)) => error.with_kind(ErrorKind::Argument(position)),
+                None => error,
+            }
+        })
+    }
+}
 
 impl From<Error> for Diagnostic {
     fn from(error: Error) -> Self {
-        error.0.1
+        error.0.diagnostic
     }
 }
 
-/// Makes an [`Error`]: `error!(Read, "expected {what}")`, `error!(Argument(2), "…")`.
+/// Makes an [`Error`]: `error!(Read, "expected {what}")`. A bad argument is named, as in
+/// `error!(Bad("time"), "…")`. The C boundary gives its position, as in `error!(Argument(2), "…")`.
 macro_rules! error {
+    (Bad($argument:expr), $($message:tt)+) => {
+        $crate::error::error!(Internal, $($message)+).blaming($argument)
+    };
     ($kind:ident $(($position:expr))?, $($message:tt)+) => {
         $crate::error::Error::new($crate::error::ErrorKind::$kind $(($position))?, format!($($message)+))
     };

@@ -54,11 +54,11 @@ mod model;
 mod mpi;
 mod parallel;
 
-pub use api::Model;
+pub use api::{Field, Model};
 pub use basis::Shape;
 pub use convert::{FieldArrays, FormulaInput, MeshArrays};
 pub use error::{Diagnostic, Error, ErrorKind, Result};
-pub use field::{Field, set_thread_count};
+pub use field::set_thread_count;
 pub use format::SaveOptions;
 pub use format::ex::ExVersion;
 pub use format::fieldml::Arrays;

@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use ndarray::ArrayD;
 
+use super::Field;
 use crate::convert::{Builder, FieldArrays, Form, FormulaInput, MeshArrays};
-use crate::error::{Diagnostic, Result};
-use crate::field::Field;
+use crate::error::{Diagnostic, Positions, Result};
 use crate::format::SaveOptions;
 use crate::format::xdmf::GridEntry;
 use crate::graph::{FieldEntry, Graph, LiveGraph};
@@ -41,7 +41,7 @@ impl Model {
     /// a further file of another format becomes a region named after it. A first document that
     /// another imports is loaded after that one, so that the model has it once.
     pub fn open_all(paths: &[impl AsRef<Path>]) -> Result<Self> {
-        ObjectStore::open_all(paths).map(Self::of)
+        ObjectStore::open_all(paths).positions(&[("paths", 2)]).map(Self::of)
     }
 
     /// Loads a document from memory, and calls its region `name`. The files that it names are
@@ -56,7 +56,7 @@ impl Model {
     /// There is a warning for each thing that the format made it approximate or leave out. After a
     /// failure, an earlier file of that name is still whole, and so are its side files.
     pub fn save(&self, path: impl AsRef<Path>, options: &SaveOptions) -> Result<Vec<Diagnostic>> {
-        self.live.save(path.as_ref(), options)
+        self.live.save(path.as_ref(), options).positions(&[("options", 3)])
     }
 
     /// What was accepted in the model's files although their format does not allow it, and how it
@@ -108,7 +108,7 @@ impl Model {
 
     /// Opens a field at a time. Before its first step and after its last, a series is constant.
     pub fn open_field_at(&self, evaluator: ObjectId, time: f64) -> Result<Field> {
-        self.graph().open_field_at(evaluator, time)
+        self.graph().open_field_at(evaluator, time).map(Field).positions(&[("time", 3)])
     }
 
     /// Opens a field at a time, on its region's mesh of this dimension.
@@ -116,13 +116,14 @@ impl Model {
     /// A face or line where the field is not defined takes it from the parent with the lowest
     /// identifier that has it. Xi and derivatives are then those of the face or line.
     pub fn open_field_on(&self, evaluator: ObjectId, dimension: usize, time: f64) -> Result<Field> {
-        Ok(self.graph().open_on(evaluator, dimension, time)?.field)
+        let opened = self.graph().open_on(evaluator, dimension, time);
+        Ok(Field(opened.positions(&[("dimension", 3), ("time", 4)])?.field))
     }
 
     /// As [`open_field_at`](Self::open_field_at), with values in any unit that is compatible with
     /// the field's own. Derivatives, integrals and the points to locate are in that unit too.
     pub fn open_field_in(&self, evaluator: ObjectId, time: f64, unit: &Unit) -> Result<Field> {
-        Ok(self.graph().open_in(evaluator, time, unit)?.field)
+        Ok(Field(self.graph().open_in(evaluator, time, unit).positions(&[("time", 3)])?.field))
     }
 
     /// The value of any evaluator, given a value for each free argument that it needs. Ensemble
@@ -151,7 +152,7 @@ impl Model {
         name: &str,
         arrays: FieldArrays<'_>,
     ) -> Result<ObjectId> {
-        self.builder.add_field(&mut self.live, mesh, name, arrays)
+        self.builder.add_field(&mut self.live, mesh, name, arrays).positions(&[("components", 4)])
     }
 
     /// Adds a field that `function` computes, and returns its evaluator. `inputs` says, by symbol,

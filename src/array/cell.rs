@@ -4,7 +4,7 @@ use std::fmt::Display;
 
 use super::data::whole;
 use super::{NumberKind, Stored, Values};
-use crate::error::{Result, error};
+use crate::error::{Error, Result, error};
 use crate::io::number::{parse_integer, parse_real, push_integer, push_real};
 
 /// A type that array values can be read and written as: `i32`, `i64`, `f64` or `bool`.
@@ -195,7 +195,7 @@ pub(super) fn copy_exactly<T: Number>(
 }
 
 #[cold]
-fn inexact<T: Number>(position: usize, value: &dyn Display) -> crate::Error {
+fn inexact<T: Number>(position: usize, value: &dyn Display) -> Error {
     error!(Read, "value {} is {value}, which is not exactly {}", position + 1, T::NAME)
 }
 

@@ -1,6 +1,6 @@
 //! The visible part of a stored array, and the arithmetic of blocks within it.
 
-use crate::error::{Result, bail, error};
+use crate::error::{Error, Result, bail, error};
 use crate::limits;
 
 /// What a data source says about its array. Each list has an entry for each dimension, slowest
@@ -70,7 +70,7 @@ impl Frame {
     }
 
     #[cold]
-    fn refusal(&self, offsets: &[usize], sizes: &[usize]) -> crate::Error {
+    fn refusal(&self, offsets: &[usize], sizes: &[usize]) -> Error {
         let Self { shape, origin, extents } = self;
         if shape.iter().all(|&size| size == 0) {
             return error!(InvalidIndex, "the array is empty, or its sizes are not set");

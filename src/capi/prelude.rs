@@ -11,5 +11,5 @@ pub(super) use super::session::{
     Session, edit, edit_model, peek, query, query_model, query_region, unlocked, with_session,
 };
 pub(super) use crate::api::Model;
-pub(super) use crate::error::{ErrorKind, Result, error};
+pub(super) use crate::error::{ErrorKind, Positions, Result, error};
 pub(super) use crate::model::{ObjectId, ObjectStore};

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 use std::thread::LocalKey;
 
 use super::handles::{Handles, lock};
-use crate::error::{Result, error};
+use crate::error::{Error, Result, error};
 
 /// Emptied on closing, so that a thread that remembers the handle keeps nothing open.
 type Slot<T> = Mutex<Option<T>>;
@@ -57,7 +57,7 @@ impl<T> Streams<T> {
     }
 
     #[cold]
-    fn closed(&self, handle: i32) -> crate::Error {
+    fn closed(&self, handle: i32) -> Error {
         error!(UnknownHandle, "the {} with handle {handle} has been closed", self.what)
     }
 }
@@ -65,7 +65,7 @@ impl<T> Streams<T> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::ErrorKind;
+    use crate::error::ErrorKind;
 
     #[test]
     fn a_remembered_handle_is_gone_once_another_thread_closes_it() {

@@ -6,8 +6,8 @@ use super::grids::evaluate_in_cells;
 use super::points::{self, Points};
 use super::unknown_name;
 use crate::api::Model;
-use crate::error::{Diagnostic, Result, bail, error};
-use crate::field::Field;
+use crate::error::{Diagnostic, Error, Result, bail, error};
+use crate::field::OpenField;
 use crate::graph::FieldEntry;
 use crate::math::Unit;
 
@@ -101,23 +101,28 @@ impl Selection {
         Ok(named.swap_remove(0))
     }
 
-    fn open(&self, model: &Model) -> Result<(FieldEntry, Field)> {
+    fn open(&self, model: &Model) -> Result<(FieldEntry, OpenField)> {
         let entry = self.find(model)?;
         let dimension = self.dimension.unwrap_or(entry.dimension);
-        let field = model.open_field_on(entry.evaluator, dimension, self.time.unwrap_or(0.0))?;
+        let field = model.open_field_on(entry.evaluator, dimension, self.time.unwrap_or(0.0))?.0;
         Ok((entry, field))
     }
 }
 
 impl Evaluation<'_> {
     /// An open field in the unit that is asked for.
-    pub(super) fn in_unit(&self, model: &Model, entry: &FieldEntry, field: Field) -> Result<Field> {
+    pub(super) fn in_unit(
+        &self,
+        model: &Model,
+        entry: &FieldEntry,
+        field: OpenField,
+    ) -> Result<OpenField> {
         let Some(unit) = &self.unit else { return Ok(field) };
         Ok(field.converted(model.graph().conversion_to(entry.evaluator, unit)?))
     }
 
     /// The coordinate field of the field's region, preferably on its own mesh.
-    fn open_coordinates(&self, model: &Model, field: &FieldEntry) -> Result<Field> {
+    fn open_coordinates(&self, model: &Model, field: &FieldEntry) -> Result<OpenField> {
         let mut candidates = model.fields();
         candidates.retain(|entry| {
             entry.region == field.region
@@ -238,8 +243,7 @@ fn split(
 ) -> Result<()> {
     let dimension = xi.len() / elements.len();
     for (point, row) in numbers.chunks_exact(1 + dimension).enumerate() {
-        let place =
-            |error: crate::Error| error.at(points.text_name.clone(), points.lines[first + point]);
+        let place = |error: Error| error.at(points.text_name.clone(), points.lines[first + point]);
         elements[point] = row[0] as i32;
         if f64::from(elements[point]) != row[0] {
             return Err(place(error!(Read, "expected an element's identifier, found {}", row[0])));

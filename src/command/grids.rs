@@ -3,7 +3,7 @@
 use super::{Evaluation, Selection, Table, points, unknown_name};
 use crate::api::Model;
 use crate::error::{Diagnostic, Result, bail, error};
-use crate::field::Field;
+use crate::field::OpenField;
 use crate::format::xdmf::GridEntry;
 
 impl Selection {
@@ -50,9 +50,9 @@ pub(super) fn evaluate_in_cells(
         return Ok(None);
     }
     let time = request.selection.time.unwrap_or(0.0);
-    let fields: Vec<Field> = entries
+    let fields: Vec<OpenField> = entries
         .iter()
-        .map(|entry| request.in_unit(model, entry, model.open_field_at(entry.evaluator, time)?))
+        .map(|entry| request.in_unit(model, entry, model.open_field_at(entry.evaluator, time)?.0))
         .collect::<Result<_>>()?;
     let points = points::read(request.points, points::PLACE, 1, 4, warnings)?;
     let width = highest.components * if request.derivatives { 1 + highest.dimension } else { 1 };
@@ -63,7 +63,7 @@ pub(super) fn evaluate_in_cells(
     {
         let mut evaluate = || {
             let (element, name) = (row[0] as i32, &highest.name);
-            let has_cell = |field: &&Field| {
+            let has_cell = |field: &&OpenField| {
                 f64::from(element) == row[0] && field.info().domain.elements.contains(element)
             };
             let field = fields

@@ -1,7 +1,7 @@
 //! Adds a field that an MPFO function computes. `docs/units-and-formulas.md` shows the result.
 
 use super::raise::{pairs, prefix, printable};
-use crate::error::{Error, Result, bail, error};
+use crate::error::{Diagnostic, Error, Result, bail, error};
 use crate::graph::{Graph, LiveGraph, field_unit};
 use crate::math::{Function, Stored, Unit, Variable};
 use crate::mesh::ValueType;
@@ -223,7 +223,7 @@ impl LiveGraph {
         if !input.has_unit && *unit != Unit::default() {
             let source = self.label(input.source);
             let message = format!("{source} has no unit, so {field:?} takes it to be in {unit}");
-            self.warn(crate::Diagnostic::new(message));
+            self.warn(Diagnostic::new(message));
         }
         Ok(argument)
     }

@@ -28,12 +28,12 @@ impl Opened {
     pub fn flat(&self, block: Option<usize>, component: Option<usize>) -> Result<Flat<'_>> {
         let found = block.and_then(|block| Some((self.blocks().get(block)?, self.classes[block])));
         let (block, class) = found
-            .ok_or_else(|| error!(Argument(2), "the field has {} blocks", self.blocks().len()))?;
+            .ok_or_else(|| error!(Bad("block"), "the field has {} blocks", self.blocks().len()))?;
         let found = component.and_then(|component| {
             Some((block.parts.iter().find(|part| part.components.contains(&component))?, component))
         });
         let (part, component) = found.ok_or_else(|| {
-            error!(Argument(3), "the field has {} components", self.field.components())
+            error!(Bad("component"), "the field has {} components", self.field.components())
         })?;
         let expr = self.plan.classes[class].components[component];
         Ok(Flat {

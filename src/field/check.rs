@@ -5,7 +5,7 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 
 use crate::array::{Members, NumberKind};
-use crate::error::{Diagnostic, Result, error};
+use crate::error::{Diagnostic, Error, ErrorKind, Result, error};
 use crate::graph::lower::Plan;
 use crate::graph::{Graph, Table};
 use crate::model::{Body, Choice, Definition, Kind, ObjectId};
@@ -58,7 +58,7 @@ impl Checker<'_> {
 
     /// A field fails wherever one of its parts has a fault, and that need not be said twice.
     fn note_once(&mut self, result: Result<()>) {
-        let is_known = |error: &crate::Error| {
+        let is_known = |error: &Error| {
             let found = error.diagnostic();
             self.faults.iter().any(|known| {
                 found.message().ends_with(known.message())
@@ -301,9 +301,7 @@ impl Graph {
         seen.into_iter().any(|id| {
             self.model[id].kind() == Kind::External
                 && (self.is_formula(id)
-                    || self
-                        .function(id)
-                        .is_err_and(|error| error.kind() == crate::ErrorKind::Undefined))
+                    || self.function(id).is_err_and(|error| error.kind() == ErrorKind::Undefined))
         })
     }
 }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::Field;
+use super::OpenField;
 use super::evaluate::Evaluate;
 use crate::error::{Result, bail};
 use crate::graph::lower::{Class, Expr, ExprId, Exprs, Plan};
@@ -127,7 +127,7 @@ struct Column {
 pub(super) struct Computed {
     pub graph: Arc<Graph>,
     pub recipe: Recipe,
-    pub inputs: Field,
+    pub inputs: OpenField,
 }
 
 /// Every `stride`-th number, from `first` on.

@@ -4,7 +4,7 @@ use super::threads;
 use crate::basis::{Basis, Shape};
 use crate::error::Result;
 
-/// Gives a field's values. [`Field`](super::Field) has checked all lengths.
+/// Gives a field's values. [`OpenField`](super::OpenField) has checked all lengths.
 pub(crate) trait Evaluate: Send + Sync {
     /// At `xi[point][direction]` in `elements[point]`, gives `values[point][component]` and
     /// `derivatives[point][direction][component]`. The elements are in the field's domain.
@@ -16,7 +16,7 @@ pub(crate) trait Evaluate: Send + Sync {
         derivatives: Option<&mut [f64]>,
     ) -> Result<()>;
 
-    /// Does the work of [`Field::tabulate`](super::Field::tabulate), if there is a better way than
+    /// Does the work of [`OpenField::tabulate`](super::OpenField::tabulate), if there is a better way than
     /// to evaluate the points of one element after another.
     fn tabulate(
         &self,

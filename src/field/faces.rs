@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::Opened;
 use super::evaluate::{Evaluate, Polynomial};
-use super::{Field, FieldInfo};
+use super::{FieldInfo, OpenField};
 use crate::array::Members;
 use crate::basis::{Face, Shape};
 use crate::convert::describe::describe;
@@ -45,7 +45,7 @@ impl Graph {
         }
         let name = entry.name;
         opened.ok_or_else(|| {
-            error!(Argument(3), "field \"{name}\" is on no element of dimension {dimension}")
+            error!(Bad("dimension"), "field \"{name}\" is on no element of dimension {dimension}")
         })
     }
 }
@@ -59,15 +59,15 @@ struct Link {
 }
 
 struct Inherited {
-    own: Option<Field>,
-    parent: Field,
+    own: Option<OpenField>,
+    parent: OpenField,
     /// For the elements that `own` lacks.
     links: FxHashMap<i32, Link>,
 }
 
 /// The field on `mesh`, whose type is `id`. `parent` is the field on the mesh `above`.
 fn inherit(
-    parent: Field,
+    parent: OpenField,
     above: &Mesh,
     opened: Option<Opened>,
     mesh: &Mesh,
@@ -114,7 +114,7 @@ fn inherit(
             )
         }),
     };
-    let field = Field::general(info, Box::new(Inherited { own, parent, links }));
+    let field = OpenField::general(info, Box::new(Inherited { own, parent, links }));
     Ok(Some(Opened { sound: field.clone(), field, plan: Default::default(), classes: Vec::new() }))
 }
 

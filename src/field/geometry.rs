@@ -1,6 +1,6 @@
 //! A coordinate field seen as positions and tangents in Cartesian space of three dimensions.
 
-use super::Field;
+use super::OpenField;
 use crate::error::{Result, bail};
 use crate::mesh::CoordinateSystem;
 
@@ -119,7 +119,7 @@ pub(super) fn measure(tangents: &[Vector; 3], dimension: usize) -> f64 {
 /// A field that has been checked to give positions.
 #[derive(Clone, Copy)]
 pub(super) struct Geometry<'a> {
-    pub field: &'a Field,
+    pub field: &'a OpenField,
     pub dimension: usize,
     pub components: usize,
     pub system: CoordinateSystem,
@@ -133,21 +133,21 @@ pub(super) struct Samples {
 }
 
 impl Samples {
-    fn resize(&mut self, field: &Field, points: usize, with_derivatives: bool) {
+    fn resize(&mut self, field: &OpenField, points: usize, with_derivatives: bool) {
         self.values.resize(points * field.components(), 0.0);
         let directions = if with_derivatives { field.dimension() } else { 0 };
         self.derivatives.resize(self.values.len() * directions, 0.0);
     }
 
     /// Evaluates with derivatives.
-    pub fn evaluate(&mut self, field: &Field, elements: &[i32], xi: &[f64]) -> Result<()> {
+    pub fn evaluate(&mut self, field: &OpenField, elements: &[i32], xi: &[f64]) -> Result<()> {
         self.resize(field, elements.len(), true);
         field.evaluate(elements, xi, &mut self.values, Some(&mut self.derivatives))
     }
 
     pub fn tabulate(
         &mut self,
-        field: &Field,
+        field: &OpenField,
         elements: &[i32],
         xi: &[f64],
         with_derivatives: bool,
@@ -160,7 +160,7 @@ impl Samples {
 }
 
 impl<'a> Geometry<'a> {
-    pub fn new(field: &'a Field) -> Result<Self> {
+    pub fn new(field: &'a OpenField) -> Result<Self> {
         let (name, system) = (field.name(), field.info().system);
         let (dimension, components) = (field.dimension(), field.components());
         if system == CoordinateSystem::Fibre {
@@ -178,7 +178,7 @@ impl<'a> Geometry<'a> {
     }
 
     /// For calls that give or take as many Cartesian coordinates as the field has components.
-    pub fn with_own_axes(field: &'a Field) -> Result<Self> {
+    pub fn with_own_axes(field: &'a OpenField) -> Result<Self> {
         let geometry = Self::new(field)?;
         if matches!(geometry.system, CoordinateSystem::Oblate { .. }) && geometry.components < 3 {
             let name = field.name();

@@ -1,12 +1,12 @@
 //! Derivatives with respect to position.
 
-use super::Field;
+use super::OpenField;
 use super::geometry::{Geometry, Samples, Vector, all_scaled, inverse, magnitude};
 use crate::error::{Result, bail};
 
 /// Fills `gradients[point][coordinate][component]`. `xi` may have further points.
 pub(super) fn gradient(
-    field: &Field,
+    field: &OpenField,
     geometry: Geometry,
     elements: &[i32],
     xi: &[f64],

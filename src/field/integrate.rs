@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use super::evaluate::Polynomial;
 use super::folds::{self, Folds};
 use super::geometry::{Geometry, Samples, measure};
-use super::{Field, threads};
+use super::{OpenField, threads};
 use crate::array::Members;
 use crate::basis::{Quadrature, Shape};
 use crate::error::{Result, bail};
@@ -24,7 +24,7 @@ const SETTLED: f64 = 1e-12;
 
 /// The integral of each component of `field`, or of 1 without a field.
 pub(super) fn integrate(
-    field: Option<&Field>,
+    field: Option<&OpenField>,
     geometry: Geometry,
     elements: &Members,
     degree: Option<usize>,
@@ -113,13 +113,13 @@ impl Sum {
 }
 
 struct Integrand<'a> {
-    field: Option<&'a Field>,
+    field: Option<&'a OpenField>,
     geometry: Geometry<'a>,
 }
 
 impl Integrand<'_> {
     fn components(&self) -> usize {
-        self.field.map_or(1, Field::components)
+        self.field.map_or(1, OpenField::components)
     }
 
     fn sum(&self, elements: &[i32], rule: &Quadrature, folds: &Folds) -> Result<Vec<Sum>> {

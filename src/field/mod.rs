@@ -38,12 +38,9 @@ use crate::mesh::{CompiledField, CoordinateSystem, Domain};
 /// The fewest points that are worth handing to another thread.
 const POINTS_PER_JOB: usize = 4096;
 
-/// A field on a mesh, ready to evaluate. Clones share it, and any number of threads may use it.
-///
-/// Elements are named by their identifiers. Arrays are flat, with the last index varying fastest.
-/// A call that fails may have written some of its results.
+/// A field on a mesh at one time. Clones share it, and any number of threads may use it.
 #[derive(Clone)]
-pub struct Field(Arc<Inner>);
+pub(crate) struct OpenField(Arc<Inner>);
 
 struct Inner {
     info: FieldInfo,
@@ -67,7 +64,7 @@ pub(crate) struct FieldInfo {
     pub explain: Box<dyn Fn(i32) -> Error + Send + Sync>,
 }
 
-impl Field {
+impl OpenField {
     pub(crate) fn compiled(info: FieldInfo, field: CompiledField) -> Self {
         let source = Source::Compiled(Kernel::new(field, &info.domain, info.components));
         Self(Arc::new(Inner { info, source, locator: OnceLock::new() }))
@@ -88,7 +85,6 @@ impl Field {
         }
     }
 
-    /// The field's name in its model.
     pub fn name(&self) -> &str {
         &self.info().name
     }
@@ -98,29 +94,25 @@ impl Field {
         self.info().domain.dimension
     }
 
-    /// The number of values at each point.
     pub fn components(&self) -> usize {
         self.info().components
     }
 
-    /// The identifiers of the elements in which the field is defined, in ascending order.
     pub fn elements(&self) -> impl Iterator<Item = i32> + '_ {
         self.info().domain.elements.iter()
     }
 
-    /// The shape of one of those elements.
     pub fn shape(&self, element: i32) -> Result<Shape> {
         let found = self.info().domain.shapes.iter().find(|(_, members)| members.contains(element));
         found.map(|&(shape, _)| shape).ok_or_else(|| self.explain(Outside(element)))
     }
 
-    /// Whether the field is evaluated by the fast kernels, and not by walking its graph.
     pub fn is_compiled(&self) -> bool {
         self.as_compiled().is_some()
     }
 
-    /// Evaluates at `xi[point][direction]` in `elements[point]`, giving `values[point][component]`
-    /// and `derivatives[point][direction][component]`. Outside its element, xi extrapolates.
+    /// From `xi[point][direction]` to `values[point][component]` and
+    /// `derivatives[point][direction][component]`.
     pub fn evaluate(
         &self,
         elements: &[i32],
@@ -129,8 +121,8 @@ impl Field {
         derivatives: Option<&mut [f64]>,
     ) -> Result<()> {
         let (count, dimension) = (elements.len(), self.dimension());
-        self.check_length(4, "xi", xi.len(), [count, dimension])?;
-        let batch = self.batch(5, elements, 1, values, derivatives)?;
+        self.check_length("xi", xi.len(), [count, dimension])?;
+        let batch = self.batch(elements, 1, values, derivatives)?;
         if batch.values.is_empty() {
             return Ok(());
         }
@@ -153,11 +145,7 @@ impl Field {
         }
     }
 
-    /// Evaluates at the same `xi[point][direction]` in each of the elements, giving
-    /// `values[element][point][component]` and `derivatives[element][point][direction][component]`.
-    ///
-    /// This is much faster than [`evaluate`](Self::evaluate), the more so if the points form a
-    /// grid, in any order.
+    /// Evaluates at the same points in each element. The results have the element as a first index.
     pub fn tabulate(
         &self,
         elements: &[i32],
@@ -170,8 +158,8 @@ impl Field {
             0 => values.len().checked_div(elements.len().saturating_mul(components)).unwrap_or(0),
             _ => xi.len() / dimension,
         };
-        self.check_length(5, "xi", xi.len(), [points, dimension])?;
-        let batch = self.batch(6, elements, points, values, derivatives)?;
+        self.check_length("xi", xi.len(), [points, dimension])?;
+        let batch = self.batch(elements, points, values, derivatives)?;
         if batch.values.is_empty() {
             return Ok(());
         }
@@ -207,15 +195,11 @@ impl Field {
         })
     }
 
-    /// Finds where this coordinate field has the Cartesian `points[point][component]`, giving
-    /// `elements[point]` and `xi[point][direction]`.
-    ///
-    /// A point that is further from the mesh than about 1e-8 of an element's size gets the element
-    /// -1 and NaN for xi. The first call builds a spatial index, which the field keeps.
+    /// Finds Cartesian `points[point][component]`. One outside gets the element -1 and NaN for xi.
     pub fn locate(&self, points: &[f64], elements: &mut [i32], xi: &mut [f64]) -> Result<()> {
         let geometry = Geometry::with_own_axes(self)?;
-        self.check_length(3, "points", points.len(), [elements.len(), self.components()])?;
-        self.check_length(5, "xi", xi.len(), [elements.len(), self.dimension()])?;
+        self.check_length("points", points.len(), [elements.len(), self.components()])?;
+        self.check_length("xi", xi.len(), [elements.len(), self.dimension()])?;
         if elements.is_empty() {
             return Ok(());
         }
@@ -230,23 +214,19 @@ impl Field {
         locator.locate(geometry, points, elements, xi)
     }
 
-    /// Differentiates with respect to the Cartesian position that `coordinates` gives, at points as
-    /// for [`evaluate`](Self::evaluate), giving `gradients[point][coordinate][component]`.
-    ///
-    /// On a line or surface in a larger space, this is the gradient along it. It is an error if an
-    /// element is collapsed at one of the points.
+    /// Gives `gradients[point][coordinate][component]`, with respect to Cartesian position.
     pub fn gradient(
         &self,
-        coordinates: &Field,
+        coordinates: &OpenField,
         elements: &[i32],
         xi: &[f64],
         gradients: &mut [f64],
     ) -> Result<()> {
         self.check_mesh(coordinates)?;
         let geometry = Geometry::with_own_axes(coordinates)?;
-        self.check_length(5, "xi", xi.len(), [elements.len(), self.dimension()])?;
+        self.check_length("xi", xi.len(), [elements.len(), self.dimension()])?;
         let extents = [elements.len(), coordinates.components(), self.components()];
-        self.check_length(6, "gradients", gradients.len(), extents)?;
+        self.check_length("gradients", gradients.len(), extents)?;
         if gradients.is_empty() {
             return Ok(());
         }
@@ -256,17 +236,14 @@ impl Field {
         })
     }
 
-    /// The integral of each component over the field's elements, placed by `coordinates`.
-    ///
-    /// The Gauss rule is exact up to `degree` in each direction. Without one, the rule is exact if
-    /// the integrand is a polynomial, and is otherwise raised until the result settles.
-    pub fn integrate(&self, coordinates: &Field, degree: Option<usize>) -> Result<Vec<f64>> {
+    /// The integral of each component, by a rule that is exact up to `degree` or else settles.
+    pub fn integrate(&self, coordinates: &OpenField, degree: Option<usize>) -> Result<Vec<f64>> {
         self.integrate_over(coordinates, &self.info().domain.elements, degree)
     }
 
     pub(crate) fn integrate_over(
         &self,
-        coordinates: &Field,
+        coordinates: &OpenField,
         elements: &Members,
         degree: Option<usize>,
     ) -> Result<Vec<f64>> {
@@ -274,8 +251,7 @@ impl Field {
         integrate::integrate(Some(self), Geometry::new(coordinates)?, elements, degree)
     }
 
-    /// The length, area or volume of this coordinate field's elements. Left-handed elements count
-    /// as positive. `degree` is as for [`integrate`](Self::integrate).
+    /// The length, area or volume of this coordinate field's elements.
     pub fn measure(&self, degree: Option<usize>) -> Result<f64> {
         self.measure_over(&self.info().domain.elements, degree)
     }
@@ -324,21 +300,20 @@ impl Field {
         (self.info().explain)(element)
     }
 
-    /// Checks the results' lengths. `position` is that of the values in the C call.
+    /// Checks the results' lengths.
     #[inline]
     fn batch<'a>(
         &self,
-        position: u8,
         elements: &'a [i32],
         points: usize,
         values: &'a mut [f64],
         derivatives: Option<&'a mut [f64]>,
     ) -> Result<Batch<'a>> {
         let (count, components) = (elements.len().saturating_mul(points), self.components());
-        self.check_length(position, "values", values.len(), [count, components])?;
+        self.check_length("values", values.len(), [count, components])?;
         if let Some(derivatives) = &derivatives {
             let extents = [count, self.dimension(), components];
-            self.check_length(position + 1, "derivatives", derivatives.len(), extents)?;
+            self.check_length("derivatives", derivatives.len(), extents)?;
         }
         // A test of the slice's own length would read that of `None` too, which valgrind reports.
         Ok(Batch { elements, values, derivatives: derivatives.filter(|_| self.dimension() > 0) })
@@ -347,31 +322,30 @@ impl Field {
     #[inline]
     fn check_length<const N: usize>(
         &self,
-        position: u8,
         what: &str,
         len: usize,
         extents: [usize; N],
     ) -> Result<()> {
         if extents.into_iter().fold(1, usize::saturating_mul) != len {
-            return Err(self.wrong_length(position, what, len, &extents));
+            return Err(self.wrong_length(what, len, &extents));
         }
         Ok(())
     }
 
     #[cold]
-    fn wrong_length(&self, position: u8, what: &str, len: usize, extents: &[usize]) -> Error {
+    fn wrong_length(&self, what: &str, len: usize, extents: &[usize]) -> Error {
         let extents: Vec<_> = extents.iter().map(usize::to_string).collect();
         let (name, extents) = (self.name(), extents.join(" x "));
-        error!(Argument(position), "field \"{name}\": {what} has {len} numbers, not {extents}")
+        error!(Bad(what), "field \"{name}\": {what} has {len} numbers, not {extents}")
     }
 
-    fn check_mesh(&self, coordinates: &Field) -> Result<()> {
+    fn check_mesh(&self, coordinates: &OpenField) -> Result<()> {
         if self.info().mesh != coordinates.info().mesh
             || self.dimension() != coordinates.dimension()
         {
             let (name, other) = (self.name(), coordinates.name());
             bail!(
-                Argument(2),
+                Bad("coordinates"),
                 "field \"{name}\" and coordinates \"{other}\" are on different meshes"
             );
         }
@@ -379,7 +353,7 @@ impl Field {
     }
 }
 
-impl fmt::Debug for Field {
+impl fmt::Debug for OpenField {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Field")
             .field("name", &self.name())

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::computed::{Computed, Recipe};
 use super::evaluate::{Evaluate, Polynomial};
-use super::{Field, FieldInfo};
+use super::{FieldInfo, OpenField};
 use crate::array::Members;
 use crate::basis::Shape;
 use crate::error::{Error, Result, bail, error};
@@ -18,16 +18,16 @@ use crate::model::ObjectId;
 
 /// A field, with what it was compiled from.
 pub(crate) struct Opened {
-    pub field: Field,
+    pub field: OpenField,
     /// The same, without the elements that have faults.
-    pub(super) sound: Field,
+    pub(super) sound: OpenField,
     pub(super) plan: Plan,
     /// For each block of the compiled field, the position of its class in the plan.
     pub(super) classes: Vec<usize>,
 }
 
 impl Graph {
-    pub fn open_field_at(self: &Arc<Self>, id: ObjectId, time: f64) -> Result<Field> {
+    pub fn open_field_at(self: &Arc<Self>, id: ObjectId, time: f64) -> Result<OpenField> {
         Ok(self.open(id, time, None)?.field)
     }
 
@@ -48,7 +48,7 @@ impl Graph {
             );
         }
         if time.is_nan() {
-            bail!(Argument(3), "the time is not a number");
+            bail!(Bad("time"), "the time is not a number");
         }
 
         let all = self.members(place.mesh)?;
@@ -104,18 +104,18 @@ impl Graph {
                 Ok(None) => Box::new(interpreted.clone()),
                 Err(error) => return Err(context(error)),
             };
-            let field = Field::general(info(elements), source);
+            let field = OpenField::general(info(elements), source);
             return Ok(Opened { sound: field.clone(), field, plan, classes: Vec::new() });
         };
         let (blocks, classes): (Vec<_>, _) = compiled.into_iter().unzip();
         let sound = Members::union(blocks.iter().map(|block| &block.elements));
         let is_sound = sound.len() == elements.len();
-        let sound = Field::compiled(info(sound), CompiledField { blocks });
+        let sound = OpenField::compiled(info(sound), CompiledField { blocks });
         // Faulty elements stay in the domain, so that an integral fails and does not skip them.
         let field = if is_sound {
             sound.clone()
         } else {
-            Field::general(info(elements), Box::new(WithFaults(sound.clone())))
+            OpenField::general(info(elements), Box::new(WithFaults(sound.clone())))
         };
         Ok(Opened { field, sound, plan, classes })
     }
@@ -136,7 +136,7 @@ impl Graph {
             let blocks: Vec<_> = compiled.into_iter().map(|(block, _)| block).collect();
             let sound = Members::union(blocks.iter().map(|block| &block.elements));
             let info = FieldInfo { components, ..info(sound) };
-            let inputs = Field::compiled(info, CompiledField { blocks });
+            let inputs = OpenField::compiled(info, CompiledField { blocks });
             Computed { graph: self.clone(), recipe, inputs }
         }))
     }
@@ -166,7 +166,7 @@ fn explain(field: &Interpreted, elements: &Members, element: i32) -> Error {
 }
 
 /// A compiled field that fails in some of the elements where it should have a value.
-struct WithFaults(Field);
+struct WithFaults(OpenField);
 
 impl Evaluate for WithFaults {
     fn evaluate(

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::evaluate::{Evaluate, Polynomial};
 use super::open::Opened;
-use super::{Field, FieldInfo};
+use super::{FieldInfo, OpenField};
 use crate::basis::Shape;
 use crate::error::Result;
 use crate::graph::Graph;
@@ -25,7 +25,7 @@ impl Graph {
     }
 }
 
-impl Field {
+impl OpenField {
     /// The same field in another unit. It stays compiled if all its parameters just scale.
     pub(crate) fn converted(&self, conversion: Conversion) -> Self {
         if conversion.is_identity() {
@@ -74,7 +74,7 @@ fn scaled(mut field: CompiledField, conversion: Conversion) -> CompiledField {
 
 /// Converts some components of a field after they are evaluated.
 struct Converted {
-    field: Field,
+    field: OpenField,
     conversion: Conversion,
     components: Vec<usize>,
 }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::{ex, fieldml, mpfo, xdmf, xml};
 use crate::convert::raise;
-use crate::error::{Diagnostic, Result, bail, error};
+use crate::error::{Diagnostic, Error, Result, bail, error};
 use crate::io::folder::Folder;
 use crate::io::text::{Text, is_gzip, marked_encoding};
 use crate::mesh::Dataset;
@@ -26,7 +26,7 @@ impl ObjectStore {
     }
 
     fn open_in_order(paths: &[&Path]) -> Result<Self> {
-        let Some(first) = paths.first() else { bail!(Argument(2), "there is no file to load") };
+        let Some(first) = paths.first() else { bail!(Bad("paths"), "there is no file to load") };
         let mut loader = Loader::new(Scope::of_file(first));
         for &path in paths {
             loader.model.inputs.push(std::path::absolute(path).unwrap_or_else(|_| path.into()));
@@ -161,7 +161,7 @@ impl Loader {
     }
 }
 
-fn unknown_format(text: &Text) -> crate::Error {
+fn unknown_format(text: &Text) -> Error {
     let start: String =
         text.as_str().trim_start().chars().take_while(|&c| c != '\n').take(40).collect();
     let found = match start.as_str() {

@@ -9,7 +9,10 @@ use tempfile::TempPath;
 
 use crate::error::{Error, ErrorKind, Result};
 
-pub(crate) fn write_error(path: &Path, cause: impl std::fmt::Display) -> Error {
+pub(crate) fn write_error(
+    path: &Path,
+    cause: impl Into<Box<dyn std::error::Error + Send + Sync>>,
+) -> Error {
     Error::io(ErrorKind::Write, path, "write the file", cause)
 }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use num_complex::Complex64;
 
 use super::Unit;
-use crate::error::{Diagnostic, Error, Result, bail};
+use crate::error::{Diagnostic, Error, ErrorKind, Result, bail};
 
 /// Where something was read. It is no part of what it means, so all places are equal.
 #[derive(Clone, Debug)]
@@ -33,7 +33,7 @@ impl Place {
     }
 
     pub fn warning(&self, message: impl Into<String>) -> Diagnostic {
-        self.mark(Error::new(crate::ErrorKind::Read, message)).into()
+        self.mark(Error::new(ErrorKind::Read, message)).into()
     }
 }
 

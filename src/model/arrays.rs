@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Kind, MemberForm, ObjectId, ObjectStore};
 use crate::array::{ArrayReader, Cell, Data, Members, NumberKind, Store, Stored, Values};
-use crate::error::{Result, bail, error};
+use crate::error::{Error, Result, bail, error};
 use crate::limits::{self, Limit};
 
 /// Reads whole rows, which are the slowest dimension.
@@ -66,7 +66,7 @@ impl ObjectStore {
     /// A source's array, not yet read, and its extents. One that is in memory keeps its own kind.
     pub(crate) fn array(&self, source: ObjectId, kind: NumberKind) -> Result<(Data, Vec<usize>)> {
         let name = format!("the array {}", self.label(source));
-        let failure = |error: crate::Error| self.place(source, error.context(&name));
+        let failure = |error: Error| self.place(source, error.context(&name));
         let (store, window) =
             (self.store(source).map_err(failure)?, self.source(source)?.window.clone());
         let extents =
@@ -166,7 +166,7 @@ impl ObjectStore {
             }
             Ok(members)
         };
-        read().map_err(|error: crate::Error| {
+        read().map_err(|error: Error| {
             self.place(id, error.context(format!("the ensemble {}", self.label(id))))
         })
     }

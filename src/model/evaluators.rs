@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::{Body, Choice, Definition, Evaluator, Kind, ObjectId, ObjectStore, Parameters};
-use crate::error::{ErrorKind, Result, bail};
+use crate::error::{Result, bail};
 
 const VALUE_KINDS: [Kind; 3] = [Kind::Boolean, Kind::Ensemble, Kind::Continuous];
 
@@ -36,42 +36,34 @@ impl ObjectStore {
         Some(&self.get(id)?.as_evaluator()?.definition)
     }
 
-    fn require_value_type(&self, value_type: ObjectId, kinds: &[Kind], position: u8) -> Result<()> {
+    fn require_value_type(&self, value_type: ObjectId, kinds: &[Kind]) -> Result<()> {
         self.require_local(&[value_type])?;
         if self.get(value_type).is_some_and(|object| kinds.contains(&object.kind())) {
             return Ok(());
         }
         let expected: Vec<_> = kinds.iter().map(|kind| kind.description()).collect();
-        Err(self
-            .wrong_kind(value_type, &expected.join(" or "))
-            .with_kind(ErrorKind::Argument(position)))
+        Err(self.wrong_kind(value_type, &expected.join(" or ")).blaming("value type"))
     }
 
-    /// Refuses anything but an evaluator whose value type is of this kind.
-    pub(super) fn require_yield(&self, id: ObjectId, kind: Kind, position: u8) -> Result<()> {
-        let value_type =
-            self.value_type(id).map_err(|error| error.with_kind(ErrorKind::Argument(position)))?;
+    /// Refuses anything but an evaluator whose value type is of this kind. A fault is put down to `role`.
+    pub(super) fn require_yield(&self, id: ObjectId, kind: Kind, role: &str) -> Result<()> {
+        let value_type = self.value_type(id).map_err(|error| error.blaming(role))?;
         if self[value_type].kind() != kind {
             let (name, found) = (self.label(id), self.label(value_type));
-            bail!(
-                Argument(position),
-                "{name} yields {found}, but {} is needed",
-                kind.description()
-            );
+            bail!(Bad(role), "{name} yields {found}, but {} is needed", kind.description());
         }
         Ok(())
     }
 
     /// Refuses a `delegate` whose value cannot stand for that of `target`.
-    fn require_compatible(&self, target: ObjectId, delegate: ObjectId) -> Result<()> {
-        let value_type =
-            |id| self.value_type(id).map_err(|error| error.with_kind(ErrorKind::Argument(3)));
+    fn require_compatible(&self, target: ObjectId, delegate: ObjectId, role: &str) -> Result<()> {
+        let value_type = |id| self.value_type(id).map_err(|error| error.blaming(role));
         let (expected, found) = (value_type(target)?, value_type(delegate)?);
         if !self.are_compatible(expected, found) {
             let [target, delegate, expected, found] =
                 [target, delegate, expected, found].map(|id| self.label(id));
             bail!(
-                Argument(3),
+                Bad(role),
                 "{delegate} yields {found}, which is not compatible with {expected}, the type of {target}"
             );
         }
@@ -104,22 +96,22 @@ impl ObjectStore {
         value_type: ObjectId,
         definition: Definition,
     ) -> Result<ObjectId> {
-        self.require_value_type(value_type, &VALUE_KINDS, 3)?;
+        self.require_value_type(value_type, &VALUE_KINDS)?;
         self.add(name, body(value_type, definition))
     }
 
     /// An argument of a mesh type comes after one for its chart and one for its element.
     pub(crate) fn create_argument(&mut self, name: &str, value_type: ObjectId) -> Result<ObjectId> {
         let kinds = [Kind::Boolean, Kind::Ensemble, Kind::Continuous, Kind::Mesh];
-        self.require_value_type(value_type, &kinds, 3)?;
+        self.require_value_type(value_type, &kinds)?;
         if self[value_type].kind() == Kind::Mesh {
             let parts = self.implicit_arguments(name, value_type)?;
             if let Some((taken, _)) = parts.iter().find(|(name, _)| self.find(name).is_some()) {
-                bail!(Argument(2), "the name {taken:?} is already in use");
+                bail!(Bad("name"), "the name {taken:?} is already in use");
             }
             self.require_free_name(name)?;
             if parts[0].0 == parts[1].0 {
-                bail!(Argument(2), "the chart and the element of {name:?} would have one name");
+                bail!(Bad("name"), "the chart and the element of {name:?} would have one name");
             }
             let owner = ObjectId(self.objects.len() as i32 + 2);
             for (name, part_type) in parts {
@@ -138,7 +130,7 @@ impl ObjectStore {
         let parts = self.mesh(mesh)?;
         let (Some(chart), Some(elements)) = (parts.chart, parts.elements) else {
             bail!(
-                Argument(3),
+                Bad("value type"),
                 "the mesh {} lacks its element type or its chart type",
                 self.label(mesh)
             );
@@ -180,7 +172,7 @@ impl ObjectStore {
         name: &str,
         value_type: ObjectId,
     ) -> Result<ObjectId> {
-        self.require_value_type(value_type, &[Kind::Continuous], 3)?;
+        self.require_value_type(value_type, &[Kind::Continuous])?;
         self.add(name, body(value_type, Definition::Aggregate(Choice::default())))
     }
 
@@ -190,7 +182,7 @@ impl ObjectStore {
         literal: &str,
         value_type: ObjectId,
     ) -> Result<ObjectId> {
-        self.require_value_type(value_type, &VALUE_KINDS, 4)?;
+        self.require_value_type(value_type, &VALUE_KINDS)?;
         self.add(name, body(value_type, Definition::Constant(literal.into())))
     }
 
@@ -203,13 +195,12 @@ impl ObjectStore {
         value_type: Option<ObjectId>,
     ) -> Result<ObjectId> {
         self.require_local(&[source, value_type.unwrap_or(ObjectId::NONE)])?;
-        let source_type =
-            self.value_type(source).map_err(|error| error.with_kind(ErrorKind::Argument(4)))?;
+        let source_type = self.value_type(source).map_err(|error| error.blaming("value type"))?;
         let value_type = value_type.unwrap_or(source_type);
         if source_type != value_type && self.component_count(value_type) != Ok(1) {
             let (source, value_type) = (self.label(source), self.label(value_type));
             bail!(
-                Argument(4),
+                Bad("value type"),
                 "a reference to {source} needs that evaluator's type or a scalar type, not {value_type}"
             );
         }
@@ -240,9 +231,7 @@ impl ObjectStore {
     fn require_argument(&self, id: ObjectId) -> Result<()> {
         match self.definition(id) {
             Some(Definition::Argument(_)) => Ok(()),
-            _ => {
-                Err(self.wrong_kind(id, "an argument evaluator").with_kind(ErrorKind::Argument(3)))
-            }
+            _ => Err(self.wrong_kind(id, "an argument evaluator").blaming("argument")),
         }
     }
 
@@ -279,7 +268,7 @@ impl ObjectStore {
         source: ObjectId,
     ) -> Result<()> {
         self.require_local(&[id, argument, source])?;
-        self.require_compatible(argument, source)?;
+        self.require_compatible(argument, source, "argument")?;
         self.binder(id)?;
         self.require_argument(argument)?;
         self.link(id, source)?;
@@ -298,8 +287,10 @@ impl ObjectStore {
     fn choice_for(&mut self, id: ObjectId, delegate: ObjectId) -> Result<&mut Choice> {
         self.require_local(&[id, delegate])?;
         match self.definition(id) {
-            Some(Definition::Aggregate(_)) => self.require_yield(delegate, Kind::Continuous, 3)?,
-            _ => self.require_compatible(id, delegate)?,
+            Some(Definition::Aggregate(_)) => {
+                self.require_yield(delegate, Kind::Continuous, "delegate")?
+            }
+            _ => self.require_compatible(id, delegate, "delegate")?,
         }
         self.choice(id)?;
         self.link(id, delegate)?;

@@ -109,7 +109,7 @@ impl ObjectStore {
 
     pub(crate) fn import_source(&self, index: i32) -> Result<&ImportSource> {
         let source = usize::try_from(index).ok().and_then(|index| self.scope().imports.get(&index));
-        source.ok_or_else(|| error!(Argument(2), "there is no import source {index}"))
+        source.ok_or_else(|| error!(Bad("source"), "there is no import source {index}"))
     }
 
     /// The `entry`-th name imported from a source, counted from 1.
@@ -117,7 +117,7 @@ impl ObjectStore {
         let entries = self.import_source(source).map_or(&[][..], |source| &source.entries);
         let found =
             usize::try_from(entry).ok().and_then(|entry| entries.get(entry.checked_sub(1)?));
-        found.ok_or_else(|| error!(Argument(3), "import source {source} has no import {entry}"))
+        found.ok_or_else(|| error!(Bad("entry"), "import source {source} has no import {entry}"))
     }
 
     /// The object that an import source knows by this name.
@@ -148,18 +148,18 @@ impl ObjectStore {
         let index = usize::try_from(source).unwrap_or(0);
         let Some(document) = index.checked_sub(1).and_then(|position| self.finished.get(position))
         else {
-            bail!(Argument(2), "there is no import source {source}");
+            bail!(Bad("source"), "there is no import source {source}");
         };
         let Some(object) = self.find_remote(index, remote_name) else {
             let Scope { file, name, .. } = &self.scopes[*document];
             bail!(
-                Argument(4),
+                Bad("remote name"),
                 "{:?} has no object named {remote_name:?}",
                 file.as_deref().unwrap_or(name)
             );
         };
         if self.find(local_name).is_some() {
-            bail!(Argument(3), "the name {local_name:?} is already in use");
+            bail!(Bad("local name"), "the name {local_name:?} is already in use");
         }
         // An index in a gap numbers a document, though not one that this region has asked for.
         self.import_source(source)?;

@@ -75,7 +75,7 @@ impl ObjectStore {
     pub(crate) fn set_data_source(&mut self, id: ObjectId, source: ObjectId) -> Result<()> {
         self.object(id)?;
         self.require_local(&[id, source])?;
-        self.require_source(source, None, 3)?;
+        self.require_source(source, None, "source")?;
         self.data_source(id)?;
         match self[id].kind() {
             Kind::Parameter => self.parameters_mut(id)?.values = Some(source),
@@ -86,7 +86,7 @@ impl ObjectStore {
 
     pub(crate) fn set_key_source(&mut self, id: ObjectId, source: ObjectId) -> Result<()> {
         self.require_local(&[id, source])?;
-        self.require_source(source, Some(2), 3)?;
+        self.require_source(source, Some(2), "source")?;
         self.described(id, true)?;
         self.parameters_mut(id)?.keys = Some(source);
         Ok(())
@@ -100,8 +100,8 @@ impl ObjectStore {
     ) -> Result<()> {
         self.object(id)?;
         self.require_local(&[id, index, order.unwrap_or(ObjectId::NONE)])?;
-        self.require_yield(index, Kind::Ensemble, 3)?;
-        order.map_or(Ok(()), |order| self.require_source(order, Some(1), 4))?;
+        self.require_yield(index, Kind::Ensemble, "index")?;
+        order.map_or(Ok(()), |order| self.require_source(order, Some(1), "order"))?;
         self.link(id, index)?;
         self.described(id, false)?;
         self.parameters_mut(id)?.dense.push((index, order));
@@ -110,7 +110,7 @@ impl ObjectStore {
 
     pub(crate) fn add_sparse_index(&mut self, id: ObjectId, index: ObjectId) -> Result<()> {
         self.require_local(&[id, index])?;
-        self.require_yield(index, Kind::Ensemble, 3)?;
+        self.require_yield(index, Kind::Ensemble, "index")?;
         self.parameters(id)?;
         self.link(id, index)?;
         self.described(id, true)?;
@@ -150,11 +150,11 @@ impl ObjectStore {
 
     pub(crate) fn index_evaluator(&self, id: ObjectId, position: i32) -> Result<Option<ObjectId>> {
         if position < 1 {
-            bail!(Argument(3), "indexes are counted from 1, not {position}");
+            bail!(Bad("position"), "indexes are counted from 1, not {position}");
         }
         let indexes = self.index_evaluators(id)?;
         if position > 1 && self[id].kind() != Kind::Parameter {
-            bail!(Argument(3), "{} has only one index", self.label(id));
+            bail!(Bad("position"), "{} has only one index", self.label(id));
         }
         Ok(indexes[index_below(position, indexes.len())?])
     }
@@ -167,13 +167,13 @@ impl ObjectStore {
         index: ObjectId,
     ) -> Result<()> {
         self.require_local(&[id, index])?;
-        self.require_yield(index, Kind::Ensemble, 4)?;
+        self.require_yield(index, Kind::Ensemble, "index")?;
         if self.get(id).is_some() {
             self.link(id, index)?;
         }
         let count = self.index_evaluators(id)?.len();
         if position != 1 && self[id].kind() != Kind::Parameter {
-            bail!(Argument(3), "{} has only one index", self.label(id));
+            bail!(Bad("position"), "{} has only one index", self.label(id));
         }
         let slot = index_below(position, count)?;
         match &mut self.evaluator_mut(id)?.definition {

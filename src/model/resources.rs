@@ -8,7 +8,7 @@ use bytes::Bytes;
 use super::library::Library;
 use super::{Body, Content, Inline, Kind, ObjectId, ObjectStore, Resource, Source, extension};
 use crate::array::{self, ArrayReader, ArrayWriter, Data, Destination, Store, Stored, Window};
-use crate::error::{ErrorKind, Result, bail};
+use crate::error::{Result, bail};
 use crate::io::folder::Folder;
 use crate::limits::Limit;
 
@@ -187,11 +187,11 @@ impl ObjectStore {
     ) -> Result<ObjectId> {
         self.require_local(&[resource])?;
         if rank < 1 {
-            bail!(Argument(5), "an array cannot have rank {rank}");
+            bail!(Bad("rank"), "an array cannot have rank {rank}");
         }
         Limit::Nesting
             .check(rank as usize, "an array's rank")
-            .map_err(|error| error.with_kind(ErrorKind::Argument(5)))?;
+            .map_err(|error| error.blaming("rank"))?;
         self.resource(resource)?;
         let unset = vec![0; rank as usize];
         let window = Window {
@@ -218,17 +218,12 @@ impl ObjectStore {
         &self,
         id: ObjectId,
         rank: Option<usize>,
-        position: u8,
+        role: &str,
     ) -> Result<()> {
-        let found =
-            self.source(id).map_err(|error| error.with_kind(ErrorKind::Argument(position)))?.rank();
+        let found = self.source(id).map_err(|error| error.blaming(role))?.rank();
         match rank {
             Some(rank) if rank != found => {
-                bail!(
-                    Argument(position),
-                    "{} has rank {found}, but rank {rank} is needed",
-                    self.label(id)
-                )
+                bail!(Bad(role), "{} has rank {found}, but rank {rank} is needed", self.label(id))
             }
             _ => Ok(()),
         }
@@ -254,7 +249,7 @@ impl ObjectStore {
             .filter(|valid| valid.len() == rank)
         else {
             bail!(
-                Argument(3),
+                Bad("extents"),
                 "expected {rank} numbers from {least} to 2^31 - 1, found {values:?}"
             );
         };

@@ -32,7 +32,7 @@ impl ObjectStore {
             bail!(InvalidObject, "{} has components already", self.label(of));
         }
         if count < 1 {
-            bail!(Argument(4), "a type cannot have {count} components");
+            bail!(Bad("count"), "a type cannot have {count} components");
         }
         let ensemble = Ensemble {
             form: Some(MemberForm::Range),
@@ -103,13 +103,13 @@ impl ObjectStore {
         self.require_local(&[id])?;
         self.object(id)?;
         if min < 0 || min > max {
-            bail!(Argument(3), "members cannot run from {min} to {max}");
+            bail!(Bad("minimum"), "members cannot run from {min} to {max}");
         }
         if stride < 1 {
-            bail!(Argument(5), "members cannot have a stride of {stride}");
+            bail!(Bad("stride"), "members cannot have a stride of {stride}");
         }
         let Some(count) = ((max - min) / stride).checked_add(1) else {
-            bail!(Argument(4), "an ensemble must have fewer than 2^31 members");
+            bail!(Bad("maximum"), "an ensemble must have fewer than 2^31 members");
         };
         let ensemble = self.ensemble_mut(id)?;
         *ensemble =
@@ -125,10 +125,10 @@ impl ObjectStore {
         data: ObjectId,
     ) -> Result<()> {
         self.require_local(&[id])?;
-        self.require_source(data, None, 5)?;
+        self.require_source(data, None, "source")?;
         self.ensemble(id)?;
         if form.is_none_or(|form| form == MemberForm::Range) {
-            bail!(Argument(3), "members from an array must be a list, ranges or strided ranges");
+            bail!(Bad("form"), "members from an array must be a list, ranges or strided ranges");
         }
         let ensemble = self.ensemble_mut(id)?;
         *ensemble = Ensemble { form, count, data: Some(data), ..*ensemble };
@@ -172,7 +172,7 @@ impl ObjectStore {
 
     pub(crate) fn set_mesh_shapes(&mut self, mesh: ObjectId, shapes: ObjectId) -> Result<()> {
         self.require_local(&[mesh, shapes])?;
-        self.require_yield(shapes, Kind::Boolean, 3)?;
+        self.require_yield(shapes, Kind::Boolean, "shapes")?;
         self.mesh(mesh)?;
         self.change_mesh(mesh, |mesh| mesh.shapes = Some(shapes));
         Ok(())

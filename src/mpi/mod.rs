@@ -84,7 +84,7 @@ impl Ranks {
         let (mut rank, mut size) = (0, 0);
         // SAFETY: the handle is checked before it is used.
         if unsafe { fieldml_mpi_place(handle, &mut rank, &mut size) } != 0 {
-            bail!(Argument(2), "MPI is not running, or {handle} is no intracommunicator");
+            bail!(Bad("communicator"), "MPI is not running, or {handle} is no intracommunicator");
         }
         Ok(Self { communicator: Some(handle), rank: rank as usize, size: size as usize })
     }
@@ -156,12 +156,17 @@ impl Ranks {
         }
         let encode = |error: Error| {
             let kind = kinds().position(|kind| kind == error.kind()).unwrap_or(0);
-            [&[kind as u8], error.to_string().as_bytes()].concat()
+            let words = format!("{}\n{error}", error.argument().unwrap_or_default());
+            [&[kind as u8], words.as_bytes()].concat()
         };
         let told = self.broadcast(first as usize, result.err().map(encode).unwrap_or_default())?;
         let (&kind, words) = told.split_first().unwrap_or((&0, &[]));
         let kind = kinds().nth(kind.into()).unwrap_or(ErrorKind::Internal);
-        let error = Error::new(kind, String::from_utf8_lossy(words));
+        let words = String::from_utf8_lossy(words);
+        let error = match words.split_once('\n').unwrap_or_default() {
+            ("", message) => Error::new(kind, message),
+            (argument, message) => Error::new(kind, message).blaming(argument).with_kind(kind),
+        };
         Err(if all_failed == 1 { error } else { error.context(format!("on rank {first}")) })
     }
 

@@ -156,7 +156,7 @@ impl MeshWriter {
             "the field that they write",
         )?;
         if components == 0 || (is_coordinates && components > 3) {
-            bail!(Argument(3), "the field {name:?} cannot have {components} components");
+            bail!(Bad("components"), "the field {name:?} cannot have {components} components");
         }
         if self.fields.iter().any(|field| field.name == name) {
             bail!(NameCollision, "the field {name:?} has been written already");

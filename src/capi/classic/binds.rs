@@ -19,7 +19,11 @@ pub extern "C" fn Fieldml_AddArgument(
     objectHandle: FmlObjectHandle,
     evaluatorHandle: FmlObjectHandle,
 ) -> FmlErrorNumber {
-    edit(handle, |model| model.add_argument(ObjectId(objectHandle), ObjectId(evaluatorHandle)))
+    edit(handle, |model| {
+        model
+            .add_argument(ObjectId(objectHandle), ObjectId(evaluatorHandle))
+            .positions(&[("argument", 3)])
+    })
 }
 
 /// Returns how many arguments an evaluator uses and binds (`isBound` 1) or leaves free (`isBound`
@@ -63,7 +67,9 @@ pub extern "C" fn Fieldml_SetBind(
     sourceHandle: FmlObjectHandle,
 ) -> FmlErrorNumber {
     edit(handle, |model| {
-        model.set_bind(ObjectId(objectHandle), ObjectId(argumentHandle), ObjectId(sourceHandle))
+        model
+            .set_bind(ObjectId(objectHandle), ObjectId(argumentHandle), ObjectId(sourceHandle))
+            .positions(&[("argument", 3)])
     })
 }
 

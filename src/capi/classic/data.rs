@@ -29,7 +29,7 @@ unsafe fn set_extent(
     with_session(handle, |session| {
         // SAFETY: the caller gives a value for each dimension.
         let values = unsafe { slice(values, session.objects().source(ObjectId(id))?.rank(), 3) }?;
-        session.objects_mut().set_extent(ObjectId(id), which, values)
+        session.objects_mut().set_extent(ObjectId(id), which, values).positions(&[("extents", 3)])
     })
 }
 
@@ -211,7 +211,9 @@ pub unsafe extern "C" fn Fieldml_CreateArrayDataSource(
 ) -> FmlObjectHandle {
     // SAFETY: the caller ends `name` and `location` with a NUL.
     edit(handle, |model| unsafe {
-        model.create_source(text(name, 2)?, ObjectId(resourceHandle), text(location, 4)?, rank)
+        model
+            .create_source(text(name, 2)?, ObjectId(resourceHandle), text(location, 4)?, rank)
+            .positions(&[("rank", 5)])
     })
 }
 

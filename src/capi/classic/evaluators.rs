@@ -11,7 +11,11 @@ pub unsafe extern "C" fn Fieldml_CreateArgumentEvaluator(
     valueType: FmlObjectHandle,
 ) -> FmlObjectHandle {
     // SAFETY: the caller ends `name` with a NUL.
-    edit(handle, |model| unsafe { model.create_argument(text(name, 2)?, ObjectId(valueType)) })
+    edit(handle, |model| unsafe {
+        model
+            .create_argument(text(name, 2)?, ObjectId(valueType))
+            .positions(&[("name", 2), ("value type", 3)])
+    })
 }
 
 /// Creates an evaluator whose meaning is not in the document.
@@ -22,7 +26,9 @@ pub unsafe extern "C" fn Fieldml_CreateExternalEvaluator(
     valueType: FmlObjectHandle,
 ) -> FmlObjectHandle {
     // SAFETY: the caller ends `name` with a NUL.
-    edit(handle, |model| unsafe { model.create_external(text(name, 2)?, ObjectId(valueType)) })
+    edit(handle, |model| unsafe {
+        model.create_external(text(name, 2)?, ObjectId(valueType)).positions(&[("value type", 3)])
+    })
 }
 
 /// Creates a constant, and returns its handle. `literal` is not parsed until it is evaluated.
@@ -35,7 +41,9 @@ pub unsafe extern "C" fn Fieldml_CreateConstantEvaluator(
 ) -> c_int {
     // SAFETY: the caller ends `name` and `literal` with a NUL.
     edit(handle, |model| unsafe {
-        model.create_constant(text(name, 2)?, text(literal, 3)?, ObjectId(valueType))
+        model
+            .create_constant(text(name, 2)?, text(literal, 3)?, ObjectId(valueType))
+            .positions(&[("value type", 4)])
     })
 }
 
@@ -50,7 +58,9 @@ pub unsafe extern "C" fn Fieldml_CreateReferenceEvaluator(
 ) -> FmlObjectHandle {
     // SAFETY: the caller ends `name` with a NUL.
     edit(handle, |model| unsafe {
-        model.create_reference(text(name, 2)?, ObjectId(sourceEvaluator), Some(ObjectId(valueType)))
+        model
+            .create_reference(text(name, 2)?, ObjectId(sourceEvaluator), Some(ObjectId(valueType)))
+            .positions(&[("value type", 4)])
     })
 }
 
@@ -62,7 +72,9 @@ pub unsafe extern "C" fn Fieldml_CreateParameterEvaluator(
     valueType: FmlObjectHandle,
 ) -> FmlObjectHandle {
     // SAFETY: the caller ends `name` with a NUL.
-    edit(handle, |model| unsafe { model.create_parameters(text(name, 2)?, ObjectId(valueType)) })
+    edit(handle, |model| unsafe {
+        model.create_parameters(text(name, 2)?, ObjectId(valueType)).positions(&[("value type", 3)])
+    })
 }
 
 /// Creates an evaluator that lets the value of an index choose its delegate.
@@ -73,7 +85,9 @@ pub unsafe extern "C" fn Fieldml_CreatePiecewiseEvaluator(
     valueType: FmlObjectHandle,
 ) -> FmlObjectHandle {
     // SAFETY: the caller ends `name` with a NUL.
-    edit(handle, |model| unsafe { model.create_piecewise(text(name, 2)?, ObjectId(valueType)) })
+    edit(handle, |model| unsafe {
+        model.create_piecewise(text(name, 2)?, ObjectId(valueType)).positions(&[("value type", 3)])
+    })
 }
 
 /// Creates an evaluator that makes a vector, with a delegate for each component.
@@ -84,7 +98,9 @@ pub unsafe extern "C" fn Fieldml_CreateAggregateEvaluator(
     valueType: FmlObjectHandle,
 ) -> FmlObjectHandle {
     // SAFETY: the caller ends `name` with a NUL.
-    edit(handle, |model| unsafe { model.create_aggregate(text(name, 2)?, ObjectId(valueType)) })
+    edit(handle, |model| unsafe {
+        model.create_aggregate(text(name, 2)?, ObjectId(valueType)).positions(&[("value type", 3)])
+    })
 }
 
 /// Returns the type of an evaluator's value.

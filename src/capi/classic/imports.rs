@@ -33,7 +33,11 @@ pub unsafe extern "C" fn Fieldml_AddImport(
 ) -> FmlObjectHandle {
     // SAFETY: the caller ends `localName` and `remoteName` with a NUL.
     edit(handle, |model| unsafe {
-        model.add_import(importSourceIndex, text(localName, 3)?, text(remoteName, 4)?)
+        model.add_import(importSourceIndex, text(localName, 3)?, text(remoteName, 4)?).positions(&[
+            ("source", 2),
+            ("local name", 3),
+            ("remote name", 4),
+        ])
     })
 }
 
@@ -64,7 +68,12 @@ pub unsafe extern "C" fn Fieldml_CopyImportSourceHref(
 ) -> c_int {
     // SAFETY: the caller gives `buffer` the documented length.
     query_region(handle, |model| unsafe {
-        copy_out(&model.import_source(importSourceIndex)?.href, buffer, bufferLength, 3)
+        copy_out(
+            &model.import_source(importSourceIndex).positions(&[("source", 2)])?.href,
+            buffer,
+            bufferLength,
+            3,
+        )
     })
 }
 
@@ -78,7 +87,12 @@ pub unsafe extern "C" fn Fieldml_CopyImportSourceRegionName(
 ) -> c_int {
     // SAFETY: the caller gives `buffer` the documented length.
     query_region(handle, |model| unsafe {
-        copy_out(&model.import_source(importSourceIndex)?.region, buffer, bufferLength, 3)
+        copy_out(
+            &model.import_source(importSourceIndex).positions(&[("source", 2)])?.region,
+            buffer,
+            bufferLength,
+            3,
+        )
     })
 }
 
@@ -93,7 +107,7 @@ pub unsafe extern "C" fn Fieldml_CopyImportLocalName(
 ) -> c_int {
     // SAFETY: the caller gives `buffer` the documented length.
     query_region(handle, |model| unsafe {
-        let import = model.imported(importSourceIndex, importIndex)?;
+        let import = model.imported(importSourceIndex, importIndex).positions(&[("entry", 3)])?;
         copy_out(&import.local_name, buffer, bufferLength, 4)
     })
 }
@@ -109,7 +123,7 @@ pub unsafe extern "C" fn Fieldml_CopyImportRemoteName(
 ) -> c_int {
     // SAFETY: the caller gives `buffer` the documented length.
     query_region(handle, |model| unsafe {
-        let import = model.imported(importSourceIndex, importIndex)?;
+        let import = model.imported(importSourceIndex, importIndex).positions(&[("entry", 3)])?;
         copy_out(&import.remote_name, buffer, bufferLength, 4)
     })
 }

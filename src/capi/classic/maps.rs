@@ -19,7 +19,11 @@ pub extern "C" fn Fieldml_SetEvaluator(
     element: FmlEnsembleValue,
     evaluator: FmlObjectHandle,
 ) -> FmlErrorNumber {
-    edit(handle, |model| model.set_entry(ObjectId(objectHandle), element, ObjectId(evaluator)))
+    edit(handle, |model| {
+        model
+            .set_entry(ObjectId(objectHandle), element, ObjectId(evaluator))
+            .positions(&[("delegate", 3)])
+    })
 }
 
 /// Sets the delegate for the values that have no entry.
@@ -29,7 +33,9 @@ pub extern "C" fn Fieldml_SetDefaultEvaluator(
     objectHandle: FmlObjectHandle,
     evaluator: FmlObjectHandle,
 ) -> FmlErrorNumber {
-    edit(handle, |model| model.set_default(ObjectId(objectHandle), ObjectId(evaluator)))
+    edit(handle, |model| {
+        model.set_default(ObjectId(objectHandle), ObjectId(evaluator)).positions(&[("delegate", 3)])
+    })
 }
 
 /// Returns the default delegate, or -1 with no error.
@@ -103,7 +109,9 @@ pub extern "C" fn Fieldml_SetIndexEvaluator(
     evaluatorHandle: FmlObjectHandle,
 ) -> FmlErrorNumber {
     edit(handle, |model| {
-        model.set_index_evaluator(ObjectId(objectHandle), index, ObjectId(evaluatorHandle))
+        model
+            .set_index_evaluator(ObjectId(objectHandle), index, ObjectId(evaluatorHandle))
+            .positions(&[("position", 3), ("index", 4)])
     })
 }
 
@@ -124,5 +132,7 @@ pub extern "C" fn Fieldml_GetIndexEvaluator(
     objectHandle: FmlObjectHandle,
     indexNumber: c_int,
 ) -> FmlObjectHandle {
-    query(handle, |model| model.index_evaluator(ObjectId(objectHandle), indexNumber))
+    query(handle, |model| {
+        model.index_evaluator(ObjectId(objectHandle), indexNumber).positions(&[("position", 3)])
+    })
 }

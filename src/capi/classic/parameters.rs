@@ -36,7 +36,10 @@ pub extern "C" fn Fieldml_SetDataSource(
     dataSource: FmlObjectHandle,
 ) -> FmlErrorNumber {
     with_session(handle, |session| {
-        session.objects_mut().set_data_source(ObjectId(objectHandle), ObjectId(dataSource))
+        session
+            .objects_mut()
+            .set_data_source(ObjectId(objectHandle), ObjectId(dataSource))
+            .positions(&[("source", 3)])
     })
 }
 
@@ -56,7 +59,11 @@ pub extern "C" fn Fieldml_SetKeyDataSource(
     objectHandle: FmlObjectHandle,
     dataSource: FmlObjectHandle,
 ) -> FmlErrorNumber {
-    edit(handle, |model| model.set_key_source(ObjectId(objectHandle), ObjectId(dataSource)))
+    edit(handle, |model| {
+        model
+            .set_key_source(ObjectId(objectHandle), ObjectId(dataSource))
+            .positions(&[("source", 3)])
+    })
 }
 
 /// Returns that array, or -1 with no error if there is none yet.
@@ -79,7 +86,10 @@ pub extern "C" fn Fieldml_AddDenseIndexEvaluator(
 ) -> FmlErrorNumber {
     with_session(handle, |session| {
         let order = Some(ObjectId(orderHandle)).filter(|&order| order != ObjectId::NONE);
-        session.objects_mut().add_dense_index(ObjectId(objectHandle), ObjectId(indexHandle), order)
+        session
+            .objects_mut()
+            .add_dense_index(ObjectId(objectHandle), ObjectId(indexHandle), order)
+            .positions(&[("index", 3), ("order", 4)])
     })
 }
 
@@ -90,7 +100,11 @@ pub extern "C" fn Fieldml_AddSparseIndexEvaluator(
     objectHandle: FmlObjectHandle,
     indexHandle: FmlObjectHandle,
 ) -> FmlErrorNumber {
-    edit(handle, |model| model.add_sparse_index(ObjectId(objectHandle), ObjectId(indexHandle)))
+    edit(handle, |model| {
+        model
+            .add_sparse_index(ObjectId(objectHandle), ObjectId(indexHandle))
+            .positions(&[("index", 3)])
+    })
 }
 
 /// Returns the number of sparse or of dense indexes.

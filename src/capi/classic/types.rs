@@ -34,7 +34,9 @@ pub unsafe extern "C" fn Fieldml_CreateContinuousTypeComponents(
 ) -> FmlObjectHandle {
     // SAFETY: the caller ends `name` with a NUL.
     edit(handle, |model| unsafe {
-        model.create_components(ObjectId(typeHandle), text(name, 3)?, count)
+        model
+            .create_components(ObjectId(typeHandle), text(name, 3)?, count)
+            .positions(&[("count", 4)])
     })
 }
 
@@ -86,7 +88,9 @@ pub extern "C" fn Fieldml_SetEnsembleMembersRange(
     stride: c_int,
 ) -> FmlErrorNumber {
     edit(handle, |model| {
-        model.set_members_range(ObjectId(objectHandle), minElement, maxElement, stride)
+        model
+            .set_members_range(ObjectId(objectHandle), minElement, maxElement, stride)
+            .positions(&[("minimum", 3), ("maximum", 4), ("stride", 5)])
     })
 }
 
@@ -102,7 +106,9 @@ pub extern "C" fn Fieldml_SetEnsembleMembersDataSource(
 ) -> FmlErrorNumber {
     edit(handle, |model| {
         let form = nth(&MemberForm::ALL, r#type).copied();
-        model.set_members_data(ObjectId(objectHandle), form, count, ObjectId(dataSourceHandle))
+        model
+            .set_members_data(ObjectId(objectHandle), form, count, ObjectId(dataSourceHandle))
+            .positions(&[("form", 3), ("source", 5)])
     })
 }
 
@@ -221,7 +227,11 @@ pub extern "C" fn Fieldml_SetMeshShapes(
     meshHandle: FmlObjectHandle,
     shapesHandle: FmlObjectHandle,
 ) -> FmlErrorNumber {
-    edit(handle, |model| model.set_mesh_shapes(ObjectId(meshHandle), ObjectId(shapesHandle)))
+    edit(handle, |model| {
+        model
+            .set_mesh_shapes(ObjectId(meshHandle), ObjectId(shapesHandle))
+            .positions(&[("shapes", 3)])
+    })
 }
 
 /// Returns that evaluator, or -1 with no error if there is none yet.

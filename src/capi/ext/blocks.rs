@@ -13,7 +13,13 @@ pub extern "C" fn Fieldml_GetFieldBlockCount(field: FmlFieldHandle) -> c_int {
 /// Returns the number of elements in a block.
 #[unsafe(no_mangle)]
 pub extern "C" fn Fieldml_GetBlockElementCount(field: FmlFieldHandle, block: c_int) -> c_int {
-    with_field(field, |open| Ok(open.flat(index(block), Some(0))?.elements.len()))
+    with_field(field, |open| {
+        Ok(open
+            .flat(index(block), Some(0))
+            .positions(&[("block", 2), ("component", 3)])?
+            .elements
+            .len())
+    })
 }
 
 /// Gets their identifiers, in ascending order.
@@ -25,7 +31,11 @@ pub unsafe extern "C" fn Fieldml_GetBlockElements(
 ) -> FmlErrorNumber {
     // SAFETY: the caller gives `elements` the documented length.
     with_field(field, |open| unsafe {
-        put_members(open.flat(index(block), Some(0))?.elements, elements, 3)
+        put_members(
+            open.flat(index(block), Some(0)).positions(&[("block", 2), ("component", 3)])?.elements,
+            elements,
+            3,
+        )
     })
 }
 
@@ -41,7 +51,11 @@ pub unsafe extern "C" fn Fieldml_CopyBlockBasis(
 ) -> c_int {
     // SAFETY: the caller gives `buffer` the documented length.
     with_field(field, |open| unsafe {
-        let name = open.flat(index(block), index(component))?.basis().usual_name();
+        let name = open
+            .flat(index(block), index(component))
+            .positions(&[("block", 2), ("component", 3)])?
+            .basis()
+            .usual_name();
         copy_out(name, buffer, bufferLength, 4).map(OrZero)
     })
 }
@@ -53,7 +67,13 @@ pub extern "C" fn Fieldml_GetBlockFunctionCount(
     block: c_int,
     component: c_int,
 ) -> c_int {
-    with_field(field, |open| Ok(open.flat(index(block), index(component))?.basis().len()))
+    with_field(field, |open| {
+        Ok(open
+            .flat(index(block), index(component))
+            .positions(&[("block", 2), ("component", 3)])?
+            .basis()
+            .len())
+    })
 }
 
 /// Returns the number of nodes in that basis.
@@ -63,7 +83,14 @@ pub extern "C" fn Fieldml_GetBlockNodeCount(
     block: c_int,
     component: c_int,
 ) -> c_int {
-    with_field(field, |open| Ok(open.flat(index(block), index(component))?.basis().nodes().len()))
+    with_field(field, |open| {
+        Ok(open
+            .flat(index(block), index(component))
+            .positions(&[("block", 2), ("component", 3)])?
+            .basis()
+            .nodes()
+            .len())
+    })
 }
 
 /// Gets `nodes[element][node of the basis]`, in the basis's order, where xi1 varies fastest. It
@@ -77,7 +104,9 @@ pub unsafe extern "C" fn Fieldml_GetBlockConnectivity(
 ) -> FmlErrorNumber {
     // SAFETY: the caller gives `nodes` the documented length.
     with_field(field, |open| unsafe {
-        let flat = open.flat(index(block), index(component))?;
+        let flat = open
+            .flat(index(block), index(component))
+            .positions(&[("block", 2), ("component", 3)])?;
         flat.connectivity(slice_mut(nodes, flat.elements.len() * flat.basis().nodes().len(), 4)?)
     })
 }
@@ -93,7 +122,9 @@ pub unsafe extern "C" fn Fieldml_GetBlockParameters(
 ) -> FmlErrorNumber {
     // SAFETY: the caller gives `parameters` the documented length.
     with_field(field, |open| unsafe {
-        let flat = open.flat(index(block), index(component))?;
+        let flat = open
+            .flat(index(block), index(component))
+            .positions(&[("block", 2), ("component", 3)])?;
         flat.parameters(slice_mut(parameters, flat.elements.len() * flat.basis().len(), 4)?)
     })
 }

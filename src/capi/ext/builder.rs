@@ -2,8 +2,7 @@
 
 use super::shapes::{FmlShape, read_shapes};
 use crate::capi::prelude::*;
-use crate::convert::Form;
-use crate::{FieldArrays, MeshArrays};
+use crate::convert::{FieldArrays, Form, MeshArrays};
 
 struct NewField {
     mesh: FmlObjectHandle,

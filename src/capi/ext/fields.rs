@@ -21,7 +21,7 @@ pub(super) fn with_field<T: Answer>(
 
 /// Room for values, and for derivatives if the caller wants them.
 unsafe fn results<'a>(
-    field: &crate::Field,
+    field: &crate::field::OpenField,
     points: usize,
     values: *mut f64,
     derivatives: *mut f64,
@@ -58,7 +58,8 @@ pub extern "C" fn Fieldml_OpenFieldAtTime(
     time: f64,
 ) -> FmlFieldHandle {
     query_region(handle, |model| {
-        FIELDS.insert(model.graph().open(ObjectId(evaluator), time, None)?)
+        FIELDS
+            .insert(model.graph().open(ObjectId(evaluator), time, None).positions(&[("time", 3)])?)
     })
 }
 
@@ -72,7 +73,12 @@ pub extern "C" fn Fieldml_OpenFieldOnMesh(
     time: f64,
 ) -> FmlFieldHandle {
     query_region(handle, |model| {
-        FIELDS.insert(model.graph().open_on(ObjectId(evaluator), count(dimension, 3)?, time)?)
+        FIELDS.insert(
+            model
+                .graph()
+                .open_on(ObjectId(evaluator), count(dimension, 3)?, time)
+                .positions(&[("dimension", 3), ("time", 4)])?,
+        )
     })
 }
 
@@ -227,7 +233,7 @@ pub unsafe extern "C" fn Fieldml_EvaluateFieldGradient(
             product([count, coordinates.components(), field.components()])?,
             6,
         )?;
-        field.gradient(coordinates, elements, xi, gradients)
+        field.gradient(coordinates, elements, xi, gradients).positions(&[("coordinates", 2)])
     })
 }
 
@@ -244,7 +250,12 @@ pub unsafe extern "C" fn Fieldml_IntegrateField(
     // SAFETY: the caller gives `integrals` the documented length.
     with_field(field, |open| unsafe {
         let out = slice_mut(integrals, open.field.components(), 4)?;
-        out.copy_from_slice(&open.field.integrate(&FIELDS.get(coordinates)?.field, rule(degree))?);
+        out.copy_from_slice(
+            &open
+                .field
+                .integrate(&FIELDS.get(coordinates)?.field, rule(degree))
+                .positions(&[("coordinates", 2)])?,
+        );
         Ok(())
     })
 }

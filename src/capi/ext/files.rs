@@ -1,7 +1,8 @@
 //! Loading and saving in any format.
 
 use crate::capi::prelude::*;
-use crate::{Arrays, SaveOptions};
+use crate::format::SaveOptions;
+use crate::format::fieldml::Arrays;
 
 /// For `Fieldml_Export`: arrays go into the document. Without one of these three, large arrays go
 /// into side files.
@@ -26,7 +27,7 @@ fn options(flags: c_int) -> Result<SaveOptions> {
         _ => Arrays::Automatic,
     };
     let ex_version = if flags & FML_EXPORT_EX_VERSION_1 != 0 {
-        crate::ExVersion::V1
+        crate::format::ex::ExVersion::V1
     } else {
         Default::default()
     };
@@ -71,7 +72,7 @@ pub unsafe extern "C" fn Fieldml_Export(
     // SAFETY: the caller ends `filename` with a NUL.
     with_session(handle, |session| unsafe {
         let saved = session.region()?.save(path(filename, 2)?, &options(flags)?);
-        let kind = saved.as_ref().err().map_or(ErrorKind::Write, crate::Error::kind);
+        let kind = saved.as_ref().err().map_or(ErrorKind::Write, crate::error::Error::kind);
         let warnings = session.logged(saved, kind)?;
         warnings.into_iter().for_each(|warning| session.objects_mut().warn(warning));
         Ok(())

@@ -2,8 +2,10 @@
 
 use crate::capi::handles::Handles;
 use crate::capi::prelude::*;
+use crate::convert::FormulaInput;
+use crate::format::mpfo::MpfoDocument;
 use crate::limits::product;
-use crate::{FormulaInput, Function, MpfoDocument};
+use crate::math::Function;
 
 /// A compiled MPFO function. Any number of threads may use it at once.
 pub type FmlFunctionHandle = i32;
@@ -31,8 +33,8 @@ unsafe fn texts<'a>(
 fn describe(
     function: FmlFunctionHandle,
     position: c_int,
-    list: fn(&Function) -> &[crate::Variable],
-    part: fn(&crate::Variable) -> String,
+    list: fn(&Function) -> &[crate::math::Variable],
+    part: fn(&crate::math::Variable) -> String,
 ) -> *mut c_char {
     answer(|| {
         let loaded = FUNCTIONS.get(function)?;

@@ -5,13 +5,14 @@ use std::sync::Mutex;
 use super::fields::{FIELDS, FmlFieldHandle};
 use super::shapes::FmlShape;
 use crate::array::{Members, Sharing};
+use crate::basis::Shape;
 use crate::capi::boundary::guard;
 use crate::capi::handles::{Handles, lock};
 use crate::capi::prelude::*;
+use crate::convert::MeshArrays;
 use crate::limits::product;
 use crate::mpi::Ranks;
 use crate::parallel::{FieldPart, MeshPart, MeshWriter};
-use crate::{MeshArrays, Shape};
 
 /// A mesh and its fields that all ranks are writing.
 pub type FmlMeshWriterHandle = i32;
@@ -35,7 +36,9 @@ pub extern "C" fn Fieldml_SetFortranCommunicator(
     communicator: c_int,
 ) -> FmlErrorNumber {
     with_session(handle, |session| {
-        Ranks::of(communicator).map(|_| session.communicator = Some(communicator))
+        Ranks::of(communicator)
+            .positions(&[("communicator", 2)])
+            .map(|_| session.communicator = Some(communicator))
     })
 }
 
@@ -69,7 +72,7 @@ pub extern "C" fn Fieldml_OpenFieldShare(
             let share = Members::from_sorted(
                 ranks.part(ranks.rank, all.len()).filter_map(|at| all.get(at)),
             )?;
-            graph.open(id, time, Some(&share))
+            graph.open(id, time, Some(&share)).positions(&[("time", 3)])
         });
         FIELDS.insert(ranks.agree(opened)?)
     })
@@ -93,7 +96,11 @@ pub unsafe extern "C" fn Fieldml_OpenFieldOnElements(
         if let Some(stranger) = elements.iter().find(|&&element| !all.contains(element)) {
             return Err(error!(Argument(5), "the field's mesh has no element {stranger}"));
         }
-        FIELDS.insert(graph.open(id, time, Some(&Members::from_unsorted(elements.to_vec())?))?)
+        FIELDS.insert(
+            graph
+                .open(id, time, Some(&Members::from_unsorted(elements.to_vec())?))
+                .positions(&[("time", 3)])?,
+        )
     })
 }
 
@@ -155,7 +162,7 @@ unsafe fn write_field(
             let values = slice(values, product([writer.rows(is_nodal), components])?, 4)?;
             Ok(FieldPart { name: text(name, 2)?, components, is_nodal, is_coordinates, values })
         });
-        writer.add_field(given)
+        writer.add_field(given).positions(&[("components", 3)])
     })
 }
 

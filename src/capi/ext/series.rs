@@ -18,7 +18,8 @@ fn open(session: &mut Session, path: &std::path::Path, resume: Option<f64>) -> R
     let model = &mut session.region_mut()?.live;
     let graph = model.graph();
     let (dataset, mut warnings) = graph.describe()?;
-    let series = SeriesWriter::open(&graph, &dataset, path, resume, &mut warnings)?;
+    let series = SeriesWriter::open(&graph, &dataset, path, resume, &mut warnings)
+        .positions(&[("time", 3)])?;
     warnings.into_iter().for_each(|warning| model.warn(warning));
     SERIES.insert(Mutex::new(series))
 }
@@ -77,7 +78,11 @@ pub unsafe extern "C" fn Fieldml_SetSeriesNodeValues(
         // SAFETY: the caller gives a string, and an array of the documented length.
         let (name, (width, values)) =
             unsafe { (text(name, 2)?, copy_rows(nodeCount, componentCount, values)?) };
-        lock(&series).set_node_values(name, width, values)
+        lock(&series).set_node_values(name, width, values).positions(&[
+            ("name", 2),
+            ("values", 3),
+            ("components", 4),
+        ])
     })
 }
 
@@ -96,7 +101,11 @@ pub unsafe extern "C" fn Fieldml_SetSeriesElementValues(
         // SAFETY: the caller gives a string, and an array of the documented length.
         let (name, (width, values)) =
             unsafe { (text(name, 2)?, copy_rows(elementCount, componentCount, values)?) };
-        lock(&series).set_element_values(name, width, values)
+        lock(&series).set_element_values(name, width, values).positions(&[
+            ("name", 2),
+            ("values", 3),
+            ("components", 4),
+        ])
     })
 }
 
@@ -111,7 +120,9 @@ pub unsafe extern "C" fn Fieldml_SetSeriesField(
     answer(|| {
         let series = SERIES.get(series)?;
         // SAFETY: the caller gives a string.
-        lock(&series).set_field(unsafe { text(name, 2) }?, &FIELDS.get(field)?.field)
+        lock(&series)
+            .set_field(unsafe { text(name, 2) }?, &FIELDS.get(field)?.field)
+            .positions(&[("name", 2), ("field", 3)])
     })
 }
 
@@ -120,7 +131,7 @@ pub unsafe extern "C" fn Fieldml_SetSeriesField(
 /// series still has all its earlier steps, and the call can be repeated.
 #[unsafe(no_mangle)]
 pub extern "C" fn Fieldml_AppendSeriesStep(series: FmlSeriesHandle, time: f64) -> FmlErrorNumber {
-    answer(|| lock(&*SERIES.get(series)?).append(time))
+    answer(|| lock(&*SERIES.get(series)?).append(time).positions(&[("time", 2)]))
 }
 
 /// Releases the handle. It is an error if fields were set after the last step, which are lost.

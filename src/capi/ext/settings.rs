@@ -1,7 +1,7 @@
 //! Settings of the whole process.
 
-use crate::Limit;
 use crate::capi::prelude::*;
+use crate::limits::Limit;
 
 /// How deep XML elements, expressions and evaluators nest. Raising it takes more stack.
 pub const FML_LIMIT_NESTING: i32 = 1;
@@ -48,7 +48,7 @@ pub extern "C" fn Fieldml_GetLimit(limit: c_int) -> i64 {
 #[unsafe(no_mangle)]
 pub extern "C" fn Fieldml_ConfineReads(confine: FmlBoolean) -> FmlErrorNumber {
     answer(|| {
-        crate::confine_reads(confine != 0);
+        crate::io::folder::confine_reads(confine != 0);
         Ok(())
     })
 }
@@ -58,7 +58,7 @@ pub extern "C" fn Fieldml_ConfineReads(confine: FmlBoolean) -> FmlErrorNumber {
 #[unsafe(no_mangle)]
 pub extern "C" fn Fieldml_SetThreadCount(threadCount: c_int) -> FmlErrorNumber {
     answer(|| {
-        crate::set_thread_count(count(threadCount, 1)?);
+        crate::field::set_thread_count(count(threadCount, 1)?);
         Ok(())
     })
 }

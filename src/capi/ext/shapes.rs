@@ -3,7 +3,7 @@
 // C uses what Rust does not.
 #![allow(dead_code)]
 
-use crate::Shape;
+use crate::basis::Shape;
 use crate::capi::prelude::*;
 
 /// One of the `FML_SHAPE_` constants.

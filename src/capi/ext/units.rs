@@ -10,7 +10,8 @@ use crate::math::Unit;
 unsafe fn unit(string: *const c_char, position: u8) -> Result<Unit> {
     // SAFETY: the caller gives what `text` needs.
     let text = unsafe { text(string, position) }?;
-    text.parse().map_err(|error: crate::Error| error.with_kind(ErrorKind::Argument(position)))
+    text.parse()
+        .map_err(|error: crate::error::Error| error.with_kind(ErrorKind::Argument(position)))
 }
 
 fn unit_text(model: &LiveGraph, evaluator: FmlObjectHandle) -> Result<String> {
@@ -92,6 +93,8 @@ pub unsafe extern "C" fn Fieldml_OpenFieldInUnit(
     query_region(handle, |model| {
         // SAFETY: the caller gives a string.
         let unit = unsafe { self::unit(unit, 4) }?;
-        FIELDS.insert(model.graph().open_in(ObjectId(evaluator), time, &unit)?)
+        FIELDS.insert(
+            model.graph().open_in(ObjectId(evaluator), time, &unit).positions(&[("time", 3)])?,
+        )
     })
 }

@@ -256,7 +256,7 @@ impl Built {
         let &FieldArrays { form, components, values, scale_factors, is_coordinates } = arrays;
         let (value_count, factor_count) = self.lengths(form, components);
         if components == 0 || (is_coordinates && components > 3) {
-            bail!(Argument(4), "it cannot have {components} components");
+            bail!(Bad("components"), "it cannot have {components} components");
         }
         if values.len() != value_count
             || scale_factors.is_some_and(|factors| factors.len() != factor_count)

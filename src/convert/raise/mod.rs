@@ -17,7 +17,7 @@ pub(super) use nodes::{DERIVATIVES, NodeObjects, VERSIONS};
 
 use crate::array::{Data, Members};
 use crate::basis::{AngleMode, Basis};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::graph::Rounding;
 use crate::mesh::{Dataset, FieldKind, Map, NodeSet, Notes, Region};
 use crate::model::extension::{Properties, key};
@@ -161,8 +161,7 @@ impl Raiser<'_> {
         order.sort_by_key(|(_, field)| matches!(field.kind, FieldKind::Indexed { .. }));
         let mut raised = Vec::new();
         for (position, field) in order {
-            let context =
-                |error: crate::Error| error.context(format!("the field {:?}", field.name));
+            let context = |error: Error| error.context(format!("the field {:?}", field.name));
             raised.push((position, field, self.field(field, &raised).map_err(context)?));
         }
         raised.sort_by_key(|(position, ..)| *position);

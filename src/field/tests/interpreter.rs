@@ -7,7 +7,7 @@ use crate::convert::{FieldArrays, MeshArrays};
 use crate::field::{Evaluate, for_each_level};
 use crate::graph::interpret::Interpreted;
 
-type Fill<'f> = dyn Fn(&mut [f64], Option<&mut [f64]>) -> crate::Result<()> + 'f;
+type Fill<'f> = dyn Fn(&mut [f64], Option<&mut [f64]>) -> crate::error::Result<()> + 'f;
 
 const ELEMENTS: usize = 19;
 const NODES: usize = 30;

@@ -1,10 +1,10 @@
 use fastrand::Rng;
 
 use super::*;
-use crate::ErrorKind;
 use crate::array::Data;
 use crate::basis::places;
 use crate::basis::tests::examples;
+use crate::error::ErrorKind;
 use crate::field::kernel::element_parameters;
 use crate::field::{for_each_level, set_thread_count};
 
@@ -31,7 +31,7 @@ fn shared_parameters(rng: &mut Rng, basis: &Basis, width: usize, rows: usize) ->
 }
 
 /// Five components on elements 1 to 30. Two blocks alternate, and the third has other parts.
-fn mixed_field(rng: &mut Rng, basis: &Basis) -> Field {
+fn mixed_field(rng: &mut Rng, basis: &Basis) -> OpenField {
     let other = Basis::lagrange(basis.shape(), 1).unwrap();
     let own = |rng: &mut Rng, basis: &Basis, components: std::ops::Range<usize>, rows: usize| {
         let values = random(rng, rows * basis.len() * components.len());
@@ -49,11 +49,11 @@ fn mixed_field(rng: &mut Rng, basis: &Basis) -> Field {
         Block { elements: Members::range(27, 30, 1), parts: vec![own(rng, basis, 0..5, 4)] },
     ];
     let info = info(vec![(basis.shape(), Members::counted(30))], 5, CoordinateSystem::Cartesian);
-    Field::compiled(info, CompiledField { blocks })
+    OpenField::compiled(info, CompiledField { blocks })
 }
 
 /// Appends the values and derivatives at a point, straight from the definitions.
-fn define(field: &Field, element: i32, xi: &[f64], results: &mut [Vec<f64>; 2]) {
+fn define(field: &OpenField, element: i32, xi: &[f64], results: &mut [Vec<f64>; 2]) {
     let blocks = &field.as_compiled().unwrap().blocks;
     let block = blocks.iter().find(|block| block.elements.contains(element)).unwrap();
     let row = block.elements.position(element).unwrap();
@@ -85,11 +85,11 @@ fn define(field: &Field, element: i32, xi: &[f64], results: &mut [Vec<f64>; 2]) 
     results[1].extend(rows[1..].concat());
 }
 
-type Call = fn(&Field, &[i32], &[f64], &mut [f64], Option<&mut [f64]>) -> Result<()>;
+type Call = fn(&OpenField, &[i32], &[f64], &mut [f64], Option<&mut [f64]>) -> Result<()>;
 
 fn check(
     call: Call,
-    field: &Field,
+    field: &OpenField,
     elements: &[i32],
     xi: &[f64],
     expected: &[Vec<f64>; 2],
@@ -117,7 +117,7 @@ fn every_level_evaluates_every_basis() {
         for (i, &element) in elements.iter().enumerate() {
             define(&field, element, &xi[i * d..][..d], &mut expected);
         }
-        check(Field::evaluate, &field, &elements, &xi, &expected, &basis.name());
+        check(OpenField::evaluate, &field, &elements, &xi, &expected, &basis.name());
     }
 }
 
@@ -138,7 +138,14 @@ fn every_level_tabulates_every_basis() {
             for &element in elements {
                 points.iter().for_each(|xi| define(&field, element, xi, &mut expected));
             }
-            check(Field::tabulate, &field, elements, &points.concat(), &expected, &basis.name());
+            check(
+                OpenField::tabulate,
+                &field,
+                elements,
+                &points.concat(),
+                &expected,
+                &basis.name(),
+            );
         }
     }
 }
@@ -187,12 +194,16 @@ fn a_lattice_gathers_as_its_table_does() {
 fn wrong_lengths_and_elements_are_errors() {
     let field = mixed_field(&mut Rng::with_seed(3), &basis("lagrange2"));
     for field in [opaque(&field), field] {
+        let public = crate::api::Field(field.clone());
         let kind = |result: Result<()>| result.unwrap_err().kind();
-        assert_eq!(kind(field.evaluate(&[1], &[], &mut [0.0; 5], None)), ErrorKind::Argument(4));
-        assert_eq!(kind(field.evaluate(&[1], &[0.5], &mut [0.0; 4], None)), ErrorKind::Argument(5));
-        let short = field.tabulate(&[1], &[0.5], &mut [0.0; 5], Some(&mut []));
+        assert_eq!(kind(public.evaluate(&[1], &[], &mut [0.0; 5], None)), ErrorKind::Argument(4));
+        assert_eq!(
+            kind(public.evaluate(&[1], &[0.5], &mut [0.0; 4], None)),
+            ErrorKind::Argument(5)
+        );
+        let short = public.tabulate(&[1], &[0.5], &mut [0.0; 5], Some(&mut []));
         assert_eq!(kind(short), ErrorKind::Argument(7));
-        for call in [Field::evaluate as Call, Field::tabulate] {
+        for call in [OpenField::evaluate as Call, OpenField::tabulate] {
             let count = if call(&field, &[1; 4], &[0.5; 4], &mut [0.0; 20], None).is_ok() {
                 20
             } else {

@@ -5,7 +5,7 @@ use fastrand::Rng;
 
 use super::*;
 
-fn positions(field: &Field, elements: &[i32], xi: &[f64]) -> Vec<f64> {
+fn positions(field: &OpenField, elements: &[i32], xi: &[f64]) -> Vec<f64> {
     let mut values = vec![0.0; elements.len() * field.components()];
     field.evaluate(elements, xi, &mut values, None).unwrap();
     for value in values.chunks_mut(field.components()) {
@@ -15,7 +15,7 @@ fn positions(field: &Field, elements: &[i32], xi: &[f64]) -> Vec<f64> {
     values
 }
 
-fn locate(field: &Field, points: &[f64]) -> (Vec<i32>, Vec<f64>) {
+fn locate(field: &OpenField, points: &[f64]) -> (Vec<i32>, Vec<f64>) {
     let count = points.len() / field.components();
     let (mut elements, mut xi) = (vec![0; count], vec![0.0; count * field.dimension()]);
     field.locate(points, &mut elements, &mut xi).unwrap();
@@ -24,7 +24,7 @@ fn locate(field: &Field, points: &[f64]) -> (Vec<i32>, Vec<f64>) {
 
 /// Finds points of the field again: inside, on faces, edges and corners, and very near those.
 #[track_caller]
-fn finds_its_own_points(field: &Field, tolerance: f64, what: &str) {
+fn finds_its_own_points(field: &OpenField, tolerance: f64, what: &str) {
     let (mut rng, Domain { dimension, elements, shapes }) =
         (Rng::with_seed(5), &field.info().domain);
     let (shape, mut xi, count) = (shapes[0].0, Vec::new(), 400);

@@ -7,7 +7,7 @@ mod locating;
 
 use std::sync::Arc;
 
-use super::{Evaluate, Field, FieldInfo};
+use super::{Evaluate, FieldInfo, OpenField};
 use crate::array::Members;
 use crate::basis::{Basis, Shape};
 use crate::error::{Result, error};
@@ -48,7 +48,7 @@ fn nodal<const C: usize>(
     count: usize,
     system: CoordinateSystem,
     value: impl Fn(usize, [f64; 3]) -> [f64; C],
-) -> Field {
+) -> OpenField {
     let mut values = Vec::new();
     for element in 0..count {
         values.extend(basis.nodes().iter().flat_map(|&xi| value(element, xi)));
@@ -57,12 +57,12 @@ fn nodal<const C: usize>(
     let block =
         Block { elements: elements.clone(), parts: vec![own_parameters(basis, 0..C, values)] };
     let info = info(vec![(basis.shape(), elements)], C, system);
-    Field::compiled(info, CompiledField { blocks: vec![block] })
+    OpenField::compiled(info, CompiledField { blocks: vec![block] })
 }
 
 /// The same field, of which nothing is known but its values.
-fn opaque(field: &Field) -> Field {
-    struct Opaque(Field);
+fn opaque(field: &OpenField) -> OpenField {
+    struct Opaque(OpenField);
     impl Evaluate for Opaque {
         fn evaluate(
             &self,
@@ -76,7 +76,7 @@ fn opaque(field: &Field) -> Field {
     }
     let own = field.info();
     let info = info(own.domain.shapes.clone(), own.components, own.system);
-    Field::general(info, Box::new(Opaque(field.clone())))
+    OpenField::general(info, Box::new(Opaque(field.clone())))
 }
 
 #[track_caller]

@@ -6,7 +6,7 @@ use super::Pattern;
 use crate::array::Members;
 use crate::basis::{Basis, Shape, VtkCell};
 use crate::error::{Result, error};
-use crate::field::{Evaluate, Field, FieldInfo, Polynomial};
+use crate::field::{Evaluate, FieldInfo, OpenField, Polynomial};
 use crate::mesh::classes;
 
 /// A cell's basis, and into how many parts the element is cut along each direction.
@@ -14,7 +14,7 @@ type Choice = (Basis, [usize; 3]);
 
 /// What is known of a field in some elements.
 struct Known<'a> {
-    field: &'a Field,
+    field: &'a OpenField,
     is_geometry: bool,
     shape: Shape,
     polynomial: Option<Polynomial>,
@@ -25,8 +25,8 @@ struct Known<'a> {
 /// Divides the elements of `geometry` by the cells that hold it and the other fields of its mesh.
 /// Adds the names of the fields that no cell can hold exactly to `approximated`.
 pub(crate) fn choose_patterns(
-    geometry: &Field,
-    fields: &[Field],
+    geometry: &OpenField,
+    fields: &[OpenField],
     approximated: &mut IndexSet<String>,
 ) -> Result<Vec<(Pattern, Members)>> {
     let all = &geometry.info().domain.elements;
@@ -60,7 +60,7 @@ pub(crate) fn choose_patterns(
 }
 
 /// Whether a field is constant in each of the cells that are chosen for it.
-pub(crate) fn is_constant_in_cells(field: &Field) -> bool {
+pub(crate) fn is_constant_in_cells(field: &OpenField) -> bool {
     field.info().domain.shapes.iter().all(|(shape, elements)| {
         let known = |element| field.polynomial(element, *shape);
         elements.iter().all(|element| known(element).is_some_and(|known| known.degrees == [0; 3]))
@@ -68,10 +68,10 @@ pub(crate) fn is_constant_in_cells(field: &Field) -> bool {
 }
 
 /// Marks a field that is looked up from `index` as constant wherever that is.
-pub(crate) fn looked_up_from(field: Field, index: Field) -> Field {
+pub(crate) fn looked_up_from(field: OpenField, index: OpenField) -> OpenField {
     struct LookedUp {
-        field: Field,
-        index: Field,
+        field: OpenField,
+        index: OpenField,
     }
 
     impl Evaluate for LookedUp {
@@ -100,7 +100,7 @@ pub(crate) fn looked_up_from(field: Field, index: Field) -> Field {
         mesh: *mesh,
         explain: Box::new(move |element| (source.info().explain)(element)),
     };
-    Field::general(info, Box::new(LookedUp { field, index }))
+    OpenField::general(info, Box::new(LookedUp { field, index }))
 }
 
 /// The geometry's own basis, if it is a cell that spans every field.

@@ -12,7 +12,7 @@ pub(crate) use pattern::Pattern;
 
 use crate::array::Members;
 use crate::error::{ErrorKind, Result, bail};
-use crate::field::Field;
+use crate::field::OpenField;
 use crate::limits;
 
 /// Samples that differ by no more than this, relative to the field's size, differ by rounding.
@@ -44,18 +44,18 @@ impl Sampling {
 
     /// `[sample][component]` of a field, which is given on each of its meshes. It is NaN where it
     /// is not defined.
-    pub fn sample(&self, parts: &[Field], width: usize) -> Result<Vec<f64>> {
+    pub fn sample(&self, parts: &[OpenField], width: usize) -> Result<Vec<f64>> {
         self.sample_at(parts, width, |pattern| pattern.points.clone())
     }
 
     /// `[cell][component]`, likewise, at the centres.
-    pub fn sample_cells(&self, parts: &[Field], width: usize) -> Result<Vec<f64>> {
+    pub fn sample_cells(&self, parts: &[OpenField], width: usize) -> Result<Vec<f64>> {
         self.sample_at(parts, width, Pattern::centres)
     }
 
     fn sample_at(
         &self,
-        parts: &[Field],
+        parts: &[OpenField],
         width: usize,
         points: fn(&Pattern) -> Vec<[f64; 3]>,
     ) -> Result<Vec<f64>> {
@@ -158,7 +158,7 @@ impl Sampling {
 }
 
 /// Leaves NaN in the elements that have no value.
-fn tabulate(field: &Field, elements: &[i32], xi: &[f64], values: &mut [f64]) -> Result<()> {
+fn tabulate(field: &OpenField, elements: &[i32], xi: &[f64], values: &mut [f64]) -> Result<()> {
     match field.tabulate(elements, xi, values, None) {
         Err(error) if error.kind() == ErrorKind::Undefined => {
             if elements.len() == 1 {

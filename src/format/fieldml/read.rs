@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::build::Builder;
 use super::{grammar, order, pyfieldml, spellings, version_0_4};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Diagnostic, Error, ErrorKind, Result};
 use crate::format::xml::{self, Element};
 use crate::io::folder::{Folder, relative_href};
 use crate::io::text::Text;
@@ -17,7 +17,7 @@ pub(crate) fn is_fieldml(root: &Element<'_>) -> bool {
 
 /// Builds a parsed document in the model's current scope.
 pub(crate) fn read(model: &mut ObjectStore, text: &Text, mut root: Element<'_>) -> Result<()> {
-    let mut warn = |warning: crate::Diagnostic| model.warn(warning.at(text.name.clone(), 0));
+    let mut warn = |warning: Diagnostic| model.warn(warning.at(text.name.clone(), 0));
     text.warning.clone().into_iter().for_each(&mut warn);
     if pyfieldml::is_dialect(&root) {
         return pyfieldml::read(model, text, &root);

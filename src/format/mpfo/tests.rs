@@ -253,7 +253,7 @@ fn published_pulses_give_values_worked_out_from_their_formulas() {
         };
         let values = tag("ParameterValues", &values.iter().map(value).collect::<String>());
         let xml = examples.iter().find(declares).unwrap().clone() + &values;
-        let function = crate::Function::from_xml(&tag("SymbolicFunction", &xml)).unwrap();
+        let function = crate::math::Function::from_xml(&tag("SymbolicFunction", &xml)).unwrap();
         move |t: f64| {
             let mut value = [0.0];
             function.evaluate_batch(&[&[t]], &mut value).ok().map(|()| value[0])

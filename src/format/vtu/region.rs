@@ -7,7 +7,7 @@ use indexmap::IndexSet;
 use super::grid::Grid;
 use crate::array::Members;
 use crate::error::{Result, bail};
-use crate::field::Field;
+use crate::field::OpenField;
 use crate::format::cells::{Sampling, choose_patterns, is_constant_in_cells, looked_up_from};
 use crate::graph::Graph;
 use crate::mesh::{FieldData, FieldKind, Group, NodeSet, Region, ValueType};
@@ -79,7 +79,7 @@ impl<'a> RegionWriter<'a> {
     }
 
     /// The field on each mesh that the geometry is on.
-    fn open(&mut self, field: &FieldData, geometry: &FieldData) -> Result<Vec<Field>> {
+    fn open(&mut self, field: &FieldData, geometry: &FieldData) -> Result<Vec<OpenField>> {
         let (mut parts, mut lost) = (Vec::new(), 0);
         for mesh in &field.on_meshes {
             let placed = geometry.on_meshes.iter().find(|own| own.dimension == mesh.dimension);

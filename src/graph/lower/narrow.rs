@@ -158,7 +158,7 @@ mod tests {
         let meshes = vec![Mesh { dimension: 1, elements, shapes, faces: Vec::new() }];
         let region =
             Region { path: "/".into(), nodes, meshes, fields: vec![field], ..Region::default() };
-        let mut model = crate::Model::new("chain");
+        let mut model = crate::api::Model::new("chain");
         crate::convert::raise(&mut model.live, &Dataset { regions: vec![region] }).unwrap();
 
         let (last, id) = (COUNT as i32, model.fields()[0].evaluator);

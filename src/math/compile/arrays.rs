@@ -4,7 +4,7 @@
 use std::rc::Rc;
 
 use super::{Compiler, Sense, Term};
-use crate::error::{Result, bail, error};
+use crate::error::{Error, ErrorKind, Result, bail, error};
 use crate::math::ValueKind;
 use crate::math::primitive::{Declaration, Primitive};
 
@@ -91,7 +91,7 @@ impl Term<'_> {
     }
 }
 
-fn misfit(name: &str, terms: &[Term<'_>]) -> crate::Error {
+fn misfit(name: &str, terms: &[Term<'_>]) -> Error {
     let found: Vec<_> = terms.iter().map(|term| Extent::describe(term.extent())).collect();
     error!(Inconsistent, "{name} cannot be applied to {}", found.join(" and "))
 }
@@ -167,7 +167,7 @@ impl<'g> Compiler<'g> {
             ("plus" | "minus" | "unary_minus" | "conjugate" | "real" | "imaginary", _) => {
                 self.each(dictionary, name, terms, self.common(name, terms)?)
             }
-            _ => Err(misfit(name, terms).with_kind(crate::ErrorKind::Unsupported)),
+            _ => Err(misfit(name, terms).with_kind(ErrorKind::Unsupported)),
         }
     }
 

@@ -9,11 +9,12 @@ use std::collections::BTreeSet;
 use std::path::Path;
 
 use super::{ExVersion, read, write};
+use crate::api::Model;
 use crate::array::{Data, Members};
 use crate::error::Result;
+use crate::format::SaveOptions;
 use crate::io::text::Text;
 use crate::mesh::{Dataset, FieldData, FieldKind, Map, Piece, ValueType};
-use crate::{Model, SaveOptions};
 
 /// A model of our own that has one of everything in version 3.
 const SAMPLER: &str = include_str!("../../../../tests/ex/fixtures/sampler.exf");

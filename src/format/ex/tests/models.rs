@@ -40,7 +40,8 @@ fn a_line_takes_its_field_from_its_first_parent() {
     assert!(absent.to_string().contains("on no element of dimension 3"), "{absent}");
 
     let lines = model.open_field_on(model.find("coordinates").unwrap(), 1, 0.0).unwrap();
-    let straight = lines.measure_over(&Members::from_sorted([1, 2, 4, 5]).unwrap(), None).unwrap();
+    let straight =
+        lines.0.measure_over(&Members::from_sorted([1, 2, 4, 5]).unwrap(), None).unwrap();
     assert!((straight - 3.0 - 2f64.sqrt()).abs() < 1e-12, "{straight}");
 }
 

@@ -147,5 +147,5 @@ fn a_field_that_is_defined_nowhere_is_still_declared() {
 fn a_failed_write_is_an_error() {
     let mut full = &mut [0u8; 100][..];
     let error = write(&dataset(&ARCH), &mut full, ExVersion::V3, &mut Vec::new()).unwrap_err();
-    assert_eq!(error.kind(), crate::ErrorKind::Write);
+    assert_eq!(error.kind(), crate::error::ErrorKind::Write);
 }

@@ -11,7 +11,7 @@ use nom::{IResult, Parser};
 
 use super::syntax::{Comparison, check_brackets, comparison, symbol};
 use crate::array::{Data, NumberKind, Values};
-use crate::error::{Result, bail, error};
+use crate::error::{Error, Result, bail, error};
 use crate::format::xdmf::arrays::interlace;
 use crate::io::number::{parse_integer, parse_real};
 use crate::limits::{self, Limit};
@@ -227,7 +227,7 @@ fn call(name: &str, argument: Values) -> Result<Values> {
     })
 }
 
-fn overflow() -> crate::Error {
+fn overflow() -> Error {
     error!(Read, "a result is too large for a 64-bit integer")
 }
 

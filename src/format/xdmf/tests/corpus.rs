@@ -8,9 +8,10 @@ use serde_json::Value;
 use super::super::cells::CellType;
 use super::super::outline::{CENTER, COORDINATES, Collection, Leaf};
 use super::{open_on, saved};
+use crate::api::Model;
 use crate::basis::VtkCell;
+use crate::format::fieldml::Arrays;
 use crate::mesh::{FieldData, Region, note};
-use crate::{Arrays, Model};
 
 fn numbers(value: &Value) -> Vec<f64> {
     value.as_array().unwrap().iter().map(|number| number.as_f64().unwrap()).collect()

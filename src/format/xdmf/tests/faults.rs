@@ -1,7 +1,7 @@
 //! Bad input gets a message that names the file, the item and the cause.
 
 use super::*;
-use crate::ErrorKind;
+use crate::error::ErrorKind;
 
 /// The error from loading, or else the faults that reading all the arrays finds.
 fn faults(model: Result<Model>) -> Vec<String> {

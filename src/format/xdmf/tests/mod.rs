@@ -5,8 +5,10 @@ mod writing;
 
 use std::path::Path;
 
+use crate::api::{Field, Model};
 use crate::error::Result;
-use crate::{Arrays, Field, Model, SaveOptions};
+use crate::format::SaveOptions;
+use crate::format::fieldml::Arrays;
 
 /// The unit square as two triangles.
 const SQUARE: &str = r#"

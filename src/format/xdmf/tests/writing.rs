@@ -2,7 +2,8 @@
 
 use super::super::SeriesWriter;
 use super::*;
-use crate::{ErrorKind, FieldArrays, MeshArrays, Shape};
+use crate::basis::Shape;
+use crate::convert::{FieldArrays, MeshArrays};
 
 /// Two lines, with nodes and elements that are not numbered from 1. `position` is its coordinates.
 fn rod(position: FieldArrays) -> Model {
@@ -134,10 +135,10 @@ fn a_series_is_readable_after_each_step_and_resumes() {
         assert_eq!(value(&now, "coordinates", time, 2, &[1.0]), [3.0 + time, 0.0]);
     }
     assert_eq!(mesh_files(), at_start);
-    assert_eq!(series.append(3.0).unwrap_err().kind(), ErrorKind::Argument(2));
+    assert_eq!(series.append(3.0).unwrap_err().argument(), Some("time"));
     assert_eq!(
-        series.set_element_values("e", 1, vec![1.0].into()).unwrap_err().kind(),
-        ErrorKind::Argument(3)
+        series.set_element_values("e", 1, vec![1.0].into()).unwrap_err().argument(),
+        Some("values")
     );
 
     let mut series = start(&model, &path, Some(2.0));
@@ -160,7 +161,7 @@ fn a_series_takes_fields_of_any_basis() {
         [(straight_rod(), 2, [1.0, 1.0]), (curved_rod(), 4, [1.5, 3.375])]
     {
         let mut series = start(&model, &path, None);
-        series.set_field("curve", &curve).unwrap();
+        series.set_field("curve", &curve.0).unwrap();
         series.append(0.0).unwrap();
         assert_eq!(value(&Model::open(&path).unwrap(), "curve", 0.0, element, &[0.0]), expected);
     }

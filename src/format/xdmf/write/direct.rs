@@ -6,7 +6,7 @@ use super::topology::{Cells, Order, Topology};
 use crate::array::Members;
 use crate::basis::{Shape, VtkCell};
 use crate::error::{Result, error};
-use crate::field::Field;
+use crate::field::OpenField;
 use crate::format::cells::Pattern;
 use crate::format::xdmf::cells::CellType;
 use crate::limits;
@@ -120,7 +120,7 @@ impl Direct {
     }
 
     /// `[point][component]` of a field, which is NaN at points that none of its elements has.
-    pub fn sample(&self, field: &Field, order: &Order, points: &Members) -> Result<Vec<f64>> {
+    pub fn sample(&self, field: &OpenField, order: &Order, points: &Members) -> Result<Vec<f64>> {
         let (width, dimension) = (field.components(), field.dimension());
         let mut values = vec![f64::NAN; limits::product([points.len(), width])?];
         for block in

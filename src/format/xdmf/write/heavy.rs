@@ -6,10 +6,11 @@ use std::io::Write;
 use crate::array::hdf5::Output;
 use crate::array::{NumberKind, Values, write_text};
 use crate::error::{Result, bail};
+use crate::format::SaveOptions;
+use crate::format::fieldml::Arrays;
 use crate::format::xdmf::names::Names;
 use crate::format::xml::XmlWriter;
 use crate::io::replace::{SideFiles, write_error};
-use crate::{Arrays, SaveOptions};
 
 /// libxml2, and with it VTK, refuses a longer text.
 const LONGEST_TEXT: usize = 10_000_000;
@@ -30,7 +31,7 @@ impl Storage {
             (Arrays::Text, None) => Self::Text,
             (Arrays::Automatic, None) if cfg!(not(feature = "hdf5")) => Self::Inline,
             (Arrays::Automatic | Arrays::Hdf5, level @ (None | Some(1..=9))) => Self::Hdf5(level),
-            _ => bail!(Argument(3), "compression needs HDF5 arrays, and a level from 1 to 9"),
+            _ => bail!(Bad("options"), "compression needs HDF5 arrays, and a level from 1 to 9"),
         })
     }
 }

@@ -81,7 +81,7 @@ pub(crate) fn write(
     let mut write = || {
         let (storage, mut remarks) = (Storage::of(options)?, Remarks::default());
         if options.refinement == Some(0) || options.times.iter().any(|time| !time.is_finite()) {
-            bail!(Argument(3), "the refinement must be at least 1, and each time finite");
+            bail!(Bad("options"), "the refinement must be at least 1, and each time finite");
         }
         let domain = plan::outline(dataset, &options.times, &mut remarks)?;
         if domain.grids.is_empty() && Collection::of(dataset)?.is_none() {

@@ -7,7 +7,7 @@ use super::topology::{Cells, Order, Topology};
 use crate::array::Members;
 use crate::basis::{Basis, Function, VtkCell};
 use crate::error::{Result, bail, error};
-use crate::field::Field;
+use crate::field::OpenField;
 use crate::format::cells::{Pattern, Sampling};
 use crate::format::xdmf::cells::CellType;
 use crate::graph::Graph;
@@ -34,7 +34,7 @@ pub(super) fn open(
     field: &FieldData,
     order: &Order,
     time: f64,
-) -> Result<Vec<Field>> {
+) -> Result<Vec<OpenField>> {
     let written = field.on_meshes.iter().filter(|mesh| !order.elements[mesh.dimension].is_empty());
     let open = |evaluator: Option<_>| {
         let evaluator = evaluator.ok_or_else(|| error!(Internal, "the field has no evaluator"))?;

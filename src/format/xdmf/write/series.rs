@@ -17,7 +17,7 @@ use super::region::{Form, Mesh, is_steady};
 use super::{Remarks, plan, start_collection};
 use crate::array::Values;
 use crate::error::{Diagnostic, Result, bail, error};
-use crate::field::Field;
+use crate::field::OpenField;
 use crate::format::xdmf::outline::COORDINATES;
 use crate::format::xml::{self, Element, XmlWriter};
 use crate::graph::Graph;
@@ -138,13 +138,13 @@ impl SeriesWriter {
     }
 
     /// Gives the next step the values that a field on the series' mesh has at its points.
-    pub fn set_field(&mut self, name: &str, field: &Field) -> Result<()> {
+    pub fn set_field(&mut self, name: &str, field: &OpenField) -> Result<()> {
         let (width, elements) = (field.components(), &self.mesh.order.elements[field.dimension()]);
         if elements.is_empty()
             || !elements.iter().all(|id| field.info().domain.elements.contains(id))
         {
             bail!(
-                Argument(3),
+                Bad("field"),
                 "the field {:?} is not defined on all the elements of the series",
                 field.name()
             );
@@ -166,7 +166,7 @@ impl SeriesWriter {
         }
         if table.center != "Node" || table.width > 3 {
             bail!(
-                Argument(2),
+                Bad("name"),
                 "{name:?} places the points, so it needs up to three values at each"
             );
         }
@@ -183,7 +183,7 @@ impl SeriesWriter {
                 .last_time
                 .map(|last| format!(" after {}", format_real(last)))
                 .unwrap_or_default();
-            bail!(Argument(2), "expected a finite time{last}, found {}", format_real(time));
+            bail!(Bad("time"), "expected a finite time{last}, found {}", format_real(time));
         }
         let step = self.write_step(time).map_err(|error| error.in_file(&self.path))?;
         self.steps.extend(step);
@@ -233,11 +233,11 @@ impl SeriesWriter {
 
 fn expect_rows(name: &str, values: &Values, width: usize, rows: usize, what: &str) -> Result<()> {
     if width == 0 {
-        bail!(Argument(4), "{name:?} needs at least one component");
+        bail!(Bad("components"), "{name:?} needs at least one component");
     }
     if rows.checked_mul(width) != Some(values.len()) {
         bail!(
-            Argument(3),
+            Bad("values"),
             "{name:?} has values for {} {what}, and the series has {rows}",
             values.len() / width
         );
@@ -253,7 +253,7 @@ fn earlier_steps(path: &Path, time: f64) -> Result<(Vec<u8>, usize, Option<f64>)
             && element.children.iter().all(stands_alone)
     }
     if time.is_nan() {
-        bail!(Argument(3), "the time is not a number");
+        bail!(Bad("time"), "the time is not a number");
     }
     let text = Text::read(path)?;
     let root = xml::parse(&text)?;
