@@ -44,11 +44,11 @@ pub(crate) struct OpenField(Arc<Inner>);
 
 struct Inner {
     info: FieldInfo,
-    source: Source,
+    source: Backend,
     locator: OnceLock<Locator>,
 }
 
-enum Source {
+enum Backend {
     Compiled(Kernel),
     General(Box<dyn Evaluate>),
 }
@@ -66,12 +66,12 @@ pub(crate) struct FieldInfo {
 
 impl OpenField {
     pub(crate) fn compiled(info: FieldInfo, field: CompiledField) -> Self {
-        let source = Source::Compiled(Kernel::new(field, &info.domain, info.components));
+        let source = Backend::Compiled(Kernel::new(field, &info.domain, info.components));
         Self(Arc::new(Inner { info, source, locator: OnceLock::new() }))
     }
 
     pub(crate) fn general(info: FieldInfo, source: Box<dyn Evaluate>) -> Self {
-        Self(Arc::new(Inner { info, source: Source::General(source), locator: OnceLock::new() }))
+        Self(Arc::new(Inner { info, source: Backend::General(source), locator: OnceLock::new() }))
     }
 
     pub(crate) fn info(&self) -> &FieldInfo {
@@ -80,8 +80,8 @@ impl OpenField {
 
     pub(crate) fn as_compiled(&self) -> Option<&CompiledField> {
         match &self.0.source {
-            Source::Compiled(kernel) => Some(kernel.field()),
-            Source::General(_) => None,
+            Backend::Compiled(kernel) => Some(kernel.field()),
+            Backend::General(_) => None,
         }
     }
 
@@ -134,8 +134,8 @@ impl OpenField {
     #[inline]
     fn evaluate_batch(&self, xi: &[f64], batch: Batch) -> Result<()> {
         match &self.0.source {
-            Source::Compiled(kernel) => kernel.evaluate(xi, batch).map_err(|e| self.explain(e)),
-            Source::General(source) => {
+            Backend::Compiled(kernel) => kernel.evaluate(xi, batch).map_err(|e| self.explain(e)),
+            Backend::General(source) => {
                 let domain = &self.info().domain.elements;
                 if let Some(&element) = batch.elements.iter().find(|&&e| !domain.contains(e)) {
                     return Err(self.explain(Outside(element)));
@@ -164,7 +164,7 @@ impl OpenField {
             return Ok(());
         }
         let fewest = POINTS_PER_JOB.div_ceil(points);
-        if let Source::Compiled(kernel) = &self.0.source
+        if let Backend::Compiled(kernel) = &self.0.source
             && let Some(tables) = kernel.tables(xi, points, &batch)
         {
             let work = |_, batch: Batch| tables.tabulate(batch).map_err(|e| self.explain(e));
@@ -172,7 +172,7 @@ impl OpenField {
         }
         batch.share(fewest, |_, Batch { elements, values, mut derivatives }| {
             const STEP: usize = 128;
-            if let Source::General(source) = &self.0.source
+            if let Backend::General(source) = &self.0.source
                 && let Some(done) =
                     source.tabulate(elements, xi, values, derivatives.as_deref_mut())
             {
@@ -262,16 +262,16 @@ impl OpenField {
 
     pub(crate) fn polynomial(&self, element: i32, shape: Shape) -> Option<Polynomial> {
         match &self.0.source {
-            Source::Compiled(kernel) => kernel.polynomial(element, shape),
-            Source::General(source) => source.polynomial(element, shape),
+            Backend::Compiled(kernel) => kernel.polynomial(element, shape),
+            Backend::General(source) => source.polynomial(element, shape),
         }
     }
 
     /// The first of the compiled blocks that have the same bases as this element's.
     pub(crate) fn family(&self, element: i32) -> Option<usize> {
         match &self.0.source {
-            Source::Compiled(kernel) => kernel.family(element),
-            Source::General(_) => None,
+            Backend::Compiled(kernel) => kernel.family(element),
+            Backend::General(_) => None,
         }
     }
 

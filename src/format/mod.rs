@@ -6,9 +6,10 @@ pub(crate) mod ex;
 pub(crate) mod fieldml;
 pub(crate) mod mpfo;
 mod open;
+mod options;
 mod save;
-
-pub use save::{Format, SaveOptions};
 pub(crate) mod vtu;
 pub(crate) mod xdmf;
 pub(crate) mod xml;
+
+pub use options::{Arrays, Format, SaveOptions};

@@ -2,76 +2,13 @@
 
 use std::path::Path;
 
-use super::ex::{self, ExVersion};
-use super::fieldml::{self, Arrays};
-use super::vtu;
-use super::xdmf;
+use super::{Arrays, Format, SaveOptions, ex, fieldml, vtu, xdmf};
 use crate::convert::{portable, raise};
-use crate::error::{Diagnostic, Result, error};
+use crate::error::{Diagnostic, Result};
 use crate::graph::LiveGraph;
 use crate::io::replace::{Replacement, same_file};
 use crate::mesh::Dataset;
 use crate::model::ObjectStore;
-
-/// Choices for [`Model::save`](crate::Model::save). Each applies to the formats that it names.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct SaveOptions {
-    /// Where FieldML and XDMF put their arrays.
-    pub arrays: Arrays,
-    /// Writes FieldML in the one pattern that Zinc opens, and warns of what that cannot hold.
-    pub portable: bool,
-    /// The version of EX.
-    pub ex_version: ExVersion,
-    /// The time at which VTU takes the fields that vary.
-    pub time: Option<f64>,
-    /// The times of XDMF's steps. Without any, they are those at which some field has values.
-    pub times: Vec<f64>,
-    /// Into how many parts XDMF cuts each edge of an element whose basis it lacks.
-    pub refinement: Option<usize>,
-    /// The gzip level, from 1 to 9, of XDMF's HDF5 arrays.
-    pub compression: Option<u8>,
-}
-
-/// The formats that can be written.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Format {
-    /// FieldML 0.5
-    Fieldml,
-    /// EX
-    Ex,
-    /// XDMF 3
-    Xdmf,
-    /// A VTK unstructured grid
-    Vtu,
-}
-
-impl Format {
-    /// The format that a file's ending stands for, in either letter case.
-    pub fn of(path: &Path) -> Result<Self> {
-        Ok(
-            match path
-                .extension()
-                .unwrap_or_default()
-                .to_string_lossy()
-                .to_ascii_lowercase()
-                .as_str()
-            {
-                "fieldml" | "xml" => Self::Fieldml,
-                "exf" | "ex2" | "ex3" | "exregion" | "exformat" => Self::Ex,
-                "xdmf" | "xmf" => Self::Xdmf,
-                "vtu" => Self::Vtu,
-                _ => {
-                    return Err(error!(
-                        Unsupported,
-                        "expected the ending .fieldml, .exf, .xdmf, .xmf or .vtu"
-                    )
-                    .in_file(path));
-                }
-            },
-        )
-    }
-}
 
 impl LiveGraph {
     /// Returns a warning for each thing that the format made it approximate or leave out.

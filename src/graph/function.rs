@@ -17,7 +17,7 @@ pub(crate) enum Function {
     Shape(Shape, Option<ObjectId>),
     Sum([ObjectId; 2]),
     Product([ObjectId; 2]),
-    Series(TimeSeries),
+    InterpolateInTime(TimeInterpolator),
     /// The member of the evaluator's ensemble that equals the argument.
     Member(ObjectId),
     Host(HostFunction),
@@ -37,7 +37,7 @@ pub(crate) struct Interpolator {
 
 /// Picks from a vector that has a component for each time.
 #[derive(Debug)]
-pub(crate) struct TimeSeries {
+pub(crate) struct TimeInterpolator {
     pub times: Arc<[f64]>,
     pub rounding: Rounding,
     pub time: ObjectId,
@@ -211,7 +211,12 @@ impl Graph {
         if !times.is_sorted() || !times.iter().all(|time| time.is_finite()) {
             bail!(Inconsistent, "its times must be finite, and may not decrease");
         }
-        Ok(Function::Series(TimeSeries { times: times.into(), rounding, time, steps }))
+        Ok(Function::InterpolateInTime(TimeInterpolator {
+            times: times.into(),
+            rounding,
+            time,
+            steps,
+        }))
     }
 
     /// The components of a constant.

@@ -125,7 +125,7 @@ impl Semantics for Numeric<'_> {
                 Dual::chain(a.value + b.value, [(1.0, a), (1.0, b)])
             }
             &Function::Product([a, b]) => get(a, 0)?.times(get(b, 0)?),
-            Function::Series(series) => {
+            Function::InterpolateInTime(series) => {
                 let time = get(series.time, 0)?;
                 let Between { step, weight } =
                     Between::new(&series.times, series.rounding, time.value)?;

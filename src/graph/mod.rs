@@ -24,7 +24,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 pub use catalog::FieldEntry;
 pub(crate) use catalog::MeshArguments;
 pub(crate) use formula::{Formula, field_unit};
-pub(crate) use function::{Between, Function, Interpolator, Rounding, TimeSeries};
+pub(crate) use function::{Between, Function, Interpolator, Rounding, TimeInterpolator};
 pub(crate) use live::LiveGraph;
 pub(crate) use table::Table;
 pub(crate) use units::Measured;

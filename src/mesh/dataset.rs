@@ -119,7 +119,7 @@ pub(crate) enum FieldKind {
     General,
     /// `[row][component]`, the same everywhere. The first row is the field's value; further rows
     /// are only carried along, for data that a file ties to no node or element.
-    Constant(Series),
+    Constant(TimeSteps),
     /// `[component][entry]`. The integer field `index` picks the entry, counted from 1.
     Indexed { index: String, table: Data },
 }
@@ -127,14 +127,14 @@ pub(crate) enum FieldKind {
 /// An array that may vary with time: linearly between its times, and not at all outside them.
 /// Integers are truncated after interpolating, and texts and locations keep the earlier step.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Series {
+pub(crate) struct TimeSteps {
     /// Empty if the array is steady. Never decreasing; of two equal times the later step counts.
     pub times: Vec<f64>,
     /// One array for each time, or the one steady array. All have the same length.
     pub steps: Vec<Data>,
 }
 
-impl From<Data> for Series {
+impl From<Data> for TimeSteps {
     fn from(data: Data) -> Self {
         Self { times: Vec::new(), steps: vec![data] }
     }
@@ -163,7 +163,7 @@ pub(crate) struct NodeBlock {
     /// so the component varies fastest.
     pub slots: Vec<(Label, usize)>,
     /// `[node][slot]`
-    pub values: Series,
+    pub values: TimeSteps,
 }
 
 /// A field on one mesh.
@@ -188,7 +188,7 @@ pub(crate) struct Piece {
     pub layout: Arc<Layout>,
     /// `[element][basis function][component of the piece]`, exactly when the layout's map is
     /// [`Map::Element`](super::layout::Map::Element).
-    pub values: Option<Series>,
+    pub values: Option<TimeSteps>,
 }
 
 impl Role {

@@ -13,7 +13,7 @@ pub(crate) use compiled::{Block, CompiledField, Domain, Gather, Indexes, Part, S
 pub(crate) use coordinates::CoordinateSystem;
 pub(crate) use dataset::{
     Dataset, Faces, FieldData, FieldKind, Group, Label, Mesh, MeshField, NodeBlock, NodeSet, Notes,
-    Piece, Region, Role, Series, ValueType, note, numbered_components,
+    Piece, Region, Role, TimeSteps, ValueType, note, numbered_components,
 };
 pub(crate) use layout::{Layout, Map, Template, Term};
 pub(crate) use stored::Rows;

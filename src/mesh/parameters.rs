@@ -1,6 +1,6 @@
 //! Works out the parameters that a piece of a field has in each of its elements.
 
-use super::{FieldData, Map, Piece, Series};
+use super::{FieldData, Map, Piece, TimeSteps};
 use crate::error::{Result, error};
 use crate::limits;
 
@@ -15,7 +15,7 @@ pub(crate) struct ElementParameters {
 
 impl FieldData {
     /// The values that the field's nodes and elements hold.
-    pub fn series(&self) -> impl Iterator<Item = &Series> {
+    pub fn series(&self) -> impl Iterator<Item = &TimeSteps> {
         let pieces = self.on_meshes.iter().flat_map(|on| &on.pieces);
         let own = pieces.filter_map(|piece| piece.values.as_ref());
         self.at_nodes.iter().map(|block| &block.values).chain(own)

@@ -1,11 +1,11 @@
 //! A field's stored values at one time, in rows, for the writers of formats that viewers read.
 
-use super::{FieldData, FieldKind, Label, NodeSet, Region, Role, Series, ValueType};
+use super::{FieldData, FieldKind, Label, NodeSet, Region, Role, TimeSteps, ValueType};
 use crate::array::{Members, NumberKind, Values};
 use crate::error::{Result, bail};
 use crate::limits;
 
-impl Series {
+impl TimeSteps {
     /// The array at a time.
     pub fn at_time(&self, time: f64) -> Result<Values> {
         let next = self.times.partition_point(|&step| step <= time);
@@ -27,7 +27,7 @@ impl Series {
 
 impl FieldData {
     /// Every series that the field's values come from.
-    pub fn all_series(&self) -> impl Iterator<Item = &Series> {
+    pub fn all_series(&self) -> impl Iterator<Item = &TimeSteps> {
         let constant =
             if let FieldKind::Constant(series) = &self.kind { Some(series) } else { None };
         let of_elements =

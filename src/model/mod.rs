@@ -27,8 +27,8 @@ pub(crate) use host::HostFunction;
 pub(crate) use imports::SourceKey;
 pub use object::ObjectId;
 pub(crate) use object::{
-    Body, Choice, Content, Definition, Description, Ensemble, Evaluator, Inline, Kind, MemberForm,
-    MeshType, Object, Parameters, Resource, Source,
+    Body, Choice, Content, DataSource, Definition, Description, Ensemble, Evaluator, Inline, Kind,
+    MemberForm, MeshType, Object, Parameters, Resource,
 };
 pub(crate) use resources::{Extent, HDF5, PLAIN_TEXT};
 pub(crate) use scope::Scope;

@@ -145,7 +145,7 @@ pub(crate) enum Body {
     Mesh(MeshType),
     Evaluator(Evaluator),
     Resource(Resource),
-    Source(Source),
+    Source(DataSource),
 }
 
 /// The ways of giving an ensemble's members, in the order of `FieldmlEnsembleMembersType`.
@@ -312,7 +312,7 @@ pub(crate) enum Inline {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Source {
+pub(crate) struct DataSource {
     pub resource: ObjectId,
     pub window: Window,
 }

@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 use bytes::Bytes;
 
 use super::library::Library;
-use super::{Body, Content, Inline, Kind, ObjectId, ObjectStore, Resource, Source, extension};
+use super::{Body, Content, DataSource, Inline, Kind, ObjectId, ObjectStore, Resource, extension};
 use crate::array::{self, ArrayReader, ArrayWriter, Data, Destination, Store, Stored, Window};
 use crate::error::{Result, bail};
 use crate::io::folder::Folder;
@@ -24,7 +24,7 @@ pub(crate) enum Extent {
     Sizes,
 }
 
-impl Source {
+impl DataSource {
     pub fn rank(&self) -> usize {
         self.window.raw_sizes.len()
     }
@@ -200,14 +200,14 @@ impl ObjectStore {
             offsets: unset.clone(),
             sizes: unset,
         };
-        let id = self.add(name, Body::Source(Source { resource, window }))?;
+        let id = self.add(name, Body::Source(DataSource { resource, window }))?;
         if let Body::Resource(resource) = &mut self.objects[resource.index()].body {
             resource.sources.push(id);
         }
         Ok(id)
     }
 
-    pub(crate) fn source(&self, id: ObjectId) -> Result<&Source> {
+    pub(crate) fn source(&self, id: ObjectId) -> Result<&DataSource> {
         match &self.object(id)?.body {
             Body::Source(source) => Ok(source),
             _ => Err(self.wrong_kind(id, "a data source")),
@@ -253,7 +253,7 @@ impl ObjectStore {
                 "expected {rank} numbers from {least} to 2^31 - 1, found {values:?}"
             );
         };
-        if let Body::Source(Source { window, .. }) = &mut self.objects[id.index()].body {
+        if let Body::Source(DataSource { window, .. }) = &mut self.objects[id.index()].body {
             match which {
                 Extent::RawSizes => window.raw_sizes = valid,
                 Extent::Offsets => window.offsets = valid,
@@ -314,7 +314,7 @@ impl ObjectStore {
 
     /// Starts reading an array. `text`, if given, takes the place of a text resource's own.
     pub(crate) fn open_reader(&self, source: ObjectId, text: Option<&[u8]>) -> Result<ArrayReader> {
-        let Source { resource, window } = self.local_source(source)?;
+        let DataSource { resource, window } = self.local_source(source)?;
         let store = match text {
             Some(text) if !self.is_hdf5(*resource)? => Store::Text {
                 bytes: Bytes::copy_from_slice(text),
@@ -343,7 +343,7 @@ impl ObjectStore {
         source: ObjectId,
         element_type: ObjectId,
     ) -> Result<(Destination, &Window)> {
-        let Source { resource, window } = self.local_source(source)?;
+        let DataSource { resource, window } = self.local_source(source)?;
         self.require_local(&[element_type])?;
         if !matches!(
             self.object(element_type)?.body,
@@ -388,7 +388,7 @@ impl ObjectStore {
             .collect()
     }
 
-    fn local_source(&self, id: ObjectId) -> Result<&Source> {
+    fn local_source(&self, id: ObjectId) -> Result<&DataSource> {
         self.require_local(&[id])?;
         self.source(id)
     }

@@ -1,8 +1,8 @@
 //! Loading and saving in any format.
 
 use crate::capi::prelude::*;
+use crate::format::Arrays;
 use crate::format::SaveOptions;
-use crate::format::fieldml::Arrays;
 
 /// For `Fieldml_Export`: arrays go into the document. Without one of these three, large arrays go
 /// into side files.

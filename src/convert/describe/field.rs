@@ -10,7 +10,7 @@ use crate::error::{Result, error};
 use crate::graph::Graph;
 use crate::graph::lower::{self, Plan};
 use crate::mesh::{
-    FieldData, FieldKind, MeshField, NodeBlock, Role, Series, ValueType, numbered_components,
+    FieldData, FieldKind, MeshField, NodeBlock, Role, TimeSteps, ValueType, numbered_components,
 };
 
 use crate::model::extension::key;
@@ -169,7 +169,7 @@ fn tabled(
                 set,
                 nodes: members,
                 slots: Vec::new(),
-                values: Series::from(crate::array::Data::default()),
+                values: TimeSteps::from(crate::array::Data::default()),
             }),
             (_, Some(dimension)) => {
                 let is_here = |&id: &ObjectId| {

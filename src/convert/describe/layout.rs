@@ -15,7 +15,7 @@ use crate::error::{Result, bail};
 use crate::graph::Graph;
 use crate::graph::lower::{Columns, Expr, ExprId, Exprs, Interpolation, Loaded, Plan};
 use crate::limits;
-use crate::mesh::{Layout, Map, NodeSet, Piece, Series, Template, Term, ValueType};
+use crate::mesh::{Layout, Map, NodeSet, Piece, Template, Term, TimeSteps, ValueType};
 use crate::model::ObjectId;
 
 /// Where a layout's nodes or scale factors come from.
@@ -190,7 +190,7 @@ impl Pieces<'_> {
         let mut found = Vec::new();
         for &id in ids {
             let times = match &exprs[id] {
-                Expr::Series { series, steps } => self
+                Expr::AllSteps { series, steps } => self
                     .graph
                     .times(*series)
                     .filter(|_| self.times_within(steps).is_some_and(|inner| inner.is_empty()))?,
@@ -268,7 +268,7 @@ impl Pieces<'_> {
     }
 
     /// `[element][function][component]`, from the parameters of each component.
-    fn element_values(&self, elements: &Members, components: &[Vec<ExprId>]) -> Option<Series> {
+    fn element_values(&self, elements: &Members, components: &[Vec<ExprId>]) -> Option<TimeSteps> {
         let exprs = &self.plan.exprs;
         let columns: Vec<_> = (0..components[0].len())
             .flat_map(|function| components.iter().map(move |parameters| parameters[function]))
@@ -285,7 +285,8 @@ impl Pieces<'_> {
                         .map(|table| table.id)
                         .eq(first.tables.iter().map(|table| table.id))
                 });
-                let step = if let Expr::Series { steps, .. } = &exprs[id] { steps[0] } else { id };
+                let step =
+                    if let Expr::AllSteps { steps, .. } = &exprs[id] { steps[0] } else { id };
                 is_same && exprs.element_column(step).is_some_and(|(_, offset)| offset == column)
             };
             columns.iter().enumerate().all(is_in_place).then(|| first.whole())
@@ -300,7 +301,7 @@ impl Pieces<'_> {
             let steps = (0..times.len().max(1))
                 .map(|step| self.evaluated(columns.clone(), elements, kind, step))
                 .collect();
-            Some(Series { times, steps })
+            Some(TimeSteps { times, steps })
         })
     }
 

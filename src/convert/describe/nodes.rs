@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::graph::lower::{self, Expr, ExprId, Exprs, Input, Lookup, Plan};
 use crate::graph::{Function, Graph, Table};
 use crate::limits::Limit;
-use crate::mesh::{Label, NodeBlock, NodeSet, Series};
+use crate::mesh::{Label, NodeBlock, NodeSet, TimeSteps};
 use crate::model::ObjectId;
 
 /// A lookup, or the same lookup in the table of each step of a series.
@@ -24,14 +24,14 @@ pub(super) struct Steps<'e> {
 impl Graph {
     pub(super) fn times(&self, series: ObjectId) -> Option<Vec<f64>> {
         match &*self.function(series).ok()? {
-            Function::Series(series) => Some(series.times.to_vec()),
+            Function::InterpolateInTime(series) => Some(series.times.to_vec()),
             _ => None,
         }
     }
 
     pub(super) fn steps<'e>(&self, exprs: &'e Exprs, id: ExprId) -> Option<Steps<'e>> {
         let (times, steps) = match &exprs[id] {
-            Expr::Series { series, steps } => (self.times(*series)?, &steps[..]),
+            Expr::AllSteps { series, steps } => (self.times(*series)?, &steps[..]),
             _ => (Vec::new(), std::slice::from_ref(&id)),
         };
         let (lookup, first) = exprs.lookup(steps[0])?;
@@ -46,8 +46,8 @@ impl Graph {
 }
 
 impl Steps<'_> {
-    pub fn whole(&self) -> Series {
-        Series {
+    pub fn whole(&self) -> TimeSteps {
+        TimeSteps {
             times: self.times.clone(),
             steps: self.tables.iter().map(|table| table.data.clone()).collect(),
         }
@@ -201,7 +201,7 @@ fn lower_open(graph: &Graph, id: ObjectId, member: Option<usize>) -> Plan {
 }
 
 /// All the values of an evaluator that is a table, or a series of tables.
-pub(super) fn whole_series(graph: &Graph, id: ObjectId) -> Option<Series> {
+pub(super) fn whole_series(graph: &Graph, id: ObjectId) -> Option<TimeSteps> {
     let plan = lower_open(graph, id, None);
     Some(graph.steps(&plan.exprs, plan.classes.first()?.components[0])?.whole())
 }
@@ -396,7 +396,7 @@ fn as_stored(reads: &[(usize, &NodeRead)]) -> Option<NodeBlock> {
         set: first.set,
         nodes: nodes.clone(),
         slots,
-        values: Series { times: first.times.clone(), steps },
+        values: TimeSteps { times: first.times.clone(), steps },
     };
     entries.iter().map(|&(_, position)| position).eq(0..stride).then_some(block)
 }
@@ -439,7 +439,7 @@ fn sorted_blocks(reads: &[(usize, &NodeRead)]) -> Result<Vec<NodeBlock>> {
                 all.map(positions.len(), move |values| Ok(values.pick(positions.iter().copied())))
             }
         };
-        let values = Series {
+        let values = TimeSteps {
             times: first.times.clone(),
             steps: (0..first.tables.len()).map(step).collect(),
         };

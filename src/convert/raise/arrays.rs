@@ -5,7 +5,7 @@ use crate::array::{Data, Members, NumberKind};
 use crate::error::{Result, bail};
 use crate::graph::Rounding;
 use crate::io::number::format_real;
-use crate::mesh::Series;
+use crate::mesh::TimeSteps;
 use crate::model::extension::{self, key};
 use crate::model::{Description, MemberForm, ObjectId};
 
@@ -145,10 +145,10 @@ impl Raiser<'_> {
         name: &str,
         value_type: ObjectId,
         indexing: &Indexing,
-        series: &Series,
+        series: &TimeSteps,
         rounding: Rounding,
     ) -> Result<ObjectId> {
-        let Series { times, steps } = series;
+        let TimeSteps { times, steps } = series;
         if steps.len() != times.len().max(1) {
             bail!(Inconsistent, "there are {} times and {} steps", times.len(), steps.len());
         }

@@ -9,7 +9,7 @@ use crate::graph::Rounding;
 use crate::io::number::format_real;
 use crate::mesh::{
     CoordinateSystem, FieldData, FieldKind, Label, Map, MeshField, NodeBlock, NodeSet, Piece, Role,
-    Series, ValueType, numbered_components,
+    TimeSteps, ValueType, numbered_components,
 };
 use crate::model::ObjectId;
 use crate::model::extension::{self, key};
@@ -323,7 +323,7 @@ impl Raiser<'_> {
         name: &str,
         field: &FieldData,
         storage: &Storage,
-        values: &Series,
+        values: &TimeSteps,
         is_by_row: bool,
     ) -> Result<(ObjectId, ObjectId)> {
         let rows = values.steps.first().map_or(0, |step| step.len() / storage.count);
@@ -442,11 +442,11 @@ impl Raiser<'_> {
 }
 
 /// One of every `width` values.
-fn column(series: &Series, position: usize, width: usize) -> Series {
+fn column(series: &TimeSteps, position: usize, width: usize) -> TimeSteps {
     let pick = |step: &crate::array::Data| {
         step.map(step.len() / width, move |values| {
             Ok(values.pick((position..values.len()).step_by(width)))
         })
     };
-    Series { times: series.times.clone(), steps: series.steps.iter().map(pick).collect() }
+    TimeSteps { times: series.times.clone(), steps: series.steps.iter().map(pick).collect() }
 }

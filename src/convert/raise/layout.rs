@@ -9,7 +9,7 @@ use super::nodes::DERIVATIVE_NAMES;
 use super::{Index, Interpolator, Raiser, pairs};
 use crate::basis::Factor;
 use crate::error::{Result, bail};
-use crate::mesh::{FieldData, Label, Layout, Map, NodeSet, Series, Template, Term};
+use crate::mesh::{FieldData, Label, Layout, Map, NodeSet, Template, Term, TimeSteps};
 use crate::model::ObjectId;
 use crate::model::extension::{self, key};
 
@@ -150,7 +150,7 @@ impl Raiser<'_> {
         layout: &Layout,
         storage: &Storage,
         component: Option<ObjectId>,
-        values: &Series,
+        values: &TimeSteps,
     ) -> Result<ObjectId> {
         let template = &layout.template;
         let elements = self.mesh_objects(template.basis.dimension())?.elements.clone();

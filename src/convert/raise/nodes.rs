@@ -5,7 +5,7 @@ use super::field::Storage;
 use super::{Index, Raiser};
 use crate::array::{Data, Members, NumberKind};
 use crate::error::{Result, bail, error};
-use crate::mesh::{Label, NodeBlock, NodeSet, Series};
+use crate::mesh::{Label, NodeBlock, NodeSet, TimeSteps};
 use crate::model::ObjectId;
 use crate::model::extension::key;
 
@@ -163,7 +163,7 @@ fn keys(blocks: Vec<(Members, Vec<Vec<i32>>)>, width: usize) -> Data {
 }
 
 /// The values of the blocks, one after another.
-fn join(blocks: &[&NodeBlock], slots: &[Vec<(Label, usize)>]) -> Result<Series> {
+fn join(blocks: &[&NodeBlock], slots: &[Vec<(Label, usize)>]) -> Result<TimeSteps> {
     let first = &blocks[0].values;
     for (block, slots) in blocks.iter().zip(slots) {
         if block.values.steps.len() != first.steps.len()
@@ -180,5 +180,5 @@ fn join(blocks: &[&NodeBlock], slots: &[Vec<(Label, usize)>]) -> Result<Series> 
     let step = |step: usize| {
         Data::join(blocks.iter().map(|block| block.values.steps[step].clone()).collect())
     };
-    Ok(Series { times: first.times.clone(), steps: (0..first.steps.len()).map(step).collect() })
+    Ok(TimeSteps { times: first.times.clone(), steps: (0..first.steps.len()).map(step).collect() })
 }

@@ -9,7 +9,7 @@ use crate::mesh::{Gather, Indexes, Part, Slot};
 const LINE: isize = 8;
 
 /// A [`Gather`], prepared for the kernels.
-pub(super) struct Source {
+pub(super) struct PreparedGather {
     pub gather: Gather,
     /// Places that, between them, touch the lines of the cache that hold an element's parameters.
     probes: Vec<Slot>,
@@ -18,7 +18,7 @@ pub(super) struct Source {
 /// Room for a row of indexes that no table holds.
 pub(super) type RowBuffer = [i32; 8];
 
-impl Source {
+impl PreparedGather {
     pub fn new(part: &Part) -> Self {
         let mut gather = part.gather.clone();
         if matches!(gather.indexes, Indexes::Row) {
@@ -65,7 +65,7 @@ impl Source {
     }
 }
 
-/// A [`Source`] with its pointers followed, for a loop to keep in registers.
+/// A [`PreparedGather`] with its pointers followed, for a loop to keep in registers.
 #[derive(Clone, Copy)]
 pub(super) struct Reader<'a> {
     pub values: &'a [f64],
@@ -140,7 +140,7 @@ pub(crate) fn element_parameters(
     part: &Part,
     rows: impl ExactSizeIterator<Item = usize>,
 ) -> Result<Vec<f64>> {
-    let (source, components) = (Source::new(part), part.components.len());
+    let (source, components) = (PreparedGather::new(part), part.components.len());
     let source @ Reader { values, slots, component_stride, .. } = source.reader();
     let mut parameters = limits::reserve(limits::product([rows.len(), slots.len(), components])?)?;
     let mut buffer = RowBuffer::default();

@@ -10,7 +10,7 @@ mod weights;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use gather::Source;
+use gather::PreparedGather;
 pub(crate) use gather::element_parameters;
 use rustc_hash::FxHashMap;
 #[cfg(test)]
@@ -55,7 +55,7 @@ struct BlockPlan {
 struct PartPlan {
     components: Range<usize>,
     weights: Arc<Weights>,
-    source: Source,
+    source: PreparedGather,
     /// Whether sums can be nested by direction. Then `slots` has the source's, by column.
     is_nested: bool,
     slots: Vec<Slot>,
@@ -149,7 +149,7 @@ impl Kernel {
 
 impl PartPlan {
     fn new(part: &Part, weights: Arc<Weights>) -> Self {
-        let source = Source::new(part);
+        let source = PreparedGather::new(part);
         let is_packed = part.gather.component_stride == 1 || part.components.len() == 1;
         let is_nested = weights.is_separable && is_packed;
         let mut slots = Vec::new();

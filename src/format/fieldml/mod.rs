@@ -14,6 +14,5 @@ mod version_0_4;
 mod write;
 mod write_order;
 
-pub use placement::Arrays;
 pub(crate) use read::{add_import_source, import_whole, is_fieldml, read};
 pub(crate) use write::{write, write_with};

@@ -10,24 +10,9 @@ use crate::array::{
     self, ArrayReader, ArrayWriter, Destination, NumberKind, Stored, Values, Window,
 };
 use crate::error::{ErrorKind, Result};
+use crate::format::Arrays;
 use crate::io::replace::{SideFiles, write_error};
 use crate::model::{Content, HDF5, Inline, ObjectId, ObjectStore, PLAIN_TEXT};
-
-/// Where a saved model's arrays go.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Arrays {
-    /// Wherever suits the format. For FieldML, small arrays go inline and large ones into text
-    /// files, which every FieldML reader can open.
-    #[default]
-    Automatic,
-    /// Into the document itself.
-    Inline,
-    /// Into text files beside the document.
-    Text,
-    /// Into an HDF5 file beside the document.
-    Hdf5,
-}
 
 /// With more values than this, a resource is large.
 const SMALL: usize = 100_000;

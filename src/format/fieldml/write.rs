@@ -5,10 +5,11 @@ use std::io::Write;
 use std::path::Path;
 
 use super::build::{EXTENT_TAGS, MEMBER_TAGS};
-use super::placement::{Arrays, Mover, Placement};
+use super::placement::{Mover, Placement};
 use super::write_order::{outermost, top_level};
 use crate::array::{self, Window};
 use crate::error::{Diagnostic, ErrorKind, Result, bail, error};
+use crate::format::Arrays;
 use crate::format::xml::XmlWriter;
 use crate::io::folder::{Folder, relative_href};
 use crate::io::replace::{Replacement, SideFiles, write_error};

@@ -181,7 +181,7 @@ impl<'c> Columns<'c> {
             &Expr::Blend { steps, weight, rounding } => {
                 combine(steps, &|a, b| rounding.blend(a, b, f64::from_bits(weight)))
             }
-            Expr::Series { steps, .. } => self.reals(steps[self.step]),
+            Expr::AllSteps { steps, .. } => self.reals(steps[self.step]),
             &Expr::Number(bits) => Ok(vec![f64::from_bits(bits); self.elements.len()]),
             Expr::Lookup(lookup) if exprs.tables[&lookup.table].range.is_none() => {
                 let (values, (starts, offset)) =

@@ -35,7 +35,7 @@ pub(crate) enum Expr {
         rounding: Rounding,
     },
     /// All the steps of the series that is the external evaluator `series`, at an open time.
-    Series {
+    AllSteps {
         series: ObjectId,
         steps: Vec<ExprId>,
     },
@@ -162,7 +162,7 @@ impl Expr {
                 operands
             }
             Self::Result(operand, _) | Self::Convert(operand, _) => operand,
-            Self::Series { steps: operands, .. }
+            Self::AllSteps { steps: operands, .. }
             | Self::Formula { operands, .. }
             | Self::Interpolate { parameters: operands, .. } => operands,
         }

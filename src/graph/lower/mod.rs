@@ -19,7 +19,9 @@ pub(crate) use expr::{Expr, ExprId, Exprs, Lookup};
 pub(crate) use gather::{Interpolation, compile};
 
 use super::walk::{Scope, Semantics, Walker};
-use super::{Between, Formula, Function, Graph, Interpolator, MeshArguments, Table, TimeSeries};
+use super::{
+    Between, Formula, Function, Graph, Interpolator, MeshArguments, Table, TimeInterpolator,
+};
 use crate::array::Members;
 use crate::basis::Basis;
 use crate::error::{Error, ErrorKind, Result};
@@ -335,7 +337,7 @@ impl Semantics for Symbolic<'_> {
     ) -> Result<ExprId, Stop> {
         match function {
             Function::Interpolate(interpolator) => interpolate(walker, interpolator, scope),
-            Function::Series(series) => pick_step(walker, id, series, scope),
+            Function::InterpolateInTime(series) => pick_step(walker, id, series, scope),
             Function::Shape(shape, _) => Ok(walker.semantics.exprs.add(Expr::Shape(*shape))),
             &Function::Sum([a, b]) | &Function::Product([a, b]) => {
                 let operands = [walker.evaluate(a, scope, 0)?, walker.evaluate(b, scope, 0)?];
@@ -422,7 +424,7 @@ fn apply(
 fn pick_step(
     walker: &mut Walker<'_, Symbolic<'_>>,
     id: ObjectId,
-    series: &TimeSeries,
+    series: &TimeInterpolator,
     scope: Scope,
 ) -> Result<ExprId, Stop> {
     let time = walker.evaluate(series.time, scope, 0)?;
@@ -430,7 +432,7 @@ fn pick_step(
         Expr::Time => {
             let steps =
                 (0..series.times.len()).map(|step| walker.evaluate(series.steps, scope, step));
-            Expr::Series { series: id, steps: steps.collect::<Result<_, _>>()? }
+            Expr::AllSteps { series: id, steps: steps.collect::<Result<_, _>>()? }
         }
         Expr::Number(time) => {
             let Between { step, weight } =

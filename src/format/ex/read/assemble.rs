@@ -14,7 +14,7 @@ use crate::error::{Result, error};
 use crate::format::ex::scales::{Shared, SharingKey};
 use crate::format::ex::words::shape_name;
 use crate::mesh::{
-    Faces, FieldData, FieldKind, Group, Mesh, NodeBlock, NodeSet, Region, Series, ValueType,
+    Faces, FieldData, FieldKind, Group, Mesh, NodeBlock, NodeSet, Region, TimeSteps, ValueType,
 };
 
 impl Draft {
@@ -270,7 +270,7 @@ fn node_blocks(field: &FieldData, sources: &[NodeSource]) -> Result<Vec<NodeBloc
                     Columns { values: &sources[at].values, width: steps * width, wanted }
                 })
             };
-            let values = Series { times, steps: (0..steps).map(step).collect() };
+            let values = TimeSteps { times, steps: (0..steps).map(step).collect() };
             blocks.push(NodeBlock { set, nodes: members(&picks)?, slots: slots.clone(), values });
         }
     }

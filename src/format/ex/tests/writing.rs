@@ -3,7 +3,7 @@ use std::sync::Arc;
 use super::*;
 use crate::basis::{Basis, Shape};
 use crate::mesh::{
-    Label, Layout, Mesh, MeshField, NodeBlock, NodeSet, Region, Series, Template, Term,
+    Label, Layout, Mesh, MeshField, NodeBlock, NodeSet, Region, Template, Term, TimeSteps,
 };
 
 /// One element with this basis, and a field `f` that is 1, 4, 9, … at its nodes.
@@ -120,7 +120,7 @@ fn what_ex_cannot_hold_is_reported() {
     heat.unit = Some("K".into());
     heat.at_nodes[0].values.times = vec![4.0, 4.0];
     let steps = vec![vec![1.0].into(), vec![2.0].into()];
-    heat.on_meshes[0].pieces[1].values = Some(Series { times: vec![0.5, 1.0], steps });
+    heat.on_meshes[0].pieces[1].values = Some(TimeSteps { times: vec![0.5, 1.0], steps });
     let wanted = ["\"K\" is left out", "times must increase", "only the one at time 0.5"];
     let written = round_trip(&source, ExVersion::V3, &wanted);
     assert_says(&written, &["/ wall heat: 2-D 5.0 constant*constant None [1.0]"]);

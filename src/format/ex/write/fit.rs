@@ -3,7 +3,7 @@
 use super::{ExVersion, Report, bases};
 use crate::basis::Shape;
 use crate::error::{Result, bail};
-use crate::mesh::{FieldData, FieldKind, Map, Piece, Region, Series, ValueType};
+use crate::mesh::{FieldData, FieldKind, Map, Piece, Region, TimeSteps, ValueType};
 
 pub(super) fn region(region: &Region, version: ExVersion, report: &mut Report) -> Result<Region> {
     let mut region = region.clone();
@@ -126,7 +126,7 @@ fn fit_field(field: &mut FieldData, version: ExVersion, report: &mut Report) -> 
     Ok(())
 }
 
-fn keep_first_time(series: &mut Series, what: &str, warn: &mut impl FnMut(&str)) {
+fn keep_first_time(series: &mut TimeSteps, what: &str, warn: &mut impl FnMut(&str)) {
     if let Some(time) = std::mem::take(&mut series.times).first() {
         let count = series.steps.len();
         warn(&format!(

@@ -15,13 +15,13 @@ use crate::format::xdmf::arrays::{as_kind, pick_rows};
 use crate::format::xdmf::outline::COORDINATES;
 use crate::mesh::{
     FieldData, FieldKind, Group, Label, Layout, Map, Mesh, MeshField, NodeBlock, NodeSet, Piece,
-    Region, Role, Series, Template, Term, ValueType,
+    Region, Role, Template, Term, TimeSteps, ValueType,
 };
 
 /// Arrays in the order of their times, or one array without a time.
 pub(super) type Steps = Vec<(Option<f64>, Data)>;
 
-fn series(mut steps: Steps) -> Series {
+fn series(mut steps: Steps) -> TimeSteps {
     let kind = steps.iter().map(|(_, data)| data.kind()).fold(NumberKind::Int, NumberKind::wider);
     let is_steady = steps.len() > 1 && steps.iter().all(|(_, data)| data.is_same(&steps[0].1));
     if is_steady || steps[0].0.is_none() && steps.len() == 1 {
@@ -30,7 +30,7 @@ fn series(mut steps: Steps) -> Series {
     // A grid without a time can only have repeated an array that a step has too.
     let timed = steps.into_iter().filter_map(|(time, data)| Some((time?, as_kind(&data, kind))));
     let (times, steps) = timed.unzip();
-    Series { times, steps }
+    TimeSteps { times, steps }
 }
 
 fn layout(basis: Basis, map: Map, elements: Members, nodes: Data, width: usize) -> Arc<Layout> {
@@ -85,7 +85,7 @@ impl Level {
         &self,
         support: &Support,
         width: usize,
-        values: &Series,
+        values: &TimeSteps,
         points: usize,
     ) -> Result<Option<MeshField>> {
         let piece = |layout: &Arc<Layout>, values| Piece {
@@ -121,7 +121,7 @@ impl Level {
                     })
                 };
                 let steps = values.steps.iter().map(pick).collect();
-                vec![piece(&layout, Some(Series { times: values.times.clone(), steps }))]
+                vec![piece(&layout, Some(TimeSteps { times: values.times.clone(), steps }))]
             }
             Support::Basis(degree) => {
                 let basis = self

@@ -10,7 +10,7 @@ use super::super::outline::{CENTER, COORDINATES, Collection, Leaf};
 use super::{open_on, saved};
 use crate::api::Model;
 use crate::basis::VtkCell;
-use crate::format::fieldml::Arrays;
+use crate::format::Arrays;
 use crate::mesh::{FieldData, Region, note};
 
 fn numbers(value: &Value) -> Vec<f64> {

@@ -7,8 +7,8 @@ use std::path::Path;
 
 use crate::api::{Field, Model};
 use crate::error::Result;
+use crate::format::Arrays;
 use crate::format::SaveOptions;
-use crate::format::fieldml::Arrays;
 
 /// The unit square as two triangles.
 const SQUARE: &str = r#"
