@@ -1,5 +1,5 @@
 ! Generated from fieldml_api.h and FieldmlIoApi.h, which document the calls.
-! To regenerate it, run the tests with FIELDML_BLESS=1.
+! To regenerate it, run `cargo run --example generate`.
 module FIELDML_API
   use, intrinsic :: iso_c_binding
   implicit none

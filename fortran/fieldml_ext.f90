@@ -1,5 +1,5 @@
 ! Generated from fieldml_ext.h and the headers that it includes, which document the calls.
-! To regenerate it, run the tests with FIELDML_BLESS=1.
+! To regenerate it, run `cargo run --example generate`.
 module fieldml_ext
   use, intrinsic :: iso_c_binding
   use FIELDML_API

@@ -1,8 +1,8 @@
 //! Module `fieldml_ext`: our own calls, wrapped so that they take Fortran's strings and arrays.
 //! docs/fortran.md gives the rules.
 
-use crate::fortran::{Source, by_value, element_type, procedure_kind, value_type};
-use crate::header::{CALLBACK, Function, Header, Type};
+use super::declarations::{CALLBACK, Function, Header, Type};
+use super::source::{Source, by_value, element_type, procedure_kind, value_type};
 
 pub fn module(header: &Header) -> String {
     let mut source = Source::generated_from("fieldml_ext.h and the headers that it includes");

@@ -1,14 +1,11 @@
-//! The committed C headers are what cbindgen makes of the source, and are valid C and C++.
-//!
-//! After changing an exported function, run these tests with `FIELDML_BLESS=1`.
-
-use std::path::{Path, PathBuf};
-use std::process::Command;
+//! Makes the text of each C header from its part of `src/capi/`, with cbindgen.
 
 use cbindgen::{Builder, Config, DocumentationStyle, ItemType, Language};
 
-struct Header {
-    name: &'static str,
+use crate::in_project;
+
+pub struct Header {
+    pub name: &'static str,
     source: &'static str,
     guard: &'static str,
     includes: &'static [&'static str],
@@ -17,7 +14,7 @@ struct Header {
     introduction: &'static str,
 }
 
-const HEADERS: [Header; 3] = [
+pub const HEADERS: [Header; 3] = [
     Header {
         name: "fieldml_api.h",
         source: "src/capi/classic/mod.rs",
@@ -50,11 +47,7 @@ and a NUL, and returns the number of bytes before the NUL, or 0 if it fails.",
     },
 ];
 
-fn in_project(path: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
-}
-
-fn generate(header: &Header) -> String {
+pub fn generate(header: &Header) -> String {
     let mut config = Config::default();
     let lines = header
         .introduction
@@ -89,41 +82,4 @@ fn generate(header: &Header) -> String {
         .unwrap()
         .write(&mut text);
     String::from_utf8(text).unwrap()
-}
-
-#[test]
-fn the_committed_headers_are_current() {
-    for header in &HEADERS {
-        let (path, text) = (in_project("include").join(header.name), generate(header));
-        if std::env::var_os("FIELDML_BLESS").is_some() {
-            std::fs::write(&path, &text).unwrap();
-        }
-        let is_current = std::fs::read_to_string(&path).is_ok_and(|committed| committed == text);
-        assert!(is_current, "{} is stale: run this test with FIELDML_BLESS=1", header.name);
-    }
-}
-
-#[test]
-fn each_header_is_strict_c99_and_cpp11() {
-    for header in &HEADERS {
-        for (compiler, language, standard) in
-            [("cc", "c", "-std=c99"), ("c++", "c++", "-std=c++11")]
-        {
-            let output = Command::new(compiler)
-                .args([
-                    "-x",
-                    language,
-                    standard,
-                    "-pedantic-errors",
-                    "-Wall",
-                    "-Wextra",
-                    "-Werror",
-                    "-fsyntax-only",
-                ])
-                .arg(in_project("include").join(header.name))
-                .output()
-                .unwrap();
-            assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-        }
-    }
 }

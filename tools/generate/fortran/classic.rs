@@ -1,7 +1,7 @@
 //! Module `FIELDML_API`: the classic calls, with the reference library's conventions.
 
-use crate::fortran::{Source, by_value};
-use crate::header::{Function, Header, Type};
+use super::declarations::{Function, Header, Type};
+use super::source::{Source, by_value};
 
 pub fn module(header: &Header) -> String {
     let mut source = Source::generated_from("fieldml_api.h and FieldmlIoApi.h");

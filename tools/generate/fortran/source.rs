@@ -1,6 +1,6 @@
 //! Lays out Fortran source, and gives the Fortran for C's types and declarations.
 
-use crate::header::{CALLBACK, Function, Header, Type};
+use super::declarations::{CALLBACK, Function, Header, Type};
 
 const WIDTH: usize = 100;
 
@@ -14,7 +14,7 @@ impl Source {
     pub fn generated_from(headers: &str) -> Self {
         let mut source = Self::default();
         source.line(format!("! Generated from {headers}, which document the calls."));
-        source.line("! To regenerate it, run the tests with FIELDML_BLESS=1.");
+        source.line("! To regenerate it, run `cargo run --example generate`.");
         source
     }
 
