@@ -221,8 +221,9 @@ contains
   ! Creates a mesh with nodes of its own, and returns its mesh type. `shapes` has `shapeCount`
   ! entries: one for each element, or one for all. Elements have the nodes of the Lagrange
   ! `degree`, which is 1 for corners alone. `connectivity` has the identifiers of each element's
-  ! nodes in turn, with xi1 varying fastest. `nodeIds` may be NULL and `elementIds` may be NULL,
-  ! for 1, 2, 3 and so on. Fields list their values in the order of these identifiers.
+  ! nodes in turn, with xi1 varying fastest. `nodeIds` and `elementIds` may be NULL, for 1, 2, 3
+  ! and so on. Fields list their values in the order of these identifiers.
+  ! Optional in Fortran: `nodeIds`, `elementIds`.
   function Fieldml_BuildMesh(handle, name, nodeCount, elementCount, shapeCount, shapes, degree, &
       connectivity, nodeIds, elementIds) result(c_result)
     integer(c_int), intent(in) :: handle
@@ -308,6 +309,7 @@ contains
   ! `values[node][derivative][component]`, and returns its evaluator. A node has the first 2, 4 or
   ! 8 of: the value, d1, d2, d12, d3, d13, d23, d123. They are multiplied by
   ! `scaleFactors[element][corner][derivative]`. `scaleFactors` may be NULL.
+  ! Optional in Fortran: `scaleFactors`.
   function Fieldml_BuildHermiteField(handle, mesh, name, componentCount, values, scaleFactors, &
       isCoordinates) result(c_result)
     integer(c_int), intent(in) :: handle
@@ -623,8 +625,9 @@ contains
   ! Evaluates any evaluator, given values for `argumentCount` of its free `arguments`.
   ! `argumentValues` has the components of each of those in turn, and `values` takes those of the
   ! result. Ensemble members and booleans travel as reals. For a place in a mesh, give the mesh
-  ! argument's chart and element arguments. Without arguments, `arguments` may be NULL and
-  ! `argumentValues` may be NULL.
+  ! argument's chart and element arguments. Without arguments, `arguments` and `argumentValues`
+  ! may be NULL.
+  ! Optional in Fortran: `arguments`, `argumentValues`.
   function Fieldml_EvaluateObject(handle, evaluator, argumentCount, arguments, argumentValues, &
       values) result(c_result)
     integer(c_int), intent(in) :: handle
@@ -661,6 +664,7 @@ contains
   ! Gives an external evaluator a meaning, for evaluations and for fields that are opened from now
   ! on. A NULL `callback` takes it away. `userData` may be NULL, and must stay valid for as long as
   ! the session or any of those fields is open.
+  ! Optional in Fortran: `userData`.
   function Fieldml_SetExternalCallback(handle, evaluator, callback, userData) result(c_result)
     integer(c_int), intent(in) :: handle
     integer(c_int), intent(in) :: evaluator
@@ -862,6 +866,7 @@ contains
   ! Evaluates at `count` points. Point `i` is `xi[i][dimension]` in `elements[i]`. Gives
   ! `values[count][components]` and `derivatives[count][dimension][components]`. `derivatives` may
   ! be NULL. Outside its element, xi extrapolates.
+  ! Optional in Fortran: `derivatives`.
   function Fieldml_EvaluateField(field, count, elements, xi, values, derivatives) result(c_result)
     integer(c_int), intent(in) :: field
     integer(c_int64_t), intent(in) :: count
@@ -898,6 +903,7 @@ contains
   ! Evaluates at the same `xi[pointCount][dimension]` in each of the elements, which is much
   ! faster. Gives `values[elementCount][pointCount][components]`, and derivatives as
   ! `Fieldml_EvaluateField` does. `derivatives` may be NULL.
+  ! Optional in Fortran: `derivatives`.
   function Fieldml_TabulateField(field, elementCount, elements, pointCount, xi, values, &
       derivatives) result(c_result)
     integer(c_int), intent(in) :: field
@@ -1232,6 +1238,7 @@ contains
   ! `values[component][count]` and the exact `derivatives[argument][component][count]`.
   ! `derivatives` may be NULL. Points outside the function's table or pieces get NaN, the others get
   ! their values, and the result is `FML_ERR_UNDEFINED`.
+  ! Optional in Fortran: `derivatives`.
   function Fieldml_EvaluateFunction(function, count, arguments, values, derivatives) result(c_result)
     integer(c_int), intent(in) :: function
     integer(c_int64_t), intent(in) :: count
@@ -1314,6 +1321,7 @@ contains
   ! of `sources[i]`, which is a field or `Fieldml_GetTimeArgument`. If each source has just one,
   ! `components` may be NULL. A source is converted to its argument's unit. One without a unit is
   ! taken to be in that unit already, which adds a warning.
+  ! Optional in Fortran: `components`.
   function Fieldml_BuildFormulaField(handle, mesh, name, function, count, symbols, sources, &
       components) result(c_result)
     integer(c_int), intent(in) :: handle
@@ -1415,6 +1423,7 @@ contains
 
   ! The same for a share of the caller's choosing: `count` elements in any order. This is not
   ! collective. With a `count` of 0, `elements` may be NULL.
+  ! Optional in Fortran: `elements`.
   function Fieldml_OpenFieldOnElements(handle, evaluator, time, count, elements) result(c_result)
     integer(c_int), intent(in) :: handle
     integer(c_int), intent(in) :: evaluator

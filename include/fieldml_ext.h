@@ -239,8 +239,10 @@ FmlErrorNumber Fieldml_GetBlockParameters(FmlFieldHandle field,
  * Creates a mesh with nodes of its own, and returns its mesh type. `shapes` has `shapeCount`
  * entries: one for each element, or one for all. Elements have the nodes of the Lagrange
  * `degree`, which is 1 for corners alone. `connectivity` has the identifiers of each element's
- * nodes in turn, with xi1 varying fastest. `nodeIds` may be NULL and `elementIds` may be NULL,
- * for 1, 2, 3 and so on. Fields list their values in the order of these identifiers.
+ * nodes in turn, with xi1 varying fastest. `nodeIds` and `elementIds` may be NULL, for 1, 2, 3
+ * and so on. Fields list their values in the order of these identifiers.
+ *
+ * Optional in Fortran: `nodeIds`, `elementIds`.
  */
 FmlObjectHandle Fieldml_BuildMesh(FmlSessionHandle handle,
                                   const char *name,
@@ -270,6 +272,8 @@ FmlObjectHandle Fieldml_BuildNodalField(FmlSessionHandle handle,
  * `values[node][derivative][component]`, and returns its evaluator. A node has the first 2, 4 or
  * 8 of: the value, d1, d2, d12, d3, d13, d23, d123. They are multiplied by
  * `scaleFactors[element][corner][derivative]`. `scaleFactors` may be NULL.
+ *
+ * Optional in Fortran: `scaleFactors`.
  */
 FmlObjectHandle Fieldml_BuildHermiteField(FmlSessionHandle handle,
                                           FmlObjectHandle mesh,
@@ -371,8 +375,10 @@ int Fieldml_CheckModel(FmlSessionHandle handle);
  * Evaluates any evaluator, given values for `argumentCount` of its free `arguments`.
  * `argumentValues` has the components of each of those in turn, and `values` takes those of the
  * result. Ensemble members and booleans travel as reals. For a place in a mesh, give the mesh
- * argument's chart and element arguments. Without arguments, `arguments` may be NULL and
- * `argumentValues` may be NULL.
+ * argument's chart and element arguments. Without arguments, `arguments` and `argumentValues`
+ * may be NULL.
+ *
+ * Optional in Fortran: `arguments`, `argumentValues`.
  */
 FmlErrorNumber Fieldml_EvaluateObject(FmlSessionHandle handle,
                                       FmlObjectHandle evaluator,
@@ -385,6 +391,8 @@ FmlErrorNumber Fieldml_EvaluateObject(FmlSessionHandle handle,
  * Gives an external evaluator a meaning, for evaluations and for fields that are opened from now
  * on. A NULL `callback` takes it away. `userData` may be NULL, and must stay valid for as long as
  * the session or any of those fields is open.
+ *
+ * Optional in Fortran: `userData`.
  */
 FmlErrorNumber Fieldml_SetExternalCallback(FmlSessionHandle handle,
                                            FmlObjectHandle evaluator,
@@ -453,6 +461,8 @@ FmlErrorNumber Fieldml_GetFieldShapes(FmlFieldHandle field, FmlShape *shapes);
  * Evaluates at `count` points. Point `i` is `xi[i][dimension]` in `elements[i]`. Gives
  * `values[count][components]` and `derivatives[count][dimension][components]`. `derivatives` may
  * be NULL. Outside its element, xi extrapolates.
+ *
+ * Optional in Fortran: `derivatives`.
  */
 FmlErrorNumber Fieldml_EvaluateField(FmlFieldHandle field,
                                      int64_t count,
@@ -465,6 +475,8 @@ FmlErrorNumber Fieldml_EvaluateField(FmlFieldHandle field,
  * Evaluates at the same `xi[pointCount][dimension]` in each of the elements, which is much
  * faster. Gives `values[elementCount][pointCount][components]`, and derivatives as
  * `Fieldml_EvaluateField` does. `derivatives` may be NULL.
+ *
+ * Optional in Fortran: `derivatives`.
  */
 FmlErrorNumber Fieldml_TabulateField(FmlFieldHandle field,
                                      int64_t elementCount,
@@ -573,6 +585,8 @@ char *Fieldml_GetFunctionComponentUnit(FmlFunctionHandle function, int component
  * `values[component][count]` and the exact `derivatives[argument][component][count]`.
  * `derivatives` may be NULL. Points outside the function's table or pieces get NaN, the others get
  * their values, and the result is `FML_ERR_UNDEFINED`.
+ *
+ * Optional in Fortran: `derivatives`.
  */
 FmlErrorNumber Fieldml_EvaluateFunction(FmlFunctionHandle function,
                                         int64_t count,
@@ -602,6 +616,8 @@ char *Fieldml_CalculateFunction(FmlFunctionHandle function,
  * of `sources[i]`, which is a field or `Fieldml_GetTimeArgument`. If each source has just one,
  * `components` may be NULL. A source is converted to its argument's unit. One without a unit is
  * taken to be in that unit already, which adds a warning.
+ *
+ * Optional in Fortran: `components`.
  */
 FmlObjectHandle Fieldml_BuildFormulaField(FmlSessionHandle handle,
                                           FmlObjectHandle mesh,
@@ -637,6 +653,8 @@ FmlFieldHandle Fieldml_OpenFieldShare(FmlSessionHandle handle,
 /**
  * The same for a share of the caller's choosing: `count` elements in any order. This is not
  * collective. With a `count` of 0, `elements` may be NULL.
+ *
+ * Optional in Fortran: `elements`.
  */
 FmlFieldHandle Fieldml_OpenFieldOnElements(FmlSessionHandle handle,
                                            FmlObjectHandle evaluator,

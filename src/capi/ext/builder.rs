@@ -36,8 +36,10 @@ unsafe fn add_field(handle: FmlSessionHandle, new: NewField) -> FmlObjectHandle 
 /// Creates a mesh with nodes of its own, and returns its mesh type. `shapes` has `shapeCount`
 /// entries: one for each element, or one for all. Elements have the nodes of the Lagrange
 /// `degree`, which is 1 for corners alone. `connectivity` has the identifiers of each element's
-/// nodes in turn, with xi1 varying fastest. `nodeIds` may be NULL and `elementIds` may be NULL,
-/// for 1, 2, 3 and so on. Fields list their values in the order of these identifiers.
+/// nodes in turn, with xi1 varying fastest. `nodeIds` and `elementIds` may be NULL, for 1, 2, 3
+/// and so on. Fields list their values in the order of these identifiers.
+///
+/// Optional in Fortran: `nodeIds`, `elementIds`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn Fieldml_BuildMesh(
     handle: FmlSessionHandle,
@@ -104,6 +106,8 @@ pub unsafe extern "C" fn Fieldml_BuildNodalField(
 /// `values[node][derivative][component]`, and returns its evaluator. A node has the first 2, 4 or
 /// 8 of: the value, d1, d2, d12, d3, d13, d23, d123. They are multiplied by
 /// `scaleFactors[element][corner][derivative]`. `scaleFactors` may be NULL.
+///
+/// Optional in Fortran: `scaleFactors`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn Fieldml_BuildHermiteField(
     handle: FmlSessionHandle,

@@ -23,8 +23,10 @@ pub type FmlExternalCallback = Option<
 /// Evaluates any evaluator, given values for `argumentCount` of its free `arguments`.
 /// `argumentValues` has the components of each of those in turn, and `values` takes those of the
 /// result. Ensemble members and booleans travel as reals. For a place in a mesh, give the mesh
-/// argument's chart and element arguments. Without arguments, `arguments` may be NULL and
-/// `argumentValues` may be NULL.
+/// argument's chart and element arguments. Without arguments, `arguments` and `argumentValues`
+/// may be NULL.
+///
+/// Optional in Fortran: `arguments`, `argumentValues`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn Fieldml_EvaluateObject(
     handle: FmlSessionHandle,
@@ -58,6 +60,8 @@ pub unsafe extern "C" fn Fieldml_EvaluateObject(
 /// Gives an external evaluator a meaning, for evaluations and for fields that are opened from now
 /// on. A NULL `callback` takes it away. `userData` may be NULL, and must stay valid for as long as
 /// the session or any of those fields is open.
+///
+/// Optional in Fortran: `userData`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn Fieldml_SetExternalCallback(
     handle: FmlSessionHandle,

@@ -144,6 +144,8 @@ pub unsafe extern "C" fn Fieldml_GetFieldShapes(
 /// Evaluates at `count` points. Point `i` is `xi[i][dimension]` in `elements[i]`. Gives
 /// `values[count][components]` and `derivatives[count][dimension][components]`. `derivatives` may
 /// be NULL. Outside its element, xi extrapolates.
+///
+/// Optional in Fortran: `derivatives`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn Fieldml_EvaluateField(
     field: FmlFieldHandle,
@@ -166,6 +168,8 @@ pub unsafe extern "C" fn Fieldml_EvaluateField(
 /// Evaluates at the same `xi[pointCount][dimension]` in each of the elements, which is much
 /// faster. Gives `values[elementCount][pointCount][components]`, and derivatives as
 /// `Fieldml_EvaluateField` does. `derivatives` may be NULL.
+///
+/// Optional in Fortran: `derivatives`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn Fieldml_TabulateField(
     field: FmlFieldHandle,

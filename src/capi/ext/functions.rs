@@ -114,6 +114,8 @@ pub extern "C" fn Fieldml_GetFunctionComponentUnit(
 /// `values[component][count]` and the exact `derivatives[argument][component][count]`.
 /// `derivatives` may be NULL. Points outside the function's table or pieces get NaN, the others get
 /// their values, and the result is `FML_ERR_UNDEFINED`.
+///
+/// Optional in Fortran: `derivatives`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn Fieldml_EvaluateFunction(
     function: FmlFunctionHandle,
@@ -172,6 +174,8 @@ pub unsafe extern "C" fn Fieldml_CalculateFunction(
 /// of `sources[i]`, which is a field or `Fieldml_GetTimeArgument`. If each source has just one,
 /// `components` may be NULL. A source is converted to its argument's unit. One without a unit is
 /// taken to be in that unit already, which adds a warning.
+///
+/// Optional in Fortran: `components`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn Fieldml_BuildFormulaField(
     handle: FmlSessionHandle,

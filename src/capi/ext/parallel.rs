@@ -80,6 +80,8 @@ pub extern "C" fn Fieldml_OpenFieldShare(
 
 /// The same for a share of the caller's choosing: `count` elements in any order. This is not
 /// collective. With a `count` of 0, `elements` may be NULL.
+///
+/// Optional in Fortran: `elements`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn Fieldml_OpenFieldOnElements(
     handle: FmlSessionHandle,

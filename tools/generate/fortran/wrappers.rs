@@ -47,14 +47,25 @@ fn callback_declaration(name: &str, meaning: &Type) -> String {
     format!("{}, intent({intent}) :: {name}(*)", element_type(meaning))
 }
 
-/// Whether the documentation says "`name` may be NULL", alone or in a list of names.
-fn may_be_null(function: &Function, name: &str) -> bool {
-    let doc = function.doc.join(" ");
-    doc.match_indices(" may be NULL").any(|(end, _)| {
-        let words = doc[..end].rsplit([' ', ',']).filter(|word| !["", "and", "or"].contains(word));
-        let mut names = words.map_while(|word| word.strip_prefix('`')?.strip_suffix('`'));
-        names.any(|listed| listed == name)
-    })
+/// The parameters that the documentation marks, in a line such as "Optional in Fortran: `a`, `b`."
+fn optional_parameters(function: &Function) -> Vec<&str> {
+    let lists = function.doc.iter().filter_map(|line| line.strip_prefix("Optional in Fortran:"));
+    let names: Vec<_> = lists
+        .flat_map(|list| list.split(','))
+        .map(|name| name.trim_matches([' ', '`', '.']))
+        .collect();
+    for marked in &names {
+        let can_be_absent = function.parameters.iter().any(|(name, meaning)| {
+            let is_pointer = meaning.pointers > 0 || meaning.base == CALLBACK;
+            name == marked && is_pointer && !is_string_output(meaning)
+        });
+        assert!(can_be_absent, "{} has no pointer `{marked}` that can be optional", function.name);
+    }
+    names
+}
+
+fn is_string_output(meaning: &Type) -> bool {
+    meaning.is("char", 1) && !meaning.is_const
 }
 
 /// Locals start with `c_` and helpers with `fml_`, since a C parameter may be called anything,
@@ -72,15 +83,16 @@ struct Wrapper {
 impl Wrapper {
     fn of(function: &Function) -> Self {
         let mut wrapper = Self::default();
+        let optional = optional_parameters(function);
         let mut parameters = function.parameters.iter();
         while let Some((name, meaning)) = parameters.next() {
             wrapper.dummies.push(name.clone());
-            if meaning.is("char", 1) && !meaning.is_const {
+            if is_string_output(meaning) {
                 let has_length = parameters.next().is_some_and(|(_, next)| next.is("int", 0));
                 assert!(has_length, "in {}, an int length must follow `{name}`", function.name);
                 wrapper.string_output(name);
             } else {
-                wrapper.input(name, meaning, may_be_null(function, name));
+                wrapper.input(name, meaning, optional.contains(&name.as_str()));
             }
         }
         wrapper

@@ -64,3 +64,17 @@ fn wrappers_pass_native_strings_and_arrays() {
         .arg(here.join("sample.f90")));
     run(&mut Command::new(dir.path().join("sample")));
 }
+
+#[test]
+fn only_the_mark_makes_an_argument_optional() {
+    let module = module_for(
+        "/** `a` may be NULL.\n * Optional in Fortran: `b`. */ void F(double *a, double *b);",
+    );
+    assert!(module.contains("optional :: b") && !module.contains("optional :: a"), "{module}");
+}
+
+#[test]
+#[should_panic(expected = "F has no pointer `count` that can be optional")]
+fn a_mark_must_name_a_pointer() {
+    module_for("/** Optional in Fortran: `count`. */ void F(int count, double *values);");
+}

@@ -14,15 +14,16 @@ typedef int64_t SampleCount;
 typedef double (*SampleCallback)(void *context, const double *x);
 
 /**
- * Joins the names. `separator` may be
- * NULL for none.
+ * Joins the names.
+ *
+ * Optional in Fortran: `separator`.
  */
 int Sample_Join(const char *const *names, int size, const char *separator, char *buffer, int len);
 
-/** `squares` and `total` may be NULL. */
+/** Optional in Fortran: `squares`, `total`. */
 void Sample_Add(SampleCount count, const double *values, double *squares, double *total);
 
-/** `context` may be NULL. */
+/** Optional in Fortran: `context`. */
 double Sample_Call(SampleCallback callback, void *context, enum SampleKind kind);
 
 char *Sample_Copy(const char *text);
