@@ -1,11 +1,15 @@
-//! Ensembles, parameter evaluators, choices between evaluators, and series in time.
+//! Raises members and arrays into ensembles and parameter evaluators.
+//!
+//! Meshes, nodes and fields all store their numbers through these methods, so an array that is used
+//! twice gets one data source. Choices between evaluators and steps in time are made here too.
 
-use super::{Index, Interpolator, Raiser, pairs};
+use super::raiser::{Raiser, pairs};
+use super::state::{Index, Interpolator};
 use crate::array::{Data, Members, NumberKind};
 use crate::error::{Result, bail};
 use crate::graph::Rounding;
 use crate::io::number::format_real;
-use crate::mesh::TimeSteps;
+use crate::mesh::{Label, TimeSteps};
 use crate::model::extension::{self, key};
 use crate::model::{Description, MemberForm, ObjectId};
 
@@ -15,6 +19,32 @@ pub(super) struct Indexing {
     /// The sparse indexes, and their keys as `[row][index]`.
     pub sparse: Option<(Vec<ObjectId>, Data)>,
     pub dense: Vec<ObjectId>,
+}
+
+/// How a field's numbers are typed and indexed.
+pub(super) struct Storage {
+    pub value_type: ObjectId,
+    /// The type of one stored number.
+    pub number_type: ObjectId,
+    /// The argument for the components, if there are several.
+    pub component: Option<ObjectId>,
+    /// The number of components. Each number of a location counts as one.
+    pub count: usize,
+    pub numbers_per_slot: usize,
+    pub rounding: Rounding,
+}
+
+impl Storage {
+    /// A node's slots, with one for each stored number.
+    pub fn slots(&self, slots: &[(Label, usize)]) -> Vec<(Label, usize)> {
+        let width = self.numbers_per_slot;
+        slots
+            .iter()
+            .flat_map(|&(label, component)| {
+                (0..width).map(move |number| (label, component * width + number))
+            })
+            .collect()
+    }
 }
 
 impl Raiser<'_> {
@@ -53,6 +83,21 @@ impl Raiser<'_> {
     /// A new ensemble from 1 to `count`, named after `base`.
     pub(super) fn counter(&mut self, base: &str, count: usize) -> Result<Index> {
         self.index(&self.model.free_name(base), &Members::counted(count))
+    }
+
+    /// Records which nodes or elements belong to a group, or have a field.
+    pub(super) fn members_of(
+        &mut self,
+        base: &str,
+        owner: (&str, &str),
+        on: &str,
+        members: &Members,
+    ) -> Result<()> {
+        if members.is_empty() {
+            return Ok(());
+        }
+        let index = self.index(&self.model.free_name(&format!("{base}.{on}")), members)?;
+        self.annotate(index.argument, key::MEMBERS, [owner, (key::ON, on)], &Vec::new())
     }
 
     /// The constant for a number of some type. If it is new, it is named after the type.

@@ -1,44 +1,21 @@
-//! Fields: their types, their evaluators on each mesh, and the annotation that declares them.
+//! Raises a field into its value type, an evaluator on each mesh, and the annotation that declares it.
+//!
+//! Each component picks an element's layout with a piecewise evaluator, and the field binds its
+//! node parameters to those. A constant or indexed field reads a table instead.
 
-use super::arrays::Indexing;
+use super::arrays::{Indexing, Storage};
 use super::layout::{is_constant, terms_of};
-use super::{MESH_KEYS, Raiser, pairs, printable};
+use super::raiser::{MESH_KEYS, Raiser, pairs, printable};
 use crate::array::Members;
 use crate::error::{Result, bail, error};
 use crate::graph::Rounding;
 use crate::io::number::format_real;
 use crate::mesh::{
-    CoordinateSystem, FieldData, FieldKind, Label, Map, MeshField, NodeBlock, NodeSet, Piece, Role,
+    CoordinateSystem, FieldData, FieldKind, Map, MeshField, NodeBlock, NodeSet, Piece, Role,
     TimeSteps, ValueType, numbered_components,
 };
 use crate::model::ObjectId;
 use crate::model::extension::{self, key};
-
-/// How a field's numbers are typed and indexed.
-pub(super) struct Storage {
-    pub value_type: ObjectId,
-    /// The type of one stored number.
-    pub number_type: ObjectId,
-    /// The argument for the components, if there are several.
-    pub component: Option<ObjectId>,
-    /// The number of components. Each number of a location counts as one.
-    pub count: usize,
-    numbers_per_slot: usize,
-    pub rounding: Rounding,
-}
-
-impl Storage {
-    /// A node's slots, with one for each stored number.
-    pub fn slots(&self, slots: &[(Label, usize)]) -> Vec<(Label, usize)> {
-        let width = self.numbers_per_slot;
-        slots
-            .iter()
-            .flat_map(|&(label, component)| {
-                (0..width).map(move |number| (label, component * width + number))
-            })
-            .collect()
-    }
-}
 
 /// A field's evaluators, each with its dimension if it is on a mesh. The first has the field's name.
 pub(crate) type Evaluators = Vec<(Option<usize>, ObjectId)>;

@@ -1,12 +1,16 @@
-//! Layouts: from an element's nodes, or its own values, to an interpolated value.
+//! Raises a layout into the evaluator that interpolates over its elements.
+//!
+//! A nodal layout (Zinc's element field template) sums scaled node parameters for each basis
+//! function, and is shared by all fields that use it. An element layout reads its own values.
 
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::field::Storage;
+use super::arrays::Storage;
 use super::nodes::DERIVATIVE_NAMES;
-use super::{Index, Interpolator, Raiser, pairs};
+use super::raiser::{Raiser, pairs};
+use super::state::{Index, Interpolator};
 use crate::basis::Factor;
 use crate::error::{Result, bail};
 use crate::mesh::{FieldData, Label, Layout, Map, NodeSet, Template, Term, TimeSteps};
@@ -34,18 +38,6 @@ struct Terms<'l> {
     /// The scale factors' ensemble, and their parameter evaluator.
     scales: Option<(Index, ObjectId)>,
     factors: FxHashMap<usize, ObjectId>,
-}
-
-/// What the layouts of a region share. A whole organ has hundreds of layouts, and the reference's
-/// time to load a document grows with the square of its objects.
-#[derive(Clone, Debug, Default)]
-pub(super) struct SharedTerms {
-    /// [`Terms::nodes`], by the number of local nodes.
-    nodes: FxHashMap<usize, (Index, ObjectId)>,
-    /// By the argument for the parameters, the local node and the label.
-    values: FxHashMap<(ObjectId, usize, Label), ObjectId>,
-    /// The ensemble for each number of scale factors.
-    scales: FxHashMap<usize, Index>,
 }
 
 impl Raiser<'_> {

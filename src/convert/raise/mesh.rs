@@ -1,38 +1,14 @@
-//! Meshes, with their shapes and faces.
+//! Raises a plain mesh into a mesh type and its argument, with its shapes and its tables of faces.
+//!
+//! The objects are remembered by dimension, since the region's fields are defined over them.
 
-use std::sync::Arc;
-
-use rustc_hash::FxHashMap;
-
-use super::{Index, Raiser};
+use super::raiser::Raiser;
+use super::state::{Index, MeshObjects};
 use crate::basis::Shape;
 use crate::error::{Result, error};
-use crate::mesh::{Layout, Mesh};
+use crate::mesh::Mesh;
 use crate::model::ObjectId;
 use crate::model::extension::{self, key};
-
-#[derive(Clone, Debug)]
-pub(crate) struct MeshObjects {
-    pub mesh: ObjectId,
-    pub elements: Index,
-    pub chart: ObjectId,
-    /// The evaluator of each nodal layout, by the layout's address, which is kept alive here.
-    pub layouts: FxHashMap<usize, (Arc<Layout>, ObjectId)>,
-    /// The piecewise evaluator for each list of delegates.
-    pub templates: FxHashMap<Vec<ObjectId>, ObjectId>,
-}
-
-impl MeshObjects {
-    pub fn new(mesh: ObjectId, elements: Index, chart: ObjectId) -> Self {
-        Self {
-            mesh,
-            elements,
-            chart,
-            layouts: FxHashMap::default(),
-            templates: FxHashMap::default(),
-        }
-    }
-}
 
 impl Raiser<'_> {
     pub(super) fn mesh_objects(&mut self, dimension: usize) -> Result<&mut MeshObjects> {

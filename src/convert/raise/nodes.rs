@@ -1,8 +1,11 @@
-//! Node sets, and the parameters that a field has at their nodes.
+//! Raises node sets into ensembles, and a field's blocks of node values into parameter evaluators.
+//!
+//! The parameters are indexed by node, derivative, version and component, as Zinc expects. They
+//! are dense if every node has all of them, and keyed otherwise.
 
-use super::arrays::Indexing;
-use super::field::Storage;
-use super::{Index, Raiser};
+use super::arrays::{Indexing, Storage};
+use super::raiser::Raiser;
+use super::state::{Index, NodeObjects};
 use crate::array::{Data, Members, NumberKind};
 use crate::error::{Result, bail, error};
 use crate::mesh::{Label, NodeBlock, NodeSet, TimeSteps};
@@ -15,13 +18,6 @@ pub(crate) const VERSIONS: &str = "node_versions";
 
 pub(super) const DERIVATIVE_NAMES: [&str; 8] =
     ["value", "d_ds1", "d_ds2", "d2_ds1ds2", "d_ds3", "d2_ds1ds3", "d2_ds2ds3", "d3_ds1ds2ds3"];
-
-#[derive(Clone, Debug)]
-pub(crate) struct NodeObjects {
-    pub nodes: Index,
-    /// The argument to which each field binds its node parameters.
-    pub parameters: ObjectId,
-}
 
 impl NodeSet {
     pub(crate) fn key(self) -> &'static str {

@@ -1,7 +1,6 @@
 //! Turns the elements of a document, which have passed the grammar, into objects.
 
 use super::grammar::in_object;
-use super::read::add_import_source;
 use crate::error::{Diagnostic, Error, ErrorKind, Result, bail, error};
 use crate::format::xml::Element;
 use crate::io::number::parse_integer;
@@ -156,9 +155,8 @@ impl Builder<'_> {
         Ok(id)
     }
 
-    pub fn import(&mut self, import: &Element<'_>) -> Result<()> {
-        let source = add_import_source(self.model, text(import, "href"), text(import, "region"))
-            .map_err(|error| error.cause_of("cannot load it"))?;
+    /// Imports the names that an `Import` lists from `source`, the document that it has loaded.
+    pub fn import(&mut self, import: &Element<'_>, source: usize) -> Result<()> {
         self.each(
             import.children_named("ImportType").chain(import.children_named("ImportEvaluator")),
             |builder, entry| {

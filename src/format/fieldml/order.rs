@@ -26,10 +26,8 @@ struct Order<'d> {
     owners: FxHashMap<String, usize>,
 }
 
+/// Builds all that follows the imports.
 pub(super) fn build_all<'d>(builder: &mut Builder<'_>, region: &'d Element<'d>) -> Result<()> {
-    for import in region.children_named("Import") {
-        builder.within(import, |builder| builder.import(import))?;
-    }
     for resource in
         region.children.iter().rev().filter(|child| child.local_name() == "DataResource")
     {

@@ -30,7 +30,16 @@ pub(crate) fn read(model: &mut ObjectStore, text: &Text, mut root: Element<'_>) 
     let scope = model.scope_mut();
     scope.name = region.attribute("name").unwrap_or_default().into();
     scope.metadata_ids = [&root, region].map(|element| element.attribute("id").map(String::from));
-    order::build_all(&mut Builder { model, text }, region)
+    let mut builder = Builder { model, text };
+    for import in region.children_named("Import") {
+        let [href, name] = ["href", "region"].map(|key| import.attribute(key).unwrap_or_default());
+        builder.within(import, |builder| {
+            let source = add_import_source(builder.model, href, name)
+                .map_err(|error| error.cause_of("cannot load it"))?;
+            builder.import(import, source)
+        })?;
+    }
+    order::build_all(&mut builder, region)
 }
 
 /// Loads the document that `href` names, unless the model has it, and returns its source index.

@@ -1,16 +1,19 @@
-//! Reads the `Attribute`s, `Set`s and `Information` of a grid.
+//! Reads the `Attribute`s, `Set`s and `Information` of a leaf grid into its `Contents`.
+//!
+//! An attribute's width comes from its length and the number of points or cells, since declared
+//! shapes are often wrong. What cannot be a field or a group is kept as markup, to be written again.
 
 use super::checkpoint;
 use super::document::Node;
-use super::grid::{Contents, Mesh};
 use super::item::{Item, Owner, is_item};
-use super::{Place, Reader};
-use crate::array::{Data, Members, NumberKind, write_text};
+use super::leaf::{Attribute, Contents, Mesh, Support};
+use super::place::Place;
+use super::reader::Reader;
+use crate::array::{Members, NumberKind, write_text};
 use crate::error::{Result, bail, error};
 use crate::format::xdmf::arrays::pick_rows;
 use crate::format::xdmf::outline::{CENTER, Markup, Part, SHAPE, TYPE};
 use crate::limits::Limit;
-use crate::mesh::Notes;
 
 /// The most components of an attribute. Each gets a name, whatever the data back.
 const MOST_COMPONENTS: usize = 1 << 16;
@@ -25,35 +28,6 @@ const TYPES: [(&str, usize); 7] = [
     ("GlobalId", 1),
     ("None", 0),
 ];
-
-/// What an attribute's rows belong to.
-#[derive(Clone, PartialEq)]
-pub(super) enum Support {
-    Nodes(Members),
-    Cells(Members),
-    /// Each cell has a row for each function of the Lagrange basis of this degree.
-    Basis(usize),
-    /// The one row holds everywhere.
-    Grid,
-    /// Faces, edges or something else that a file does not number. The rows are only kept.
-    Nothing,
-}
-
-#[derive(Clone)]
-pub(super) struct Attribute {
-    /// The name of its field.
-    pub name: String,
-    pub support: Support,
-    pub width: usize,
-    pub values: Data,
-    pub notes: Notes,
-}
-
-#[derive(Clone, Default, PartialEq)]
-pub(super) struct Set {
-    pub nodes: Members,
-    pub cells: Members,
-}
 
 /// What has an attribute: a grid, or a set with these indices.
 #[derive(Clone, Copy)]

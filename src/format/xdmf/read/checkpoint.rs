@@ -1,11 +1,10 @@
 //! Reads the `FiniteElementFunction` attributes of DOLFIN's checkpoints.
 
-use super::Place;
-use super::attribute::{Attribute, Support};
+use super::connectivity::Block;
 use super::document::Node;
-use super::grid::Mesh;
 use super::item::{Item, sizes_in};
-use super::topology::Block;
+use super::leaf::{Attribute, Mesh, Support};
+use super::place::Place;
 use crate::array::{Data, Members, NumberKind, Values};
 use crate::basis::{Basis, Shape};
 use crate::error::{Result, bail};

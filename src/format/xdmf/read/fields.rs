@@ -5,9 +5,8 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 
-use super::attribute::{Attribute, Set, Support};
-use super::grid;
-use super::topology::Block;
+use super::connectivity::Block;
+use super::leaf::{self, Attribute, Set, Support};
 use crate::array::{Data, Members, NumberKind};
 use crate::basis::{Basis, Shape};
 use crate::error::{Result, error};
@@ -165,7 +164,7 @@ fn field(attribute: Attribute, steps: Steps, levels: &[Level], points: usize) ->
 
 pub(super) fn region(
     path: String,
-    mesh: &grid::Mesh,
+    mesh: &leaf::Mesh,
     coordinates: Steps,
     attributes: impl Iterator<Item = (Attribute, Steps)>,
     sets: IndexMap<String, Set>,

@@ -1,46 +1,18 @@
-//! Reads a `Geometry` into the coordinates of points.
+//! Reads a `Geometry` element into one array of coordinates, as `[point][coordinate]`.
+//!
+//! The file may interlace them, give an array for each coordinate, or give only the axes or the
+//! origin and spacing of a structured grid. Those forms are expanded when the array is loaded.
 
+use super::connectivity::expect_identifiers;
 use super::document::Node;
 use super::item::{Item, Owner};
-use super::topology::expect_identifiers;
-use super::{Place, Reader};
+use super::leaf::Points;
+use super::place::Place;
+use super::reader::Reader;
 use crate::array::{Data, NumberKind, parse_text};
 use crate::error::{Result, bail};
-use crate::format::xdmf::arrays::{are_equal, as_kind, by_rows, interlace};
+use crate::format::xdmf::arrays::{by_rows, interlace};
 use crate::limits::{self, Limit};
-
-#[derive(Clone, Default)]
-pub(super) struct Points {
-    pub count: usize,
-    pub width: usize,
-    /// `[point][coordinate]`
-    pub coordinates: Data,
-    /// The numbers of points along each axis of a structured grid, x first.
-    pub structure: Option<Vec<usize>>,
-    /// The geometry's type, and the arrays that it makes the coordinates from.
-    recipe: (String, Vec<Data>),
-}
-
-impl Points {
-    fn new(coordinates: Data, width: usize, structure: Option<Vec<usize>>) -> Self {
-        let (count, coordinates) =
-            (coordinates.len() / width, as_kind(&coordinates, NumberKind::Real));
-        Self { count, width, coordinates, structure, recipe: Default::default() }
-    }
-
-    pub fn equals(&self, other: &Self) -> Result<bool> {
-        let ((kind, arrays), (other_kind, others)) = (&self.recipe, &other.recipe);
-        if (kind, arrays.len(), &self.structure) != (other_kind, others.len(), &other.structure) {
-            return Ok(false);
-        }
-        for (a, b) in arrays.iter().zip(others) {
-            if !are_equal(a, b)? {
-                return Ok(false);
-            }
-        }
-        Ok(true)
-    }
-}
 
 impl<'d> Reader<'d> {
     /// `structure` is what a structured topology says of the numbers of points.

@@ -1,57 +1,23 @@
-//! Walks the tree of grids.
+//! Walks the tree of grids, and hands each leaf to `regions` with its mesh, time and contents.
+//!
+//! A collection passes its time, topology and geometry down to its grids. What comes back is the
+//! outline of the tree, which is kept so that the document can be written again in the same shape.
 
 use std::sync::Arc;
 
-use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
-use super::attribute::{Attribute, Set};
+use super::connectivity::Cells;
 use super::document::Node;
-use super::geometry::Points;
 use super::item::{Owner, is_item};
+use super::leaf::{Contents, Mesh};
+use super::place::Place;
+use super::reader::Reader;
 use super::regions::Track;
 use super::time::Time;
-use super::topology::{Cells, structure};
-use super::{Place, Reader};
-use crate::array::Members;
+use super::topology::structure;
 use crate::error::{Result, bail};
-use crate::format::xdmf::names::Names;
 use crate::format::xdmf::outline::{COORDINATES, Collection, Grid, Grouping, Leaf};
-
-#[derive(Clone, Default)]
-pub(super) struct Mesh {
-    pub points: Points,
-    pub cells: Arc<Cells>,
-}
-
-/// What a leaf grid has on its mesh.
-#[derive(Default)]
-pub(super) struct Contents {
-    pub leaf: Leaf,
-    pub attributes: Vec<Attribute>,
-    pub sets: IndexMap<String, Set>,
-    field_names: Names,
-    /// For sets of nodes and for sets of cells. One of each can make a group together.
-    set_names: [Names; 2],
-}
-
-impl Contents {
-    /// Returns the name that its field gets.
-    pub fn add_attribute(&mut self, mut attribute: Attribute) -> String {
-        attribute.name = self.field_names.claim(&attribute.name, "attribute");
-        let name = attribute.name.clone();
-        self.attributes.push(attribute);
-        name
-    }
-
-    /// Returns the name that its group gets.
-    pub fn add_set(&mut self, name: &str, has_cells: bool, members: Members) -> String {
-        let name = self.set_names[usize::from(has_cells)].claim(name, "set");
-        let set = self.sets.entry(name.clone()).or_default();
-        *(if has_cells { &mut set.cells } else { &mut set.nodes }) = members;
-        name
-    }
-}
 
 /// What a grid gets from those around it.
 #[derive(Clone, Default)]

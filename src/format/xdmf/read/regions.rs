@@ -6,10 +6,8 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
-use super::attribute::{Attribute, Set};
 use super::fields::{self, Steps};
-use super::geometry::Points;
-use super::grid::{Contents, Mesh};
+use super::leaf::{Attribute, Contents, Mesh, Points, Set};
 use crate::array::Data;
 use crate::error::Result;
 use crate::format::xdmf::names::Names;

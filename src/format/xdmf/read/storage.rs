@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use super::document::{Node, TOP};
 use super::item::{Item, Owner, sizes, sizes_in};
+use super::place::Place;
+use super::reader::Reader;
 use super::slab::{Selection, Slab};
-use super::{Place, Reader};
 use crate::array::binary::{Binary, Class};
 use crate::array::hdf5::Dataset;
 use crate::array::{Data, NumberKind, Values, parse_text};

@@ -2,7 +2,8 @@
 
 use super::document::Node;
 use super::item::Owner;
-use super::{Place, Reader};
+use super::place::Place;
+use super::reader::Reader;
 use crate::array::{NumberKind, parse_text};
 use crate::error::{Result, bail};
 

@@ -9,7 +9,7 @@ use nom::sequence::{delimited, preceded, terminated};
 use nom::{IResult, Parser};
 use rustc_hash::FxHashSet;
 
-use super::document::{Document, NodeId, View};
+use super::document::{Document, Node, NodeId, TOP, View};
 use super::syntax::{Comparison, check_brackets, comparison, symbol};
 use crate::error::{Result, error};
 use crate::io::number::parse_real;
@@ -159,6 +159,18 @@ pub(super) fn select(
         found.extend(search.steps(nodes, steps)?);
     }
     Ok(found)
+}
+
+/// The first element that `path` finds from `node`. An included file's paths may start at its own
+/// root.
+pub(super) fn find<'d>(node: Node<'d>, path: &str) -> Result<Node<'d>> {
+    for top in [node.top(), TOP] {
+        let found = select(node.document, View::Included, top, node.id, path)?;
+        if let Some(&id) = found.first() {
+            return Ok(node.document.node(id));
+        }
+    }
+    Err(error!(Read, "the reference {path:?} finds no element"))
 }
 
 struct Search<'d> {

@@ -1,0 +1,130 @@
+//! The `Reader`: what is remembered while one document is read, and how references are followed.
+//!
+//! The files that read each kind of element add their methods to it. It keeps the warnings, shares
+//! what was read before, and stops references that loop or that multiply the work without bound.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::connectivity::{Cells, Key};
+use super::document::{Document, Node, NodeId};
+use super::item::{Item, is_item};
+use super::place::Place;
+use super::regions::Regions;
+use super::slab::Selection;
+use super::xpath;
+use crate::array::{Data, hdf5};
+use crate::error::{Diagnostic, Error, ErrorKind, Result, bail, error};
+use crate::limits::Limit;
+
+/// Reading an element once more counts as this many nodes of expansion, for the memory it takes.
+const VISIT_COST: usize = 64;
+
+pub(super) struct Reader<'d> {
+    pub document: &'d Document,
+    pub regions: Regions,
+    /// By a key that the same fault has in every step of a series.
+    pub warnings: IndexMap<String, Diagnostic>,
+    /// Warnings that are withdrawn if another item uses the rest of the file.
+    pub half_used_files: IndexMap<PathBuf, Diagnostic>,
+    pub inputs: IndexSet<PathBuf>,
+    /// Keeps the latest HDF5 file open, since the next item is likely to be in it too.
+    pub open_dataset: Option<hdf5::Dataset>,
+    references: FxHashMap<(NodeId, &'d str), Node<'d>>,
+    pub known_items: FxHashMap<NodeId, Item>,
+    pub known_slabs: FxHashMap<(PathBuf, String, Selection), Data>,
+    pub known_cells: FxHashMap<Key, Arc<Cells>>,
+    /// The elements being read, outermost first.
+    ancestors: Vec<NodeId>,
+    visited: FxHashSet<NodeId>,
+    repeated: usize,
+    pub series_count: usize,
+}
+
+impl<'d> Reader<'d> {
+    pub fn new(document: &'d Document) -> Self {
+        Self {
+            document,
+            regions: Default::default(),
+            warnings: Default::default(),
+            half_used_files: Default::default(),
+            inputs: Default::default(),
+            open_dataset: None,
+            references: Default::default(),
+            known_items: Default::default(),
+            known_slabs: Default::default(),
+            known_cells: Default::default(),
+            ancestors: Vec::new(),
+            visited: Default::default(),
+            repeated: 0,
+            series_count: 0,
+        }
+    }
+
+    /// Warns, at the first place that the message applies to.
+    pub fn warn(&mut self, place: &Place, message: String) {
+        let warning = place.locate(Error::new(ErrorKind::Read, message.as_str()));
+        self.warn_once(message, warning.into());
+    }
+
+    pub fn warn_once(&mut self, key: String, warning: Diagnostic) {
+        self.warnings.entry(key).or_insert(warning);
+    }
+
+    /// The element that `node` stands for, which is itself unless it has a `Reference`.
+    pub fn resolve(&mut self, start: Node<'d>) -> Result<Node<'d>> {
+        let (mut node, mut passed) = (start, Vec::new());
+        while let Some(path) = node.reference() {
+            let here = |error: Error| Place::of(node, &node.tag().into()).locate(error);
+            if passed.contains(&node.id) {
+                return Err(here(error!(Cycle, "the reference {path:?} is part of a loop")));
+            }
+            passed.push(node.id);
+            Limit::IncludeDepth.check(passed.len(), "the chain of references").map_err(here)?;
+            let key = (if path.starts_with('/') { node.top() } else { node.id }, path);
+            let target = match self.references.get(&key) {
+                Some(&target) => target,
+                None => {
+                    *self.references.entry(key).or_insert(xpath::find(node, path).map_err(here)?)
+                }
+            };
+            if target.tag() != start.tag() && !(is_item(start) && is_item(target)) {
+                return Err(here(error!(
+                    Read,
+                    "the reference {path:?} finds a <{}>",
+                    target.tag()
+                )));
+            }
+            node = target;
+        }
+        Ok(node)
+    }
+
+    /// Runs `read` on an element, which must not lead back to itself.
+    pub fn inside<T>(
+        &mut self,
+        node: Node,
+        read: &mut dyn FnMut(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        if self.ancestors.contains(&node.id) {
+            bail!(Cycle, "the references form a loop: this <{}> is part of itself", node.tag());
+        }
+        // These levels take more stack than those of the XML parser.
+        Limit::Nesting.check(4 * (self.ancestors.len() + 1), "the nesting of grids and items")?;
+        self.ancestors.push(node.id);
+        let result = read(self);
+        self.ancestors.pop();
+        result
+    }
+
+    /// Bounds how often includes and references can have an element read again.
+    pub fn count_visit(&mut self, node: Node) -> Result<()> {
+        if !self.visited.insert(node.id) {
+            self.repeated += VISIT_COST + node.children().count() + node.text().len() / 16;
+        }
+        Limit::Expansion.check(self.repeated, "what the includes and references repeat")
+    }
+}
