@@ -1,11 +1,16 @@
 //! The two promises: programs keep working, and stored files keep opening. And the layers.
 //!
-//! `FIELDML_BLESS=1` adds new symbols to the list, and records the values of new stored files. It
-//! never removes or changes anything.
+//! `FIELDML_BLESS=1` adds new C symbols and Rust signatures to their lists, and records the values
+//! of new stored files. It never removes or changes anything.
 
 #[path = "../robustness/calls.rs"]
 #[allow(dead_code)]
 mod calls;
+
+mod auto_traits;
+mod layers;
+mod signatures;
+mod source;
 
 use std::collections::BTreeSet;
 use std::fs;
@@ -55,22 +60,62 @@ fn declarations() -> BTreeSet<String> {
         .collect()
 }
 
-#[test]
-fn the_list_of_symbols_only_grows() {
-    let path = project("tests/stability/symbols.txt");
-    let mut listed: BTreeSet<_> =
-        fs::read_to_string(&path).unwrap().lines().map(String::from).collect();
-    let current = declarations();
-    let lost: Vec<_> = listed.difference(&current).collect();
-    assert!(lost.is_empty(), "released declarations are gone or changed: {lost:#?}");
-    if is_blessing() {
-        fs::write(&path, current.iter().map(|line| format!("{line}\n")).collect::<String>())
-            .unwrap();
-        listed = current.clone();
+/// Whether the file at `path` lists just the `current` lines, after any that it `may_add`.
+fn compare_with_list(path: &Path, current: &BTreeSet<String>, may_add: bool) -> Result<(), String> {
+    let listed: BTreeSet<_> = fs::read_to_string(path).unwrap().lines().map(String::from).collect();
+    let lost: Vec<_> = listed.difference(current).collect();
+    if !lost.is_empty() {
+        return Err(format!("released declarations are gone or changed: {lost:#?}"));
     }
     let new: Vec<_> = current.difference(&listed).collect();
-    assert!(new.is_empty(), "add these with FIELDML_BLESS=1: {new:#?}");
-    assert!(listed.iter().filter(|line| line.starts_with("Fieldml_")).count() > 138);
+    if may_add {
+        fs::write(path, current.iter().map(|line| format!("{line}\n")).collect::<String>())
+            .unwrap();
+    } else if !new.is_empty() {
+        return Err(format!("add these with FIELDML_BLESS=1: {new:#?}"));
+    }
+    Ok(())
+}
+
+fn expect_listed(list: &str, current: &BTreeSet<String>) {
+    let path = project("tests/stability").join(list);
+    compare_with_list(&path, current, is_blessing()).unwrap_or_else(|fault| panic!("{fault}"));
+}
+
+#[test]
+fn blessing_adds_to_a_list_and_never_takes_away() {
+    let list = tempfile::NamedTempFile::new().unwrap();
+    let compare = |lines: &str, may_add| {
+        compare_with_list(list.path(), &lines.split(' ').map(String::from).collect(), may_add)
+    };
+    assert!(compare("a b", false).unwrap_err().starts_with("add these"));
+    assert_eq!((compare("a b", true), compare("a b", false)), (Ok(()), Ok(())));
+    assert!(compare("a c", true).unwrap_err().contains("gone or changed"));
+    assert_eq!(fs::read_to_string(&list).unwrap(), "a\nb\n");
+}
+
+#[test]
+fn the_list_of_symbols_only_grows() {
+    let current = declarations();
+    assert!(current.iter().filter(|line| line.starts_with("Fieldml_")).count() > 138);
+    expect_listed("symbols.txt", &current);
+}
+
+#[test]
+fn the_list_of_rust_signatures_only_grows() {
+    let mut current = signatures::signatures(&source::Source::read(&project("src")));
+    let probed = auto_traits::auto_traits();
+    for line in &current {
+        if let Some((name, _)) = line.split_once(": struct").or(line.split_once(": enum")) {
+            let is_probed = probed.iter().any(|(probed, _)| *probed == name);
+            assert!(is_probed, "add {name} to the types in tests/stability/auto_traits.rs");
+        }
+    }
+    for (name, traits) in probed {
+        let held = traits.iter().filter(|(_, holds)| *holds);
+        current.extend(held.map(|(held, _)| format!("{name}: impl {held}")));
+    }
+    expect_listed("signatures.txt", &current);
 }
 
 /// A line for each region, group and field, and for each field's values at some places and times.
@@ -154,59 +199,4 @@ fn stored_files_open_with_the_same_values() {
             );
         }
     }
-}
-
-#[test]
-fn imports_point_down_the_layers() {
-    let layers = [
-        &["error", "limits", "io", "mpi"][..],
-        &["basis", "math", "array"],
-        &["model"],
-        &["mesh"],
-        &["graph"],
-        &["convert"],
-        &["field"],
-        &["format"],
-        &["parallel"],
-        &["api"],
-        &["command"],
-        &["capi"],
-    ];
-    let layer = |name: &str| layers.iter().position(|names| names.contains(&name));
-    let formats = ["fieldml", "ex", "xdmf", "mpfo", "vtu"];
-    let mut faults = Vec::new();
-    for path in files_under(&project("src")) {
-        let parts: Vec<_> = path
-            .strip_prefix(project("src"))
-            .unwrap()
-            .iter()
-            .map(|part| part.to_str().unwrap().trim_end_matches(".rs"))
-            .collect();
-        let Some(own) =
-            layer(parts[0]).filter(|_| !parts.iter().any(|part| part.ends_with("tests")))
-        else {
-            continue;
-        };
-        let text = fs::read_to_string(&path).unwrap();
-        let code = text
-            .lines()
-            .take_while(|line| !line.starts_with("mod tests {"))
-            .filter(|line| !line.trim_start().starts_with("//"));
-        for used in code.flat_map(|line| line.split("crate::").skip(1)) {
-            let mut names = used
-                .split(|c: char| !c.is_alphanumeric() && c != '_')
-                .filter(|name| !name.is_empty());
-            let (first, second) =
-                (names.next().unwrap_or_default(), names.next().unwrap_or_default());
-            let crosses = first == "format"
-                && parts[0] == first
-                && formats.contains(&parts[1])
-                && formats.contains(&second)
-                && second != parts[1];
-            if layer(first).is_some_and(|other| other > own) || crosses {
-                faults.push(format!("{}: crate::{used}", path.display()));
-            }
-        }
-    }
-    assert!(faults.is_empty(), "{faults:#?}");
 }
