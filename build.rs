@@ -1,10 +1,12 @@
-//! Tells the tests which outside material is at hand, so that those that need it are reported as
-//! skipped, and not as passed, when it is missing.
+//! Tells the tests which outside material is at hand and whether the slow ones are wanted, so that
+//! those that do not run are reported as ignored, and not as passed.
 
 fn main() {
     #[cfg(feature = "mpi")]
     link_mpi();
-    for (variable, flag) in [("FIELDML_SHARED", "shared"), ("FIELDML_PEERS", "peers")] {
+    for (variable, flag) in
+        [("FIELDML_SHARED", "shared"), ("FIELDML_PEERS", "peers"), ("FIELDML_SLOW", "slow")]
+    {
         println!("cargo::rerun-if-env-changed={variable}");
         println!("cargo::rustc-check-cfg=cfg({flag})");
         if std::env::var_os(variable).is_some_and(|value| !value.is_empty()) {

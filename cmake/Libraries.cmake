@@ -19,7 +19,8 @@ list(JOIN FIELDML_FEATURES "," features)
 # because a change in them would rebuild the library.
 add_custom_target(fieldml-cargo ALL
   COMMAND "${CMAKE_COMMAND}" -E env --unset=MAKEFLAGS --unset=MFLAGS
-    --unset=FIELDML_SHARED --unset=FIELDML_PEERS ${FIELDML_CARGO_ENVIRONMENT}
+    --unset=FIELDML_SHARED --unset=FIELDML_PEERS --unset=FIELDML_SLOW
+    ${FIELDML_CARGO_ENVIRONMENT}
     "${FIELDML_CARGO}" build --release --locked --target-dir "${cargo_folder}"
     --no-default-features "--features=${features}"
   WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}"

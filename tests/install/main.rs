@@ -77,6 +77,7 @@ fn ctest(build: &Path) {
 }
 
 #[test]
+#[cfg_attr(not(slow), ignore = "needs FIELDML_SLOW")]
 fn the_layout_is_complete_and_names_no_folder_of_the_build() {
     let libraries = ["", "-core", "-io"]
         .iter()
@@ -98,6 +99,7 @@ fn the_layout_is_complete_and_names_no_folder_of_the_build() {
 }
 
 #[test]
+#[cfg_attr(not(slow), ignore = "needs FIELDML_SLOW")]
 fn the_shared_library_exports_the_headers_and_nothing_else() {
     let library = PREFIX.join("lib/libfieldml.so");
     assert!(run(Command::new("readelf").arg("-d").arg(&library)).contains("[libfieldml.so.0]"));
@@ -114,6 +116,7 @@ fn the_shared_library_exports_the_headers_and_nothing_else() {
 }
 
 #[test]
+#[cfg_attr(not(slow), ignore = "needs FIELDML_SLOW")]
 fn the_examples_run_and_those_in_c_are_clean_under_valgrind() {
     let build = scratch("examples");
     cmake(&PREFIX.join("share/fieldml/examples-c"), &build, &[finding(&PREFIX)]);
@@ -148,6 +151,7 @@ fn the_examples_run_and_those_in_c_are_clean_under_valgrind() {
 }
 
 #[test]
+#[cfg_attr(not(slow), ignore = "needs FIELDML_SLOW")]
 fn every_target_works_in_a_project_of_one_language() {
     for language in ["C", "CXX", "Fortran"] {
         for (package, targets) in [
@@ -165,6 +169,7 @@ fn every_target_works_in_a_project_of_one_language() {
 
 /// Cargo is replaced by a script that hands over the library that has been built already.
 #[test]
+#[cfg_attr(not(slow), ignore = "needs FIELDML_SLOW")]
 fn the_source_works_inside_another_project() {
     let cargo = scratch("cargo").join("cargo");
     let script = format!(
@@ -187,6 +192,7 @@ fn the_source_works_inside_another_project() {
 }
 
 #[test]
+#[cfg_attr(not(slow), ignore = "needs FIELDML_SLOW")]
 fn a_cpack_archive_is_an_install() {
     LazyLock::force(&PREFIX);
     let folder = scratch("cpack");
@@ -219,6 +225,7 @@ fn shell(name: &str, commands: &str) -> (String, String) {
 }
 
 #[test]
+#[cfg_attr(not(slow), ignore = "needs FIELDML_SLOW")]
 fn pkg_config_and_the_reference_library_names_link() {
     shell(
         "pkg-config",
@@ -238,6 +245,7 @@ fn pkg_config_and_the_reference_library_names_link() {
 }
 
 #[test]
+#[cfg_attr(not(slow), ignore = "needs FIELDML_SLOW")]
 fn a_host_that_uses_hdf5_is_left_undisturbed() {
     let (out, err) = shell(
         "host",

@@ -9,7 +9,7 @@ use super::{PREFIX, cmake, finding, project, run, scratch};
 fn pages() -> Vec<PathBuf> {
     let docs = fs::read_dir(project("docs")).unwrap().map(|entry| entry.unwrap().path());
     docs.filter(|path| path.extension().is_some_and(|ending| ending == "md"))
-        .chain([project("README.md")])
+        .chain([project("README.md"), project("CONTRIBUTING.md")])
         .collect()
 }
 
@@ -30,6 +30,7 @@ fn workplace(name: &str) -> PathBuf {
 
 /// Each program is built with the README's CMake lines.
 #[test]
+#[cfg_attr(not(slow), ignore = "needs FIELDML_SLOW")]
 fn the_programs_build_and_run() {
     let lines = &blocks(&project("README.md"), "cmake")[0];
     let mut outputs = String::new();
@@ -57,6 +58,7 @@ fn the_programs_build_and_run() {
 
 /// In a `console` block, each line after `$ ` is run, and the others are what it must print.
 #[test]
+#[cfg_attr(not(slow), ignore = "needs FIELDML_SLOW")]
 fn the_commands_print_what_is_shown() {
     let sessions: Vec<_> = pages().iter().flat_map(|page| blocks(page, "console")).collect();
     assert!(sessions.len() >= 2);

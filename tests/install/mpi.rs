@@ -33,6 +33,7 @@ fn compile(compiler: &str, source: &str) -> PathBuf {
 }
 
 #[test]
+#[cfg_attr(not(slow), ignore = "needs FIELDML_SLOW")]
 fn any_number_of_ranks_matches_the_serial_result() {
     let program = compile("mpicc", "mpi.c");
     for ranks in ["1", "2", "4"] {
@@ -45,12 +46,14 @@ fn any_number_of_ranks_matches_the_serial_result() {
 }
 
 #[test]
+#[cfg_attr(not(slow), ignore = "needs FIELDML_SLOW")]
 fn fortran_gives_its_own_communicator() {
     let program = compile("mpifort", "mpi.f90");
     run(script("on_ranks").arg("2").arg(&program).current_dir(program.parent().unwrap()));
 }
 
 #[test]
+#[cfg_attr(not(slow), ignore = "needs FIELDML_SLOW")]
 fn the_example_gives_the_same_with_a_rank_to_spare() {
     let build = scratch("mpi-example");
     cmake(&project("examples-c/mpi"), &build, &[finding(&PARALLEL)]);

@@ -174,6 +174,7 @@ fn deep_nesting_and_share_chains_are_linear_or_refused() {
 }
 
 #[test]
+#[cfg_attr(not(slow), ignore = "needs FIELDML_SLOW")]
 fn reference_chains_are_linear_or_refused() {
     let chain = |n: usize, doubling: bool, backwards: bool| {
         let mut links =

@@ -317,6 +317,7 @@ fn in_a_subregion_with_spheroidal_coordinates_only_lengths_have_the_unit() {
 }
 
 #[test]
+#[cfg_attr(not(slow), ignore = "needs FIELDML_SLOW")]
 fn a_chain_of_formula_fields_is_evaluated_or_refused() {
     let mut plate = Plate::new();
     let next = compile(&symbolic("K", "T:K d:K=1", "(plus T d)"));

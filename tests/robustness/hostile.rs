@@ -19,6 +19,7 @@ fn xdmf(content: &str) -> String {
 }
 
 #[test]
+#[cfg_attr(not(slow), ignore = "needs FIELDML_SLOW")]
 fn what_goes_past_a_limit_is_refused_under_a_cap_on_memory_and_time() {
     let dir = tempfile::tempdir().unwrap();
     let write = |name: &str, text: String| fs::write(dir.path().join(name), text).unwrap();

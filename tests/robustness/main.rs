@@ -76,6 +76,7 @@ fn mutated(text: &str, random: &mut Rng) -> Vec<u8> {
 }
 
 #[test]
+#[cfg_attr(not(slow), ignore = "needs FIELDML_SLOW")]
 fn seeded_mutations_of_each_format_end_in_a_result_or_an_error() {
     for (target, seed) in [
         ("fieldml", "tests/classic/fixtures/everything.fieldml"),

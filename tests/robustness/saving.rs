@@ -59,6 +59,7 @@ fn a_write_that_fails() {
 
 /// Kills each save one step later than the last, until one gets through.
 #[test]
+#[cfg_attr(not(slow), ignore = "needs FIELDML_SLOW")]
 fn a_kill_at_any_write() {
     for output in outputs() {
         let dir = tempfile::tempdir().unwrap();

@@ -93,6 +93,7 @@ fn points_are_found_in_collapsed_elements() {
 }
 
 #[test]
+#[cfg_attr(not(slow), ignore = "needs FIELDML_SLOW")]
 fn points_are_found_in_curvilinear_elements() {
     let cube = basis("trilinearLagrange");
     let ball = nodal(&cube, 1, Spherical, |_, [r, t, p]| [r, TAU * t, PI * (p - 0.5)]);
