@@ -45,7 +45,10 @@ pub(crate) trait Number: Copy + Default + Display + Send + Sync + 'static {
     fn push(self, text: &mut Vec<u8>);
 }
 
-/// Up to eight digits, converted at once within a 64-bit word.
+/// Up to eight digits, converted at once within a 64-bit word, and how many they are.
+///
+/// Each byte becomes its digit's value, and the first byte above 9 ends the number. Three
+/// multiplications then join neighbours: digits into pairs, pairs into fours, and fours into one.
 #[inline(always)]
 fn leading_digits(text: &[u8]) -> Option<(u32, usize)> {
     const EACH: u64 = 0x0101_0101_0101_0101;
@@ -59,6 +62,9 @@ fn leading_digits(text: &[u8]) -> Option<(u32, usize)> {
 }
 
 /// Appends up to eight digits, which are split off at once within a 64-bit word.
+///
+/// The number is split into fours, pairs and digits. A multiplication and a shift divide all the
+/// parts together: 10,486 / 2^20 stands for 1/100, and 103 / 2^10 for 1/10.
 #[inline(always)]
 fn push_digits(text: &mut Vec<u8>, value: u32) {
     let fours = u64::from(value / 10_000) | u64::from(value % 10_000) << 32;

@@ -192,7 +192,7 @@ struct Lazy {
 /// A flat array of known length and kind, which may still be on disk. A clone shares it.
 ///
 /// An array on disk is read on each [`load`](Self::load), unless the values of an earlier one are
-/// still in use. So a long series never holds more than the steps being worked on.
+/// still in use. So an array with many time steps never holds more than those being worked on.
 #[derive(Clone)]
 pub(crate) struct Data(Repr);
 

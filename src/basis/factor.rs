@@ -155,9 +155,12 @@ pub(super) fn product<const N: usize>(
         Some(_) => {
             // Cubic along one direction, if any, and linear along the others.
             let blend = |cubic: Option<usize>| {
-                linked.clone().fold(free, |p, axis| match Some(axis) == cubic {
-                    true => p * along(axis),
-                    false => p * linear(place[axis], xi[axis]),
+                linked.clone().fold(free, |p, axis| {
+                    if Some(axis) == cubic {
+                        p * along(axis)
+                    } else {
+                        p * linear(place[axis], xi[axis])
+                    }
                 })
             };
             match linked.clone().find(|&axis| slope(axis)) {

@@ -106,9 +106,12 @@ impl Basis {
             (Shape::Pyramid, 2) => Self::special(Special::Pyramid13).ok(),
             (Shape::Pyramid, _) => None,
             _ => {
-                let factor = |axis| match shape.is_linked(axis) {
-                    true => Factor::Simplex(degree),
-                    false => Factor::Lagrange(degree),
+                let factor = |axis| {
+                    if shape.is_linked(axis) {
+                        Factor::Simplex(degree)
+                    } else {
+                        Factor::Lagrange(degree)
+                    }
                 };
                 Self::product(&(0..shape.dimension()).map(factor).collect::<Vec<_>>()).ok()
             }

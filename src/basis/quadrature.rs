@@ -21,9 +21,12 @@ impl Shape {
         // A simplex is a collapsed cube. Each linked direction shrinks the linked ones before it,
         // which raises the degree of its own integrand.
         let shrinks = |axis| (0..axis).filter(move |&i| self.is_linked(axis) && self.is_linked(i));
-        let lines = [0, 1, 2].map(|axis| match axis < dimension {
-            true => gauss((degree + shrinks(axis).count()) / 2 + 1, pieces[axis]),
-            false => vec![(0.0, 1.0)],
+        let lines = [0, 1, 2].map(|axis| {
+            if axis < dimension {
+                gauss((degree + shrinks(axis).count()) / 2 + 1, pieces[axis])
+            } else {
+                vec![(0.0, 1.0)]
+            }
         });
         let mut rule = Quadrature::default();
         for place in places([0, 1, 2].map(|axis| lines[axis].len())) {

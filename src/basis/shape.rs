@@ -46,67 +46,79 @@ impl Face {
 }
 
 /// The face whose origin and unit points are at these corners, each written as xi1, xi2, xi3.
-const fn face(shape: Shape, corners: [u8; 3]) -> Face {
+const fn face(shape: Shape, corners: [[u8; 3]; 3]) -> Face {
     let mut face = Face { shape, origin: [0.0; 3], axes: [[0.0; 3]; 2] };
     let mut i = 0;
     while i < 3 {
-        face.origin[i] = (corners[0] >> (2 - i) & 1) as f64;
-        face.axes[0][i] = (corners[1] >> (2 - i) & 1) as f64 - face.origin[i];
-        face.axes[1][i] = (corners[2] >> (2 - i) & 1) as f64 - face.origin[i];
+        face.origin[i] = corners[0][i] as f64;
+        face.axes[0][i] = corners[1][i] as f64 - face.origin[i];
+        face.axes[1][i] = corners[2][i] as f64 - face.origin[i];
         i += 1;
     }
     face
 }
 
-const fn edge(from: u8, to: u8) -> Face {
-    face(Shape::Line, [from << 1, to << 1, from << 1])
+const fn edge(from: [u8; 2], to: [u8; 2]) -> Face {
+    let (from, to) = ([from[0], from[1], 0], [to[0], to[1], 0]);
+    face(Shape::Line, [from, to, from])
 }
 
-const fn square(origin: u8, first: u8, second: u8) -> Face {
+const fn square(origin: [u8; 3], first: [u8; 3], second: [u8; 3]) -> Face {
     face(Shape::Square, [origin, first, second])
 }
 
-const fn triangle(origin: u8, first: u8, second: u8) -> Face {
+const fn triangle(origin: [u8; 3], first: [u8; 3], second: [u8; 3]) -> Face {
     face(Shape::Triangle, [origin, first, second])
 }
 
-const LINE: &[Face] = &[face(Shape::Point, [0b000; 3]), face(Shape::Point, [0b100; 3])];
-const SQUARE: &[Face] = &[edge(0b00, 0b01), edge(0b10, 0b11), edge(0b00, 0b10), edge(0b01, 0b11)];
-const TRIANGLE: &[Face] = &[edge(0b00, 0b01), edge(0b10, 0b00), edge(0b01, 0b10)];
+// Faces are numbered from 1 in the order of these lists. An arrow shows an edge's own xi.
+//
+//   xi2   +---4-->+      +
+//    ^    ^       ^      ^ \
+//    |    1       2      1   3
+//    |    |       |      |     v
+//    |    +---3-->+      +<--2--+
+//    +------> xi1
+//
+// A cube's faces are likewise at xi1 = 0 and 1, xi2 = 0 and 1, and xi3 = 0 and 1.
+const LINE: &[Face] = &[face(Shape::Point, [[0, 0, 0]; 3]), face(Shape::Point, [[1, 0, 0]; 3])];
+const SQUARE: &[Face] =
+    &[edge([0, 0], [0, 1]), edge([1, 0], [1, 1]), edge([0, 0], [1, 0]), edge([0, 1], [1, 1])];
+const TRIANGLE: &[Face] = &[edge([0, 0], [0, 1]), edge([1, 0], [0, 0]), edge([0, 1], [1, 0])];
 const CUBE: &[Face] = &[
-    square(0b000, 0b010, 0b001),
-    square(0b100, 0b110, 0b101),
-    square(0b000, 0b001, 0b100),
-    square(0b010, 0b011, 0b110),
-    square(0b000, 0b100, 0b010),
-    square(0b001, 0b101, 0b011),
+    square([0, 0, 0], [0, 1, 0], [0, 0, 1]),
+    square([1, 0, 0], [1, 1, 0], [1, 0, 1]),
+    square([0, 0, 0], [0, 0, 1], [1, 0, 0]),
+    square([0, 1, 0], [0, 1, 1], [1, 1, 0]),
+    square([0, 0, 0], [1, 0, 0], [0, 1, 0]),
+    square([0, 0, 1], [1, 0, 1], [0, 1, 1]),
 ];
 const TETRAHEDRON: &[Face] = &[
-    triangle(0b000, 0b010, 0b001),
-    triangle(0b100, 0b001, 0b000),
-    triangle(0b010, 0b000, 0b100),
-    triangle(0b001, 0b100, 0b010),
+    triangle([0, 0, 0], [0, 1, 0], [0, 0, 1]),
+    triangle([1, 0, 0], [0, 0, 1], [0, 0, 0]),
+    triangle([0, 1, 0], [0, 0, 0], [1, 0, 0]),
+    triangle([0, 0, 1], [1, 0, 0], [0, 1, 0]),
 ];
 const WEDGE12: &[Face] = &[
-    square(0b000, 0b010, 0b001),
-    square(0b100, 0b000, 0b101),
-    square(0b010, 0b100, 0b011),
-    triangle(0b000, 0b100, 0b010),
-    triangle(0b001, 0b101, 0b011),
+    square([0, 0, 0], [0, 1, 0], [0, 0, 1]),
+    square([1, 0, 0], [0, 0, 0], [1, 0, 1]),
+    square([0, 1, 0], [1, 0, 0], [0, 1, 1]),
+    triangle([0, 0, 0], [1, 0, 0], [0, 1, 0]),
+    triangle([0, 0, 1], [1, 0, 1], [0, 1, 1]),
 ];
 const WEDGE13: &[Face] = &[
-    square(0b000, 0b010, 0b001),
-    triangle(0b000, 0b001, 0b100),
-    triangle(0b010, 0b011, 0b110),
-    square(0b100, 0b000, 0b110),
-    square(0b001, 0b100, 0b011),
+    square([0, 0, 0], [0, 1, 0], [0, 0, 1]),
+    triangle([0, 0, 0], [0, 0, 1], [1, 0, 0]),
+    triangle([0, 1, 0], [0, 1, 1], [1, 1, 0]),
+    square([1, 0, 0], [0, 0, 0], [1, 1, 0]),
+    square([0, 0, 1], [1, 0, 0], [0, 1, 1]),
 ];
 const WEDGE23: &[Face] = &[
-    triangle(0b000, 0b010, 0b001),
-    triangle(0b100, 0b110, 0b101),
-    square(0b000, 0b100, 0b001),
-    square(0b010, 0b110, 0b000),
-    square(0b001, 0b101, 0b010),
+    triangle([0, 0, 0], [0, 1, 0], [0, 0, 1]),
+    triangle([1, 0, 0], [1, 1, 0], [1, 0, 1]),
+    square([0, 0, 0], [1, 0, 0], [0, 0, 1]),
+    square([0, 1, 0], [1, 1, 0], [0, 0, 0]),
+    square([0, 0, 1], [1, 0, 1], [0, 1, 0]),
 ];
 
 impl Shape {
@@ -166,14 +178,13 @@ impl Shape {
     /// Whether this direction, counted from 0, is one of those whose xi sum to at most 1.
     #[inline]
     pub(crate) fn is_linked(self, axis: usize) -> bool {
-        let linked = match self {
-            Self::Triangle | Self::Wedge12 => 0b011,
-            Self::Wedge13 => 0b101,
-            Self::Wedge23 => 0b110,
-            Self::Tetrahedron => 0b111,
-            _ => 0,
-        };
-        linked >> axis & 1 == 1
+        match self {
+            Self::Triangle | Self::Wedge12 => matches!(axis, 0 | 1),
+            Self::Wedge13 => matches!(axis, 0 | 2),
+            Self::Wedge23 => matches!(axis, 1 | 2),
+            Self::Tetrahedron => matches!(axis, 0..=2),
+            _ => false,
+        }
     }
 
     /// The shape with the same range of xi that FieldML and EX know: a cube for a pyramid.

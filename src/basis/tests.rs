@@ -208,6 +208,21 @@ fn quadrature_is_exact_to_its_degree() {
 }
 
 #[test]
+fn cells_have_the_node_orders_that_are_drawn() {
+    let order = |code| VtkCell::from_code(code, 0).unwrap().order;
+    assert_eq!(order(21), [0, 2, 1]);
+    assert_eq!(order(22), [0, 2, 5, 1, 4, 3]);
+    assert_eq!(order(28), [0, 2, 8, 6, 1, 5, 7, 3, 4]);
+    assert_eq!(order(24), [0, 2, 5, 9, 1, 4, 3, 6, 7, 8]);
+    assert_eq!(order(32), [0, 2, 5, 12, 14, 17, 1, 4, 3, 13, 16, 15, 6, 8, 11, 7, 10, 9]);
+    assert_eq!(order(27), [0, 2, 7, 5, 12, 1, 4, 6, 3, 8, 9, 11, 10]);
+    let cube = order(29);
+    assert_eq!(cube[..8], [0, 2, 8, 6, 18, 20, 26, 24]);
+    assert_eq!(cube[8..20], [1, 5, 7, 3, 19, 23, 25, 21, 9, 11, 17, 15]);
+    assert_eq!(cube[20..], [12, 14, 10, 16, 4, 22, 13]);
+}
+
+#[test]
 fn faces_lie_on_the_boundary() {
     for shape in Shape::ALL {
         for face in shape.faces() {

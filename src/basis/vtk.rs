@@ -1,4 +1,46 @@
 //! VTK's cell types and node orders, which XDMF shares.
+//!
+//! A basis goes in and a cell type comes out, or the reverse, with the basis function of each node.
+//! VTK lists the corners, then the nodes inside each edge, inside each face, and inside the cell.
+//! Each node is found as a place on the lattice of its degree, and looked up among the basis's.
+//!
+//! These are the quadratic cells, with xi1 to the right and xi2 upwards. A solid is drawn as its
+//! layers at xi3 = 0, 1/2 and 1. Linear and serendipity cells have only the first nodes.
+//!
+//! ```text
+//! line          triangle      square
+//!               2             3--6--2
+//!               | \           |     |
+//! 0--2--1       5   4         7  8  5
+//!               |     \       |     |
+//!               0--3---1      0--4--1
+//!
+//!               xi3 = 0       xi3 = 1/2     xi3 = 1
+//!
+//!               2
+//!               | \
+//! tetrahedron   6   5         9
+//!               |     \       | \
+//!               0--4---1      7--8          3
+//!
+//!               2             14            5
+//!               | \           | \           | \
+//! wedge         8   7         17  16        11  10
+//!               |     \       |     \       |     \
+//!               0--6---1      12-15--13     3--9---4
+//!
+//!               3--10--2      19--23--18    7--14--6
+//!               |      |      |        |    |      |
+//! cube          11 24  9      20  26  21    15 25 13
+//!               |      |      |        |    |      |
+//!               0---8--1      16--22--17    4--12--5
+//!
+//!               3--7--2       12---11
+//!               |     |       |     |
+//! pyramid       8     6       |     |       4
+//!               |     |       |     |
+//!               0--5--1       9----10
+//! ```
 
 use rustc_hash::FxHashMap;
 
@@ -90,9 +132,10 @@ impl VtkCell {
             shape => (shape, 0),
         };
         let codes = LAGRANGE.iter().find(|row| row.0 == shape)?.1;
-        let (code, mut places) = match any_degree || degree > 2 {
-            true => (codes[2], lagrange_places(shape, degree as i32)),
-            false => (codes[degree - 1], fixed_places(shape, degree as i32)),
+        let (code, mut places) = if any_degree || degree > 2 {
+            (codes[2], lagrange_places(shape, degree as i32))
+        } else {
+            (codes[degree - 1], fixed_places(shape, degree as i32))
         };
         places.iter_mut().for_each(|place| place.rotate_right(rotation));
         Self::from_places(code, basis, places)
@@ -110,6 +153,7 @@ impl VtkCell {
 /// A node's xi, times the degree.
 type Place = [i32; 3];
 
+/// The corners of a cell of degree `p`, as the header draws them.
 fn corners(shape: Shape, p: i32) -> Vec<Place> {
     let square = |z| [[0, 0, z], [p, 0, z], [p, p, z], [0, p, z]];
     let triangle = |z| [[0, 0, z], [p, 0, z], [0, p, z]];
@@ -123,15 +167,24 @@ fn corners(shape: Shape, p: i32) -> Vec<Place> {
     }
 }
 
-/// Each edge is written as two digits, which are its corners.
-fn edges(shape: Shape) -> &'static [usize] {
+/// The two corners of each edge, in VTK's order. An edge's nodes run from the first to the second.
+#[rustfmt::skip]
+fn edges(shape: Shape) -> &'static [[usize; 2]] {
     match shape {
-        Shape::Line => &[0x01],
-        Shape::Triangle => &[0x01, 0x12, 0x20],
-        Shape::Square => &[0x01, 0x12, 0x32, 0x03],
-        Shape::Tetrahedron => &[0x01, 0x12, 0x20, 0x03, 0x13, 0x23],
-        Shape::Wedge12 => &[0x01, 0x12, 0x20, 0x34, 0x45, 0x53, 0x03, 0x14, 0x25],
-        _ => &[0x01, 0x12, 0x32, 0x03, 0x45, 0x56, 0x76, 0x47, 0x04, 0x15, 0x26, 0x37],
+        Shape::Line => &[[0, 1]],
+        Shape::Triangle => &[[0, 1], [1, 2], [2, 0]],
+        Shape::Square => &[[0, 1], [1, 2], [3, 2], [0, 3]],
+        Shape::Tetrahedron => &[[0, 1], [1, 2], [2, 0], [0, 3], [1, 3], [2, 3]],
+        Shape::Wedge12 => &[
+            [0, 1], [1, 2], [2, 0], // bottom
+            [3, 4], [4, 5], [5, 3], // top
+            [0, 3], [1, 4], [2, 5], // upright
+        ],
+        _ => &[
+            [0, 1], [1, 2], [3, 2], [0, 3], // bottom
+            [4, 5], [5, 6], [7, 6], [4, 7], // top
+            [0, 4], [1, 5], [2, 6], [3, 7], // upright
+        ],
     }
 }
 
@@ -141,7 +194,9 @@ fn fixed_places(shape: Shape, degree: i32) -> Vec<Place> {
         return lagrange_places(shape, degree);
     }
     let cube = lagrange_places(Shape::Cube, 2);
-    [&cube[..4], &[[1, 1, 2]], &cube[8..12], &cube[16..20]].concat()
+    let (base, base_edges, upright_edges) = (&cube[..4], &cube[8..12], &cube[16..20]);
+    let apex = [1, 1, 2];
+    [base, &[apex], base_edges, upright_edges].concat()
 }
 
 /// `from`, moved by some of the `p` steps towards each of the other places.
@@ -150,10 +205,10 @@ fn step(from: Place, moves: &[(Place, i32)], p: i32) -> Place {
 }
 
 /// The corners, and then the nodes inside each edge.
-fn frame(shape: Shape, corners: &[Place], p: i32, places: &mut Vec<Place>) {
+fn corners_and_edges(shape: Shape, corners: &[Place], p: i32, places: &mut Vec<Place>) {
     places.extend(corners);
-    for edge in edges(shape) {
-        places.extend((1..p).map(|n| step(corners[edge >> 4], &[(corners[edge & 15], n)], p)));
+    for &[from, to] in edges(shape) {
+        places.extend((1..p).map(|n| step(corners[from], &[(corners[to], n)], p)));
     }
 }
 
@@ -163,9 +218,9 @@ fn simplex(corners: &[Place], p: i32, places: &mut Vec<Place>) {
         return places.push(corners[0]);
     }
     if corners.len() == 3 {
-        frame(Shape::Triangle, corners, p, places);
+        corners_and_edges(Shape::Triangle, corners, p, places);
     } else {
-        frame(Shape::Tetrahedron, corners, p, places);
+        corners_and_edges(Shape::Tetrahedron, corners, p, places);
         for face in [[0, 1, 3], [2, 3, 1], [0, 3, 2], [0, 2, 1]] {
             inside_simplex(&face.map(|corner| corners[corner]), p, places);
         }
@@ -182,13 +237,15 @@ fn inside_simplex(corners: &[Place], p: i32, places: &mut Vec<Place>) {
     }
 }
 
+/// The nodes of a cell of degree `p`. A square face is given as three corners: the one at which its
+/// nodes start, and those towards which they run first and second.
 fn lagrange_places(shape: Shape, p: i32) -> Vec<Place> {
     let (corners, mut places) = (corners(shape, p), Vec::new());
     if matches!(shape, Shape::Triangle | Shape::Tetrahedron) {
         simplex(&corners, p, &mut places);
         return places;
     }
-    frame(shape, &corners, p, &mut places);
+    corners_and_edges(shape, &corners, p, &mut places);
     let square = || (1..p).flat_map(|j| (1..p).map(move |i| (i, j)));
     let triangle = || square().filter(|(i, j)| i + j < p);
     let face = |[origin, first, second]: [usize; 3]| {

@@ -215,7 +215,7 @@ pub fn evaluate(
             &elements,
             &xi,
             &mut values,
-            Some(&mut slopes[..]).filter(|_| request.derivatives),
+            request.derivatives.then_some(&mut slopes[..]),
         )?;
         for (position, point) in inside.into_iter().enumerate() {
             let (row_values, row_slopes) =

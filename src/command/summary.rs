@@ -119,7 +119,7 @@ fn field(field: &FieldData) -> FieldSummary {
         FieldKind::Constant(values) => (Some("constant"), Some(values)),
         FieldKind::Indexed { .. } => (Some("indexed"), None),
     };
-    let series = field
+    let arrays = field
         .at_nodes
         .iter()
         .map(|block| &block.values)
@@ -141,6 +141,6 @@ fn field(field: &FieldData) -> FieldSummary {
             .map(|on_mesh| (on_mesh.dimension, on_mesh.elements.len()))
             .collect(),
         bases: bases.chain(other.map(String::from)).collect::<IndexSet<_>>().into_iter().collect(),
-        times: sorted(series.flat_map(|series| &series.times).copied()),
+        times: sorted(arrays.flat_map(|array| &array.times).copied()),
     }
 }

@@ -210,9 +210,12 @@ impl<'a> Geometry<'a> {
 
     fn any_frame(&self, samples: &Samples, point: usize) -> (Vector, [Vector; 3]) {
         let stored = self.stored(&samples.values, point);
-        let along = |axis: usize| match axis < self.dimension {
-            true => self.stored(&samples.derivatives, point * self.dimension + axis),
-            false => [0.0; 3],
+        let along = |axis: usize| {
+            if axis < self.dimension {
+                self.stored(&samples.derivatives, point * self.dimension + axis)
+            } else {
+                [0.0; 3]
+            }
         };
         let tangents = [along(0), along(1), along(2)];
         if !self.system.is_curvilinear() {

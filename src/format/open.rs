@@ -99,8 +99,10 @@ impl Loader {
     }
 
     fn add_regions(&mut self, mut dataset: Dataset, under: &str) {
-        for region in dataset.regions.iter_mut().filter(|_| !under.is_empty()) {
-            region.path = format!("{under}{}", region.path.trim_end_matches('/'));
+        if !under.is_empty() {
+            for region in &mut dataset.regions {
+                region.path = format!("{under}{}", region.path.trim_end_matches('/'));
+            }
         }
         let position = if under.is_empty() { 0 } else { self.dataset.regions.len() };
         self.dataset.regions.splice(position..position, dataset.regions);

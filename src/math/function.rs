@@ -223,9 +223,8 @@ impl Function {
         self.evaluate_batch(&Vec::from_iter(arguments.chunks(1)), &mut nominal)?;
         let Compiled { nodes, parts, .. } = &self.0.compiled;
         let values = graph::evaluate(nodes, arguments);
-        let bounds = |(&[re, _], value): (&[usize; 2], f64)| match nodes[re].uncertain {
-            true => graph::enclose(nodes, &values, re),
-            false => [value; 2],
+        let bounds = |(&[re, _], value): (&[usize; 2], f64)| {
+            if nodes[re].uncertain { graph::enclose(nodes, &values, re) } else { [value; 2] }
         };
         Ok(parts.iter().zip(nominal).map(bounds).collect())
     }

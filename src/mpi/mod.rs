@@ -48,6 +48,14 @@ fn check(status: c_int) -> Result<()> {
     Ok(())
 }
 
+/// How the words of all ranks are combined. ranks.c lists MPI's operations in this order.
+#[derive(Clone, Copy)]
+enum Reduction {
+    Minimum,
+    Maximum,
+    BitwiseOr,
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Ranks {
     /// The Fortran handle. None for this process alone.
@@ -99,25 +107,30 @@ impl Ranks {
         start(rank)..start(rank + 1)
     }
 
-    fn reduce(&self, words: &mut [i64], is_minimum: bool) -> Result<()> {
+    fn reduce(&self, words: &mut [i64], reduction: Reduction) -> Result<()> {
         let Some(handle) = self.communicator else { return Ok(()) };
         words.chunks_mut(1 << 24).try_for_each(|words| {
             let count = words.len() as c_int;
             // SAFETY: the buffer has the length that is declared.
             check(unsafe {
-                fieldml_mpi_reduce(handle, words.as_mut_ptr(), count, is_minimum.into())
+                fieldml_mpi_reduce(handle, words.as_mut_ptr(), count, reduction as c_int)
             })
         })
     }
 
     /// Each word becomes the least of all ranks'.
     pub fn least<const N: usize>(&self, mut words: [i64; N]) -> Result<[i64; N]> {
-        self.reduce(&mut words, true).map(|()| words)
+        self.reduce(&mut words, Reduction::Minimum).map(|()| words)
+    }
+
+    /// Each word becomes the greatest of all ranks'.
+    pub fn greatest<const N: usize>(&self, mut words: [i64; N]) -> Result<[i64; N]> {
+        self.reduce(&mut words, Reduction::Maximum).map(|()| words)
     }
 
     /// Each word gets the bits that any rank has set in it.
     pub fn merge_bits(&self, words: &mut [i64]) -> Result<()> {
-        self.reduce(words, false)
+        self.reduce(words, Reduction::BitwiseOr)
     }
 
     /// A short message of one rank's. What the others pass is ignored.
@@ -178,8 +191,7 @@ impl Ranks {
     /// Fails on all ranks unless they have the same `value`. `what` names it.
     pub fn expect_same(&self, value: impl Hash, what: &str) -> Result<()> {
         let hash = rustc_hash::FxBuildHasher.hash_one(value) as i64;
-        let [least, most] = self.least([hash, !hash])?;
-        if least != !most {
+        if self.least([hash])? != self.greatest([hash])? {
             bail!(Inconsistent, "the ranks differ in {what}");
         }
         Ok(())

@@ -34,10 +34,12 @@ int fieldml_mpi_place(int handle, int *rank, int *size)
            MPI_Comm_rank(communicator, rank) || MPI_Comm_size(communicator, size);
 }
 
-int fieldml_mpi_reduce(int handle, int64_t *words, int count, int is_minimum)
+/* `reduction` is a `Reduction` of mod.rs. */
+int fieldml_mpi_reduce(int handle, int64_t *words, int count, int reduction)
 {
     if (!is_running()) return -1;
-    MPI_Op operation = is_minimum ? MPI_MIN : MPI_BOR;
+    const MPI_Op operations[] = {MPI_MIN, MPI_MAX, MPI_BOR};
+    MPI_Op operation = operations[reduction];
     return MPI_Allreduce(MPI_IN_PLACE, words, count, MPI_INT64_T, operation, MPI_Comm_f2c(handle));
 }
 

@@ -121,7 +121,10 @@ impl Output {
             let layout = Id::new(h5p::H5Pcreate(*h5p::H5P_CLS_DATASET_CREATE))?;
             // Without times, the same model gives the same file.
             check(h5p::H5Pset_obj_track_times(*layout, 0))?;
-            if let Some(level) = deflate.filter(|_| len > 0 && rank > 0) {
+            if let Some(level) = deflate
+                && len > 0
+                && rank > 0
+            {
                 check(h5p::H5Pset_chunk(*layout, rank, dimensions(&chunk(shape)).as_ptr()))?;
                 check(h5p::H5Pset_shuffle(*layout))?;
                 check(h5p::H5Pset_deflate(*layout, level.into()))?;

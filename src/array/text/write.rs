@@ -33,7 +33,8 @@ pub(crate) fn write_text(
         sink: &mut dyn FnMut(&[u8]) -> Result<()>,
     ) -> Result<()> {
         let mut text = Vec::new();
-        for line in values.chunks(if per_line == 0 { usize::MAX } else { per_line }) {
+        let per_line = if per_line == 0 { values.len().max(1) } else { per_line };
+        for line in values.chunks(per_line) {
             for batch in line.chunks(BATCH) {
                 if text.len() >= PIECE {
                     sink(&text)?;

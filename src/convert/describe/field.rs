@@ -147,7 +147,7 @@ pub(super) fn describe(
 }
 
 fn table_kind(graph: &Graph, id: ObjectId, table: ObjectId) -> Result<FieldKind> {
-    let values = nodes::whole_series(graph, table)
+    let values = nodes::whole_table(graph, table)
         .ok_or_else(|| graph.blame(table, error!(Inconsistent, "expected a table of values")))?;
     Ok(match graph.property(id, key::INDEX) {
         Some(index) => FieldKind::Indexed { index: index.into(), table: values.steps[0].clone() },

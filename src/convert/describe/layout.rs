@@ -153,10 +153,12 @@ impl Pieces<'_> {
                 let (position, (read, node, label)) = factors.iter().enumerate().find_map(read)?;
                 factors.remove(position);
                 let is_steady = self.times_within(&factors)?.is_empty();
-                (is_steady
-                    && *set.get_or_insert(read.set) == read.set
-                    && self.reads.accept(component, read))
-                .then_some(())?;
+                if !is_steady
+                    || *set.get_or_insert(read.set) != read.set
+                    || !self.reads.accept(component, read)
+                {
+                    return None;
+                }
                 terms.push(Term {
                     node: nodes.insert_full(node).0,
                     label,
@@ -183,7 +185,7 @@ impl Pieces<'_> {
         Some(Signature { set: set.unwrap_or(NodeSet::Nodes), nodes, scale_factors, ..signature })
     }
 
-    /// The times of the series within some expressions, which is none if they are steady. The
+    /// The times of the steps within some expressions, which is none if they are steady. The
     /// result is `None` unless the expressions are linear between those times.
     fn times_within(&self, ids: &[ExprId]) -> Option<Vec<f64>> {
         let exprs = &self.plan.exprs;
@@ -202,7 +204,9 @@ impl Pieces<'_> {
                 _ => Vec::new(),
             };
             if !times.is_empty() {
-                (found.is_empty() || found == times).then_some(())?;
+                if !found.is_empty() && found != times {
+                    return None;
+                }
                 found = times;
             }
         }
@@ -276,7 +280,9 @@ impl Pieces<'_> {
         let as_stored = || {
             let first = self.graph.steps(exprs, columns[0])?;
             let table = &first.tables[0];
-            (table.leading()? == (elements, columns.len())).then_some(())?;
+            if table.leading()? != (elements, columns.len()) {
+                return None;
+            }
             let is_in_place = |(column, &id): (usize, &ExprId)| {
                 let is_same = self.graph.steps(exprs, id).is_some_and(|steps| {
                     steps

@@ -14,7 +14,7 @@ use crate::limits::Limit;
 use crate::mesh::{Label, NodeBlock, NodeSet, TimeSteps};
 use crate::model::ObjectId;
 
-/// A lookup, or the same lookup in the table of each step of a series.
+/// A lookup, or the same lookup in the table of each time step.
 pub(super) struct Steps<'e> {
     pub lookup: &'e Lookup,
     pub times: Vec<f64>,
@@ -22,9 +22,9 @@ pub(super) struct Steps<'e> {
 }
 
 impl Graph {
-    pub(super) fn times(&self, series: ObjectId) -> Option<Vec<f64>> {
-        match &*self.function(series).ok()? {
-            Function::InterpolateInTime(series) => Some(series.times.to_vec()),
+    pub(super) fn times(&self, interpolator: ObjectId) -> Option<Vec<f64>> {
+        match &*self.function(interpolator).ok()? {
+            Function::InterpolateInTime(in_time) => Some(in_time.times.to_vec()),
             _ => None,
         }
     }
@@ -133,7 +133,7 @@ impl Labels {
                 && graph.model.is_component_ensemble(ensemble) != Ok(true)
         });
         let is_plain = varying.len() == 1 && (derivatives.is_some() || !has_derivatives);
-        Self { derivatives, versions: varying.first().copied().filter(|_| is_plain) }
+        Self { derivatives, versions: is_plain.then(|| varying[0]) }
     }
 }
 
@@ -200,8 +200,8 @@ fn lower_open(graph: &Graph, id: ObjectId, member: Option<usize>) -> Plan {
     )
 }
 
-/// All the values of an evaluator that is a table, or a series of tables.
-pub(super) fn whole_series(graph: &Graph, id: ObjectId) -> Option<TimeSteps> {
+/// All the values of an evaluator that is a table, or a table for each time step.
+pub(super) fn whole_table(graph: &Graph, id: ObjectId) -> Option<TimeSteps> {
     let plan = lower_open(graph, id, None);
     Some(graph.steps(&plan.exprs, plan.classes.first()?.components[0])?.whole())
 }
@@ -381,12 +381,15 @@ impl NodeRead {
 fn as_stored(reads: &[(usize, &NodeRead)]) -> Option<NodeBlock> {
     let (_, first) = reads.first()?;
     let table = &first.tables[0];
-    let (nodes, stride) =
-        table.leading().filter(|_| table.keys.is_none() && first.axes[0] == Axis::Node)?;
+    let (nodes, stride) = table.leading()?;
+    if table.keys.is_some() || first.axes[0] != Axis::Node {
+        return None;
+    }
     let mut entries = Vec::new();
     for &(component, read) in reads {
-        (read.tables[0].id == table.id && read.axes[0] == Axis::Node && stride <= 1 << 20)
-            .then_some(())?;
+        if read.tables[0].id != table.id || read.axes[0] != Axis::Node || stride > 1 << 20 {
+            return None;
+        }
         read.visit(nodes.get(0), |_, label, position| entries.push(((label, component), position)));
     }
     entries.sort_unstable();

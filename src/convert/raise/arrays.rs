@@ -185,15 +185,15 @@ impl Raiser<'_> {
     }
 
     /// A parameter evaluator, or one for each step and an evaluator that picks from them by time.
-    pub(super) fn series(
+    pub(super) fn time_steps(
         &mut self,
         name: &str,
         value_type: ObjectId,
         indexing: &Indexing,
-        series: &TimeSteps,
+        values: &TimeSteps,
         rounding: Rounding,
     ) -> Result<ObjectId> {
-        let TimeSteps { times, steps } = series;
+        let TimeSteps { times, steps } = values;
         if steps.len() != times.len().max(1) {
             bail!(Inconsistent, "there are {} times and {} steps", times.len(), steps.len());
         }
@@ -217,7 +217,7 @@ impl Raiser<'_> {
 
     fn time_function(&mut self, times: &[f64], rounding: Rounding) -> Result<Interpolator> {
         let list = times.iter().copied().map(format_real).collect::<Vec<_>>().join(" ");
-        if let Some(&function) = self.state.series.get(&(list.clone(), rounding)) {
+        if let Some(&function) = self.state.time_functions.get(&(list.clone(), rounding)) {
             return Ok(function);
         }
         let time = self.extension(extension::TIME)?;
@@ -225,7 +225,7 @@ impl Raiser<'_> {
         let between = Rounding::NAMES[rounding as usize].1;
         self.model
             .annotate(function.evaluator, &pairs([(key::TIMES, &list), (key::BETWEEN, between)]))?;
-        self.state.series.insert((list, rounding), function);
+        self.state.time_functions.insert((list, rounding), function);
         Ok(function)
     }
 

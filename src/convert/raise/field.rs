@@ -311,7 +311,7 @@ impl Raiser<'_> {
         let mut indexing =
             Indexing { sparse: None, dense: storage.component.into_iter().collect() };
         indexing.dense.insert(if is_by_row { 0 } else { indexing.dense.len() }, row);
-        let table = self.series(
+        let table = self.time_steps(
             &format!("{name}.table"),
             storage.number_type,
             &indexing,
@@ -419,11 +419,11 @@ impl Raiser<'_> {
 }
 
 /// One of every `width` values.
-fn column(series: &TimeSteps, position: usize, width: usize) -> TimeSteps {
+fn column(values: &TimeSteps, position: usize, width: usize) -> TimeSteps {
     let pick = |step: &crate::array::Data| {
         step.map(step.len() / width, move |values| {
             Ok(values.pick((position..values.len()).step_by(width)))
         })
     };
-    TimeSteps { times: series.times.clone(), steps: series.steps.iter().map(pick).collect() }
+    TimeSteps { times: values.times.clone(), steps: values.steps.iter().map(pick).collect() }
 }

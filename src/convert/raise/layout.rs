@@ -152,7 +152,7 @@ impl Raiser<'_> {
         }
         indexing.dense.extend(component);
         let name = self.model.free_name(name);
-        let parameters = self.series(
+        let parameters = self.time_steps(
             &format!("{name}.values"),
             storage.number_type,
             &indexing,
@@ -249,7 +249,8 @@ impl Raiser<'_> {
         let mut sum = None;
         for term in function {
             let mut product = self.node_value(terms, term)?;
-            for &scale in term.scales.iter().filter(|_| with_scales) {
+            let scales = if with_scales { &term.scales[..] } else { &[] };
+            for &scale in scales {
                 let factor = self.scale_factor(terms, scale)?;
                 product = self.operation(
                     extension::PRODUCT,

@@ -119,7 +119,9 @@ impl Raiser<'_> {
             indexing.dense = indexes;
             block.values.clone()
         } else {
-            indexes.extend(storage.component.filter(|_| !is_whole));
+            if !is_whole {
+                indexes.extend(storage.component);
+            }
             let per_key = if is_whole { storage.count } else { 1 };
             let key = |&(label, component): &(Label, usize)| {
                 let parts = [
@@ -139,8 +141,10 @@ impl Raiser<'_> {
             indexing.sparse = Some((indexes.clone(), keys(rows.collect(), indexes.len())));
             join(blocks, &slots)?
         };
-        indexing.dense.extend(storage.component.filter(|_| is_whole));
-        self.series(name, storage.number_type, &indexing, &values, storage.rounding)
+        if is_whole {
+            indexing.dense.extend(storage.component);
+        }
+        self.time_steps(name, storage.number_type, &indexing, &values, storage.rounding)
     }
 }
 

@@ -46,7 +46,7 @@ pub(crate) struct State {
     pub(super) keys: FxHashMap<usize, (Members, Data)>,
     pub(super) constants: FxHashMap<(ObjectId, i32), ObjectId>,
     pub(super) interpolators: FxHashMap<(Basis, Option<AngleMode>), Interpolator>,
-    pub(super) series: FxHashMap<(String, Rounding), Interpolator>,
+    pub(super) time_functions: FxHashMap<(String, Rounding), Interpolator>,
 }
 
 #[derive(Clone, Debug, Default)]

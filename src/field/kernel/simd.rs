@@ -165,9 +165,12 @@ impl<const FUSED: bool> Vector for Portable<FUSED> {
 
     #[inline(always)]
     fn mul_add(self, by: Self, plus: Self) -> Self {
-        let lane = |i: usize| match FUSED {
-            true => self.0[i].mul_add(by.0[i], plus.0[i]),
-            false => self.0[i] * by.0[i] + plus.0[i],
+        let lane = |i: usize| {
+            if FUSED {
+                self.0[i].mul_add(by.0[i], plus.0[i])
+            } else {
+                self.0[i] * by.0[i] + plus.0[i]
+            }
         };
         Self([lane(0), lane(1), lane(2), lane(3)])
     }

@@ -77,9 +77,10 @@ impl Matrix {
     }
 
     fn entry(&mut self, row: usize, column: usize) -> &mut f64 {
-        match self.columns <= NARROW {
-            true => &mut self.entries[row * self.columns + column],
-            false => &mut self.entries[(row / ROWS * self.columns + column) * ROWS + row % ROWS],
+        if self.columns <= NARROW {
+            &mut self.entries[row * self.columns + column]
+        } else {
+            &mut self.entries[(row / ROWS * self.columns + column) * ROWS + row % ROWS]
         }
     }
 

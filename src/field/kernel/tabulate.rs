@@ -25,9 +25,10 @@ impl PartPlan {
     fn strips(&self) -> Vec<Strip> {
         let (weights, width) = (&*self.weights, self.components.len());
         let entry = |&(slot, function, component): &(Slot, usize, usize)| {
-            let column = match weights.is_separable {
-                true => weights.column(&weights.terms[function]),
-                false => function,
+            let column = if weights.is_separable {
+                weights.column(&weights.terms[function])
+            } else {
+                function
             };
             (slot, (column * width + component) as u32)
         };

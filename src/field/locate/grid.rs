@@ -228,8 +228,12 @@ impl Grid {
                 self.finer.push((bin, grid));
             }
         }
-        let mut finer = self.finer.iter_mut().filter(|_| depth > 1);
-        finer.try_for_each(|(_, grid)| grid.refine(boxes, depth - 1, budget))
+        if depth > 1 {
+            for (_, grid) in &mut self.finer {
+                grid.refine(boxes, depth - 1, budget)?;
+            }
+        }
+        Ok(())
     }
 
     /// The bin of a point, which must be within the bounds.
@@ -272,6 +276,7 @@ impl Near<'_> {
     /// Appends the boxes that hold the point or all but do, in ascending order.
     #[inline]
     pub fn select(&self, boxes: &mut Vec<u32>) {
+        // The top bit of each byte survives the subtraction only if the point's byte is no less.
         const GUARDS: u64 = 0x8080_8080_8080;
         for (entries, packed) in self.entries.chunks(64).zip(self.packed.chunks(64)) {
             // Without a branch for each, whose outcome the processor could only guess.

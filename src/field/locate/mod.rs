@@ -148,9 +148,12 @@ impl Survey<'_> {
                         self.geometry,
                         (id, &cell, &net),
                         elements,
-                        |patch, bounds| match patch.is_regular || halvings == 0 {
-                            true => made.push((patch, bounds)),
-                            false => curved.push(patch.element),
+                        |patch, bounds| {
+                            if patch.is_regular || halvings == 0 {
+                                made.push((patch, bounds))
+                            } else {
+                                curved.push(patch.element)
+                            }
                         },
                     )?;
                 }

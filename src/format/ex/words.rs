@@ -61,9 +61,10 @@ fn directions(text: &str) -> Option<Vec<Direction<'_>>> {
 
 /// The links that each direction states: the first linked direction names the others.
 fn links(linked: &[bool], axis: usize) -> Vec<usize> {
-    match linked.iter().position(|&linked| linked) == Some(axis) {
-        true => (axis + 1..linked.len()).filter(|&a| linked[a]).map(|a| a + 1).collect(),
-        false => Vec::new(),
+    if linked.iter().position(|&linked| linked) == Some(axis) {
+        (axis + 1..linked.len()).filter(|&a| linked[a]).map(|a| a + 1).collect()
+    } else {
+        Vec::new()
     }
 }
 
@@ -106,14 +107,11 @@ pub(super) fn parse_shape(dimension: usize, text: &str) -> Result<Shape> {
             && shape_words(*shape).into_iter().eq(directions.iter().map(|&(word, _)| word))
             && links_agree(&directions, &linked_axes(*shape))
     };
-    Shape::ALL.into_iter().find(matches).ok_or_else(|| match text.contains("polygon") {
-        true => error!(Unsupported, "polygon shapes, which EX has given up, are not supported"),
-        false => error!(
+    Shape::ALL.into_iter().find(matches).ok_or_else(|| if text.contains("polygon")  { error!(Unsupported, "polygon shapes, which EX has given up, are not supported") } else { error!(
             Read,
             "expected a shape of dimension {dimension}, made of \"line\" and linked \"simplex\" \
              directions as in \"simplex(2)*simplex*line\", found \"{text}\""
-        ),
-    })
+        ) })
 }
 
 /// None unless EX has the basis. Grids are not named by their basis alone.

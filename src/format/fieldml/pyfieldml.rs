@@ -219,13 +219,14 @@ impl Reader {
         };
         let (dimension, shape) = (basis.dimension(), basis.shape());
         let is_hermite = basis.len() > basis.nodes().len();
-        let nodal = match is_hermite {
-            true => layout(
+        let nodal = if is_hermite {
+            layout(
                 Basis::product(&vec![Factor::Lagrange(1); dimension])?,
                 at_nodes((0..1 << dimension).collect()),
                 None,
-            ),
-            false => layout(basis.clone(), at_nodes(places), None),
+            )
+        } else {
+            layout(basis.clone(), at_nodes(places), None)
         };
         let mesh = Mesh {
             dimension,

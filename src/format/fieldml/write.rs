@@ -52,9 +52,10 @@ pub(crate) fn write_with(
     {
         write_extension_library(&path.with_file_name(Library::Extension.href()))?;
     }
-    match has_side_files {
-        true => mover.side_files.commit(document, &model.files())?,
-        false => document.commit()?,
+    if has_side_files {
+        mover.side_files.commit(document, &model.files())?
+    } else {
+        document.commit()?
     }
     Ok(warnings)
 }

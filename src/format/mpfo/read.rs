@@ -179,7 +179,9 @@ impl<'a> Reader<'a> {
         if element.local_name() == "math" {
             math = element;
         }
-        if let Some(id) = element.attribute("id").filter(|_| !math.is_null()) {
+        if let Some(id) = element.attribute("id")
+            && !math.is_null()
+        {
             for scope in [math, std::ptr::null()] {
                 self.math_ids.entry((scope, id.trim())).or_default().push(element);
             }

@@ -117,7 +117,9 @@ impl<'g> Compiler<'g> {
             terms.push(self.expression(input, scope)?);
         }
         match expr.application() {
-            Some((name @ ("sum" | "product"), [_, body])) => self.series(name, &terms, body, scope),
+            Some((name @ ("sum" | "product"), [_, body])) => {
+                self.sum_or_product(name, &terms, body, scope)
+            }
             _ => self.combine(expr, &terms, scope),
         }
     }
@@ -226,7 +228,7 @@ impl<'g> Compiler<'g> {
     }
 
     /// Writes out a sum or a product, term by term.
-    fn series<'a>(
+    fn sum_or_product<'a>(
         &mut self,
         name: &str,
         ends: &[Term<'g>],

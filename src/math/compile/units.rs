@@ -176,10 +176,12 @@ impl<'g> Compiler<'g> {
         let Some(model) = terms.iter().min_by_key(rank) else { return Ok(terms) };
         let complex = terms.iter().any(|term| term.kind == ValueKind::Complex);
         let mut sense = terms.iter().map(|term| term.sense).max().unwrap_or(model.sense);
-        for term in terms.iter().filter(|_| sense != Sense::Open) {
-            if term.kind != model.kind && !(term.is_number() && model.is_number()) {
-                let (a, b) = (model.kind.describe(), term.kind.describe());
-                bail!(Inconsistent, "cannot {verb} {a} and {b}");
+        if sense != Sense::Open {
+            for term in &terms {
+                if term.kind != model.kind && !(term.is_number() && model.is_number()) {
+                    let (a, b) = (model.kind.describe(), term.kind.describe());
+                    bail!(Inconsistent, "cannot {verb} {a} and {b}");
+                }
             }
         }
         let declared =
@@ -254,9 +256,8 @@ impl<'g> Compiler<'g> {
         }
         // A temperature in kelvin stays one when a step in degrees Celsius is added to it.
         let unit = [&a, &b].into_iter().find(|t| kelvin(t)).map(|t| t.unit.clone());
-        let unit =
-            unit.filter(|_| !kelvin(&a) || !kelvin(&b)).filter(|_| a.unit.is_compatible(&b.unit));
         let temperatures = kelvin(&a) && kelvin(&b);
+        let unit = if !temperatures && a.unit.is_compatible(&b.unit) { unit } else { None };
         let both = self.unify(&[a, b], if minus { "subtract" } else { "add" })?;
         let (a, b) = (&both[0], &both[1]);
         let mut sum = a.holding(a.kind, a.re.with(op, b.re)).using(b);
@@ -264,7 +265,9 @@ impl<'g> Compiler<'g> {
             sum.im = a.im.with(op, b.im);
         }
         sum.doubtful |= doubtful;
-        if let Some(unit) = scale.or(unit).filter(|_| sum.sense != Sense::Open) {
+        if let Some(unit) = scale.or(unit)
+            && sum.sense != Sense::Open
+        {
             sum = sum.converted(sum.unit.difference_to(&unit)?, &unit);
         } else if minus && declared && temperatures && !doubtful {
             sum.heat = Heat::Difference;

@@ -87,9 +87,10 @@ impl Draft {
         for batch in self.elements.iter().filter(|batch| batch.set == set) {
             cited.extend(batch.nodes.iter().filter(|&&id| id >= 0 && !listed.contains(id)));
         }
-        Ok(match cited.is_empty() {
-            true => listed,
-            false => Members::union([&listed, &Members::from_unsorted(cited)?]),
+        Ok(if cited.is_empty() {
+            listed
+        } else {
+            Members::union([&listed, &Members::from_unsorted(cited)?])
         })
     }
 

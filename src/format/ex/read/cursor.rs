@@ -219,7 +219,9 @@ impl<'a> Cursor<'a> {
     pub fn identifier(&mut self, what: &str, may_lack: bool) -> Result<i32> {
         let ahead = self.ahead();
         let (mut value, mut digits) = (0, 0);
-        while let Some(digit @ b'0'..=b'9') = ahead.get(digits).filter(|_| digits < 9) {
+        while digits < 9
+            && let Some(digit @ b'0'..=b'9') = ahead.get(digits)
+        {
             value = value * 10 + i32::from(digit - b'0');
             digits += 1;
         }

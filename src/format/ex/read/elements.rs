@@ -76,9 +76,10 @@ impl Reader<'_, '_> {
             self.skip_pairs();
             self.cursor.skip_comments();
         }
-        let fields = match self.cursor.sees("#Fields=") {
-            true => self.declarations(|reader, value_type| reader.mapping(&frame, value_type))?,
-            false => Vec::new(),
+        let fields = if self.cursor.sees("#Fields=") {
+            self.declarations(|reader, value_type| reader.mapping(&frame, value_type))?
+        } else {
+            Vec::new()
         };
         let batches = &mut self.regions[self.region].elements;
         let key = (Some(shape), self.cursor.since(start));

@@ -111,13 +111,18 @@ impl Component<'_> {
     }
 
     fn history(&self, set: NodeSet) -> &NodeHistory<'_> {
-        &self.histories[usize::from(set == NodeSet::Datapoints)]
+        let [nodes, datapoints] = &self.histories;
+        match set {
+            NodeSet::Nodes => nodes,
+            NodeSet::Datapoints => datapoints,
+        }
     }
 
     fn lack(&self, pick: Pick, node: i32, what: &str) -> Error {
-        let hint = match self.histories.iter().all(|history| history.nodes.is_empty()) {
-            true => "; no node has this field, so a node file may be missing",
-            false => "",
+        let hint = if self.histories.iter().all(|history| history.nodes.is_empty()) {
+            "; no node has this field, so a node file may be missing"
+        } else {
+            ""
         };
         error!(
             Inconsistent,

@@ -206,7 +206,9 @@ impl<'a> Reader<'a, '_> {
         let is_used = sums.iter().flatten().any(|term| !term.scales.is_empty());
         mapping.template.local_nodes = frame.local_nodes;
         mapping.template.map = Map::Nodal(sums);
-        if let Some(set) = set.filter(|_| is_used) {
+        if let Some(set) = set
+            && is_used
+        {
             mapping.template.scale_factors = set.columns.len();
             mapping.first_scale = set.columns.start;
             mapping.shared = Shared::all(&mapping.template, &set.identifiers);

@@ -79,9 +79,10 @@ impl Reader<'_, '_> {
     /// Reads a header, if one comes next, and gives the position of its batch.
     pub(super) fn node_header(&mut self) -> Result<usize> {
         let start = self.cursor.at;
-        let fields = match self.cursor.sees("#Fields=") {
-            true => self.declarations(Self::parameters)?,
-            false => Vec::new(),
+        let fields = if self.cursor.sees("#Fields=") {
+            self.declarations(Self::parameters)?
+        } else {
+            Vec::new()
         };
         let region = &mut self.regions[self.region];
         let key = (None, self.cursor.since(start));
@@ -144,9 +145,10 @@ impl Reader<'_, '_> {
         if count >= DERIVATIVES.len() {
             bail!(Read, "expected at most 7 derivatives, found {count}");
         }
-        let derivatives: Vec<u8> = match self.cursor.sees("(") {
-            true => self.label_list()?.iter().map(|label| label.derivative).collect(),
-            false => (1..=count as u8).collect(),
+        let derivatives: Vec<u8> = if self.cursor.sees("(") {
+            self.label_list()?.iter().map(|label| label.derivative).collect()
+        } else {
+            (1..=count as u8).collect()
         };
         if derivatives.len() != count {
             bail!(Read, "expected labels for {count} derivatives, found {}", derivatives.len());

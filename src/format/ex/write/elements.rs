@@ -300,7 +300,7 @@ impl<'a> Writer<'a, '_> {
         own.sort_by_key(|(order, _)| *order);
         // Even a map of zeros alone must stand at a local node.
         let listed: usize = lists.nodes.iter().map(|list| list.columns.len()).sum();
-        let local_nodes = listed.max(usize::from(is_nodal));
+        let local_nodes = if is_nodal { listed.max(1) } else { listed };
         let body = lists.text(local_nodes) + &self.declarations(&entries)?;
         self.header(shape, &body);
 

@@ -89,7 +89,7 @@ impl<'a> Writer<'a, '_> {
             }
             let (data, count) = match &entry.field.kind {
                 FieldKind::General => continue,
-                FieldKind::Constant(series) => (&series.steps[0], entry.field.components.len()),
+                FieldKind::Constant(values) => (&values.steps[0], entry.field.components.len()),
                 FieldKind::Indexed { table, .. } => (table, table.len()),
             };
             let loaded = self.load(entry.field, data)?;

@@ -65,24 +65,24 @@ fn fit_field(field: &mut FieldData, version: ExVersion, report: &mut Report) -> 
     }
     let is_number = matches!(field.value_type, ValueType::Real | ValueType::Integer);
     let is_general = matches!(field.kind, FieldKind::General);
-    if let FieldKind::Constant(series) = &mut field.kind {
-        keep_first_time(series, "constant fields", &mut warn);
-        if series.steps[0].len() > field.components.len() {
+    if let FieldKind::Constant(over_time) = &mut field.kind {
+        keep_first_time(over_time, "constant fields", &mut warn);
+        if over_time.steps[0].len() > field.components.len() {
             warn("only the first row of its values is written, as a constant");
         }
     }
     field.at_nodes.retain(|block| !block.nodes.is_empty());
-    for series in field.at_nodes.iter_mut().map(|block| &mut block.values) {
+    for over_time in field.at_nodes.iter_mut().map(|block| &mut block.values) {
         if !is_number || !is_general {
-            keep_first_time(series, "strings and locations", &mut warn);
-        } else if version == ExVersion::V1 && series.steps.len() > 1 {
+            keep_first_time(over_time, "strings and locations", &mut warn);
+        } else if version == ExVersion::V1 && over_time.steps.len() > 1 {
             bail!(Unsupported, "version 1 cannot hold values that vary with time");
         } else if version == ExVersion::V1 {
-            keep_first_time(series, "the nodes of version 1", &mut warn);
+            keep_first_time(over_time, "the nodes of version 1", &mut warn);
         }
         for later in (1..series.times.len()).rev() {
-            if series.times[later - 1] >= series.times[later] {
-                series.times[later - 1] = series.times[later].next_down();
+            if over_time.times[later - 1] >= over_time.times[later] {
+                over_time.times[later - 1] = over_time.times[later].next_down();
                 warn("EX's times must increase, so of two equal ones the first is a shade earlier");
             }
         }
@@ -105,13 +105,13 @@ fn fit_field(field: &mut FieldData, version: ExVersion, report: &mut Report) -> 
         false
     });
     for piece in on_meshes.iter_mut().flat_map(|on| &mut on.pieces) {
-        if let Some(series) = &mut piece.values {
-            keep_first_time(series, "the values of elements", &mut warn);
+        if let Some(over_time) = &mut piece.values {
+            keep_first_time(over_time, "the values of elements", &mut warn);
         }
         let template = &piece.layout.template;
         if !bases::is_held(template, field.value_type) {
             let converted = bases::convert(field, piece)?;
-            let varies = field.series().any(|series| series.steps.len() > 1);
+            let varies = field.series().any(|over_time| over_time.steps.len() > 1);
             if piece.values.is_none() && converted.values.is_some() && varies {
                 let basis = template.basis.name();
                 warn(&format!("its {basis} elements are written as grids, at the first time only"));
@@ -126,14 +126,14 @@ fn fit_field(field: &mut FieldData, version: ExVersion, report: &mut Report) -> 
     Ok(())
 }
 
-fn keep_first_time(series: &mut TimeSteps, what: &str, warn: &mut impl FnMut(&str)) {
-    if let Some(time) = std::mem::take(&mut series.times).first() {
-        let count = series.steps.len();
+fn keep_first_time(over_time: &mut TimeSteps, what: &str, warn: &mut impl FnMut(&str)) {
+    if let Some(time) = std::mem::take(&mut over_time.times).first() {
+        let count = over_time.steps.len();
         warn(&format!(
             "EX has no times for {what}, so of {count} step(s) only the one at time {time} is \
              written, as steady"
         ));
-        series.steps.truncate(1);
+        over_time.steps.truncate(1);
     }
 }
 

@@ -76,7 +76,9 @@ pub(super) fn component_text(
     };
     let blocks = blocks(&template.basis, sums, placement);
     let mut text = format!(" {basis}, {mode}, standard node based.");
-    if let Some(set) = placement.set.as_ref().filter(|_| version != ExVersion::V1) {
+    if let Some(set) = placement.set.as_ref()
+        && version != ExVersion::V1
+    {
         text += &format!(" scale factor set={set}");
     }
     let count = match version {

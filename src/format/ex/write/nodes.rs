@@ -67,8 +67,10 @@ impl<'a> Writer<'a, '_> {
     pub(super) fn nodes(&mut self, set: NodeSet) -> Result<()> {
         let (region, all) = (self.region, self.region.node_set(set));
         let is_unplaced = |f: &&FieldData| f.at_nodes.is_empty() && f.on_meshes.is_empty();
-        let unplaced = region.fields.iter().filter(is_unplaced).filter(|_| set == NodeSet::Nodes);
-        let unplaced: Vec<&FieldData> = unplaced.collect();
+        let unplaced: Vec<&FieldData> = match set {
+            NodeSet::Nodes => region.fields.iter().filter(is_unplaced).collect(),
+            NodeSet::Datapoints => Vec::new(),
+        };
         if all.is_empty() && unplaced.is_empty() {
             return Ok(());
         }
@@ -103,8 +105,10 @@ impl<'a> Writer<'a, '_> {
     }
 
     fn listings(&self, field: &FieldData, slots: &[(Label, usize)]) -> Result<Vec<Listing>> {
-        let is_general = matches!(field.kind, FieldKind::General);
-        let components = (0..field.components.len()).filter(|_| is_general);
+        if !matches!(field.kind, FieldKind::General) {
+            return Ok(Vec::new());
+        }
+        let components = 0..field.components.len();
         components.map(|component| Listing::new(slots, component, self.version)).collect()
     }
 

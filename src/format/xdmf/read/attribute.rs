@@ -260,7 +260,8 @@ fn plain(
     let center = centers.find(|center| center.eq_ignore_ascii_case(said));
     let center = match holder {
         Holder::Grid => center.ok_or_else(|| error!(Unsupported, "unknown Center {said:?}"))?,
-        Holder::Set { has_cells, .. } => ["Node", "Cell"][usize::from(has_cells)],
+        Holder::Set { has_cells: true, .. } => "Cell",
+        Holder::Set { has_cells: false, .. } => "Node",
     };
     let (rows, members) = match (holder, center) {
         (Holder::Set { indices, members, .. }, _) => (indices.len(), members.clone()),

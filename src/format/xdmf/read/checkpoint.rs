@@ -11,7 +11,14 @@ use crate::error::{Result, bail};
 use crate::format::xdmf::outline::CENTER;
 use crate::limits::{self, Limit};
 
-/// Each degree of freedom of DOLFIN's quadratic simplices lies between two vertices.
+// Each degree of freedom of DOLFIN's quadratic simplices lies between two vertices. The vertices
+// come first, and a triangle's edges follow in the order of the vertices opposite them.
+//
+//   2
+//   | \
+//   4   3
+//   |     \
+//   0--5---1
 const LINE: &[[usize; 2]] = &[[0, 0], [1, 1], [0, 1]];
 const TRIANGLE: &[[usize; 2]] = &[[0, 0], [1, 1], [2, 2], [1, 2], [0, 2], [0, 1]];
 const TETRAHEDRON: &[[usize; 2]] =
@@ -125,11 +132,10 @@ impl Function {
             vec![f64::NAN; if is_nodal { self.points * self.width } else { indices.len() }];
         for (cell, row) in rows.into_iter().enumerate() {
             for (function, &own) in self.order.iter().enumerate() {
-                let target = match is_nodal {
-                    true => {
-                        nodes[cell * self.block.width + self.block.columns[function]] as usize - 1
-                    }
-                    false => cell * self.order.len() + function,
+                let target = if is_nodal {
+                    nodes[cell * self.block.width + self.block.columns[function]] as usize - 1
+                } else {
+                    cell * self.order.len() + function
                 };
                 for component in 0..self.width {
                     values[target * self.width + component] =
@@ -146,7 +152,8 @@ impl Function {
             (vec![usize::MAX; self.points + 1], self.block.basis.dimension() + 1);
         rows.iter().zip(nodes.chunks(self.block.width)).all(|(row, nodes)| {
             row.iter().zip(nodes).take(vertices.min(self.order.len())).all(|(&index, &node)| {
-                [usize::MAX, index].contains(&std::mem::replace(&mut found[node as usize], index))
+                let earlier = std::mem::replace(&mut found[node as usize], index);
+                earlier == usize::MAX || earlier == index
             })
         })
     }

@@ -20,7 +20,7 @@ use crate::mesh::{
 /// Arrays in the order of their times, or one array without a time.
 pub(super) type Steps = Vec<(Option<f64>, Data)>;
 
-fn series(mut steps: Steps) -> TimeSteps {
+fn time_steps(mut steps: Steps) -> TimeSteps {
     let kind = steps.iter().map(|(_, data)| data.kind()).fold(NumberKind::Int, NumberKind::wider);
     let is_steady = steps.len() > 1 && steps.iter().all(|(_, data)| data.is_same(&steps[0].1));
     if is_steady || steps[0].0.is_none() && steps.len() == 1 {
@@ -139,7 +139,7 @@ impl Level {
 }
 
 fn field(attribute: Attribute, steps: Steps, levels: &[Level], points: usize) -> Result<FieldData> {
-    let (Attribute { name, support, width, notes, .. }, values) = (attribute, series(steps));
+    let (Attribute { name, support, width, notes, .. }, values) = (attribute, time_steps(steps));
     let is_real = values.steps[0].kind() == NumberKind::Real;
     let mut field = FieldData {
         name,

@@ -23,14 +23,14 @@ use crate::format::xdmf::outline::{COORDINATES, Collection, Grid, Grouping, Leaf
 #[derive(Clone, Default)]
 struct Surroundings<'d> {
     time: Option<f64>,
-    /// The position in the nearest series, which is the time of a step that has none.
+    /// The position in the nearest temporal collection, which is the time of a step that has none.
     step: Option<usize>,
-    series: Option<usize>,
+    temporal: Option<usize>,
     /// A collection's own topology, geometry and attributes.
     shared: Vec<Node<'d>>,
 }
 
-/// For each series, how many leaves its current step has had.
+/// For each temporal collection, how many leaves its current step has had.
 type Slots = FxHashMap<usize, usize>;
 
 fn label(node: Node) -> String {
@@ -150,17 +150,17 @@ impl<'d> Reader<'d> {
                 _ => {}
             }
         }
-        let is_series = collection.grouping == Grouping::Temporal;
-        if is_series {
-            self.series_count += 1;
-            around.series = Some(self.series_count);
+        let is_temporal = collection.grouping == Grouping::Temporal;
+        if is_temporal {
+            self.temporal_count += 1;
+            around.temporal = Some(self.temporal_count);
         } else {
             collection.time = around.time;
         }
-        let (series, outer_time) = (self.series_count, around.time);
+        let (temporal, outer_time) = (self.temporal_count, around.time);
         for (step, grid) in grids.into_iter().enumerate() {
-            if is_series {
-                slots.insert(series, 0);
+            if is_temporal {
+                slots.insert(temporal, 0);
                 (around.step, around.time) = (Some(step), times.get(step).copied().or(outer_time));
             }
             collection.grids.push(self.grid(grid, &around, slots)?);
@@ -188,17 +188,21 @@ impl<'d> Reader<'d> {
         contents.leaf.time = time.or(around.step.map(|step| step as f64)).map(|time| time + 0.0);
         contents.field_names.claim(COORDINATES, "");
         let mesh = self.mesh(target, &around.shared)?;
-        let added = node.children().filter(|_| node.id != target.id);
-        for child in target.children().chain(added).chain(around.shared.iter().copied()) {
+        let mut children: Vec<_> = target.children().collect();
+        if node.id != target.id {
+            children.extend(node.children());
+        }
+        children.extend(&around.shared);
+        for child in children {
             if matches!(child.tag(), "Topology" | "Geometry") {
                 contents.leaf.kept.extend(self.information(child)?);
             }
             self.add_part(child, &mesh, &what, &mut contents)?;
         }
-        let track = around.series.map(|series| -> Track {
-            let slot = slots.entry(series).or_default();
+        let track = around.temporal.map(|temporal| -> Track {
+            let slot = slots.entry(temporal).or_default();
             *slot += 1;
-            (series, *slot)
+            (temporal, *slot)
         });
         let repeats_a_time = self.regions.add(mesh, &mut contents, track)?;
         if repeats_a_time {

@@ -157,10 +157,11 @@ impl Document {
             return Ok(found.clone());
         }
         let mut found = Vec::new();
-        for view in [View::AsWritten, View::Included].into_iter().skip(usize::from(file != own)) {
-            if found.is_empty() {
-                found = self.point(top, view, &key.1)?;
-            }
+        if file == own {
+            found = self.point(top, View::AsWritten, &key.1)?;
+        }
+        if found.is_empty() {
+            found = self.point(top, View::Included, &key.1)?;
         }
         if found.is_empty() {
             bail!(Read, "the pointer finds no element");

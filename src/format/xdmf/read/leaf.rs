@@ -89,8 +89,9 @@ pub(super) struct Contents {
     pub attributes: Vec<Attribute>,
     pub sets: IndexMap<String, Set>,
     pub field_names: Names,
-    /// For sets of nodes and for sets of cells. One of each can make a group together.
-    set_names: [Names; 2],
+    /// A set of nodes and a set of cells may share a name, and then make one group.
+    node_set_names: Names,
+    cell_set_names: Names,
 }
 
 impl Contents {
@@ -104,9 +105,14 @@ impl Contents {
 
     /// Returns the name that its group gets.
     pub fn add_set(&mut self, name: &str, has_cells: bool, members: Members) -> String {
-        let name = self.set_names[usize::from(has_cells)].claim(name, "set");
+        let names = if has_cells { &mut self.cell_set_names } else { &mut self.node_set_names };
+        let name = names.claim(name, "set");
         let set = self.sets.entry(name.clone()).or_default();
-        *(if has_cells { &mut set.cells } else { &mut set.nodes }) = members;
+        if has_cells {
+            set.cells = members;
+        } else {
+            set.nodes = members;
+        }
         name
     }
 }

@@ -26,7 +26,7 @@ const VISIT_COST: usize = 64;
 pub(super) struct Reader<'d> {
     pub document: &'d Document,
     pub regions: Regions,
-    /// By a key that the same fault has in every step of a series.
+    /// By a key that the same fault has in every step of a temporal collection.
     pub warnings: IndexMap<String, Diagnostic>,
     /// Warnings that are withdrawn if another item uses the rest of the file.
     pub half_used_files: IndexMap<PathBuf, Diagnostic>,
@@ -41,7 +41,7 @@ pub(super) struct Reader<'d> {
     ancestors: Vec<NodeId>,
     visited: FxHashSet<NodeId>,
     repeated: usize,
-    pub series_count: usize,
+    pub temporal_count: usize,
 }
 
 impl<'d> Reader<'d> {
@@ -60,7 +60,7 @@ impl<'d> Reader<'d> {
             ancestors: Vec::new(),
             visited: Default::default(),
             repeated: 0,
-            series_count: 0,
+            temporal_count: 0,
         }
     }
 

@@ -17,14 +17,16 @@ use crate::mesh::{Dataset, Region};
 /// A grid is compared with the first region of its size, and with this many of the latest.
 const LATEST: usize = 3;
 
-/// A series, and a leaf's position within each of its steps.
+/// A temporal collection, and a leaf's position within each of its steps.
 pub(super) type Track = (usize, usize);
 
 /// A time as a key that sorts as the time does. None, for what is steady, comes first.
 type Moment = Option<i64>;
 
 fn moment(time: Option<f64>) -> Moment {
-    time.map(|time| time.to_bits() as i64).map(|bits| if bits < 0 { bits ^ i64::MAX } else { bits })
+    // The bits of reals rise with their magnitude, so those of negative ones are reversed.
+    let bits = time?.to_bits() as i64;
+    Some(if bits < 0 { bits ^ i64::MAX } else { bits })
 }
 
 type Timed<T> = BTreeMap<Moment, (Option<f64>, T)>;
@@ -122,9 +124,10 @@ impl Draft {
     }
 
     fn finish(self) -> Result<Region> {
-        let coordinates = match self.is_moving {
-            true => steps(self.points, |points| points.coordinates),
-            false => vec![(None, self.mesh.points.coordinates.clone())],
+        let coordinates = if self.is_moving {
+            steps(self.points, |points| points.coordinates)
+        } else {
+            vec![(None, self.mesh.points.coordinates.clone())]
         };
         let attributes =
             self.attributes.into_values().map(|(first, all)| (first, steps(all, |data| data)));
@@ -144,7 +147,7 @@ pub(super) struct Regions {
 
 impl Regions {
     /// Puts a grid into a region, and names that in its leaf. Returns whether it had to leave its
-    /// series because another step has its time.
+    /// temporal collection because another step has its time.
     pub fn add(
         &mut self,
         mesh: Mesh,

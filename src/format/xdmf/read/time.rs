@@ -14,7 +14,7 @@ pub(super) enum Time {
 }
 
 impl<'d> Reader<'d> {
-    /// The time in `grid`. `steps` is the number of its grids, if it may be a series.
+    /// The time in `grid`. `steps` is the number of its grids, if it may be a temporal collection.
     pub fn time(
         &mut self,
         grid: Node<'d>,

@@ -279,11 +279,12 @@ fn mixed(item: &Item, numbering: Numbering) -> Result<Cells> {
         let len = elements.len() * width;
         let nodes = Data::lazy(len, NumberKind::Int, move || {
             let mut ids = limits::reserve(len)?;
-            let keep = |kind: &CellType, indices: &[i64]| match (kind.code, indices.len())
-                == (code, width)
-            {
-                true => numbering.append(indices, &mut ids),
-                false => Ok(()),
+            let keep = |kind: &CellType, indices: &[i64]| {
+                if (kind.code, indices.len()) == (code, width) {
+                    numbering.append(indices, &mut ids)
+                } else {
+                    Ok(())
+                }
             };
             walk(&source, keep).map_err(|error| source.place.locate(error))?;
             Ok(ids.into())

@@ -231,7 +231,10 @@ impl<'d> Search<'d> {
                         waiting.extend(self.document.children(next, self.view).iter().rev());
                     }
                 }
-                found.split_off(usize::from(axis == Axis::Descendant))
+                if axis == Axis::Descendant {
+                    found.remove(0);
+                }
+                found
             }
         }
     }
