@@ -14,7 +14,7 @@ use crate::limits;
 const PIECE: usize = 1 << 16;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Class {
+pub(crate) enum NumberClass {
     Signed,
     Unsigned,
     Real,
@@ -27,7 +27,7 @@ pub(crate) struct Binary {
     pub folder: Folder,
     /// The bytes before the first number.
     pub offset: u64,
-    pub class: Class,
+    pub class: NumberClass,
     /// The bytes of one number.
     pub width: usize,
     pub is_big_endian: bool,
@@ -38,7 +38,7 @@ impl Binary {
     pub fn capacity(&self) -> Result<usize> {
         if !matches!(
             (self.class, self.width),
-            (_, 4 | 8) | (Class::Signed | Class::Unsigned, 1 | 2)
+            (_, 4 | 8) | (NumberClass::Signed | NumberClass::Unsigned, 1 | 2)
         ) {
             bail!(Unsupported, "numbers of this type cannot have {} bytes", self.width);
         }
@@ -62,20 +62,26 @@ impl Binary {
 
     fn kind(&self) -> NumberKind {
         match (self.class, self.width) {
-            (Class::Real, _) => NumberKind::Real,
-            (_, ..4) | (Class::Signed, 4) => NumberKind::Int,
+            (NumberClass::Real, _) => NumberKind::Real,
+            (_, ..4) | (NumberClass::Signed, 4) => NumberKind::Int,
             _ => NumberKind::Long,
         }
     }
 
     fn read(&self, range: Range<usize>) -> Result<Values> {
         Ok(match (self.class, self.width) {
-            (Class::Real, 4) => self.decode(range, |b| f64::from(f32::from_le_bytes(b)))?.into(),
-            (Class::Real, _) => self.decode(range, f64::from_le_bytes)?.into(),
-            (Class::Signed, 1) => self.decode(range, |b| i32::from(i8::from_le_bytes(b)))?.into(),
-            (Class::Signed, 2) => self.decode(range, |b| i32::from(i16::from_le_bytes(b)))?.into(),
-            (Class::Signed, 4) => self.decode(range, i32::from_le_bytes)?.into(),
-            (Class::Signed, _) => self.decode(range, i64::from_le_bytes)?.into(),
+            (NumberClass::Real, 4) => {
+                self.decode(range, |b| f64::from(f32::from_le_bytes(b)))?.into()
+            }
+            (NumberClass::Real, _) => self.decode(range, f64::from_le_bytes)?.into(),
+            (NumberClass::Signed, 1) => {
+                self.decode(range, |b| i32::from(i8::from_le_bytes(b)))?.into()
+            }
+            (NumberClass::Signed, 2) => {
+                self.decode(range, |b| i32::from(i16::from_le_bytes(b)))?.into()
+            }
+            (NumberClass::Signed, 4) => self.decode(range, i32::from_le_bytes)?.into(),
+            (NumberClass::Signed, _) => self.decode(range, i64::from_le_bytes)?.into(),
             (_, 1) => self.decode(range, |b| i32::from(u8::from_le_bytes(b)))?.into(),
             (_, 2) => self.decode(range, |b| i32::from(u16::from_le_bytes(b)))?.into(),
             (_, 4) => self.decode(range, |b| i64::from(u32::from_le_bytes(b)))?.into(),
@@ -121,7 +127,7 @@ impl Binary {
 mod tests {
     use super::*;
 
-    fn load(bytes: &[u8], class: Class, width: usize, is_big_endian: bool) -> Result<Values> {
+    fn load(bytes: &[u8], class: NumberClass, width: usize, is_big_endian: bool) -> Result<Values> {
         let dir = tempfile::tempdir().unwrap();
         let path = dir.path().join("a.bin");
         std::fs::write(&path, [b"xyz", bytes].concat()).unwrap();
@@ -136,23 +142,26 @@ mod tests {
             let mut bytes = [vec![0; width], vec![0xfe], vec![0xff; width - 1]].concat();
             for is_big in [false, true] {
                 let value = |class| load(&bytes, class, width, is_big).unwrap().longs().unwrap()[0];
-                assert_eq!((value(Class::Signed), value(Class::Unsigned)), (-2, unsigned));
+                assert_eq!(
+                    (value(NumberClass::Signed), value(NumberClass::Unsigned)),
+                    (-2, unsigned)
+                );
                 bytes[width..].reverse();
             }
         }
         let singles = [0f32, 1.5].map(f32::to_be_bytes).concat();
-        assert_eq!(load(&singles, Class::Real, 4, true).unwrap(), vec![1.5].into());
+        assert_eq!(load(&singles, NumberClass::Real, 4, true).unwrap(), vec![1.5].into());
         let doubles = [0f64, 0.1].map(f64::to_le_bytes).concat();
-        assert_eq!(load(&doubles, Class::Real, 8, false).unwrap(), vec![0.1].into());
+        assert_eq!(load(&doubles, NumberClass::Real, 8, false).unwrap(), vec![0.1].into());
     }
 
     #[test]
     fn short_files_and_huge_values_are_refused() {
         assert_eq!(
-            load(&[0; 15], Class::Real, 8, false).unwrap_err().kind(),
+            load(&[0; 15], NumberClass::Real, 8, false).unwrap_err().kind(),
             ErrorKind::UnexpectedEnd
         );
-        assert!(load(&[0xff; 16], Class::Unsigned, 8, false).is_err());
-        assert_eq!(load(&[0xff; 16], Class::Signed, 8, false).unwrap(), vec![-1i64].into());
+        assert!(load(&[0xff; 16], NumberClass::Unsigned, 8, false).is_err());
+        assert_eq!(load(&[0xff; 16], NumberClass::Signed, 8, false).unwrap(), vec![-1i64].into());
     }
 }

@@ -157,13 +157,13 @@ from_vec!(i32 => Int, i64 => Long, f64 => Real);
 
 /// Values that are remembered only for as long as someone uses them.
 #[derive(Default)]
-struct Cache {
+struct WeakValues {
     ints: Weak<Vec<i32>>,
     longs: Weak<Vec<i64>>,
     reals: Weak<Vec<f64>>,
 }
 
-impl Cache {
+impl WeakValues {
     fn get(&self) -> Option<Values> {
         (self.ints.upgrade().map(Values::Int))
             .or_else(|| self.longs.upgrade().map(Values::Long))
@@ -179,13 +179,13 @@ impl Cache {
     }
 }
 
-type Loader = dyn Fn(Range<usize>) -> Result<Values> + Send + Sync;
+type RangeLoader = dyn Fn(Range<usize>) -> Result<Values> + Send + Sync;
 
 struct Lazy {
     len: usize,
     kind: NumberKind,
-    load: Box<Loader>,
-    cache: Mutex<Cache>,
+    load: Box<RangeLoader>,
+    cache: Mutex<WeakValues>,
     lattice: Option<Vec<usize>>,
 }
 
@@ -227,7 +227,7 @@ impl Data {
     fn deferred(
         len: usize,
         kind: NumberKind,
-        load: Box<Loader>,
+        load: Box<RangeLoader>,
         lattice: Option<Vec<usize>>,
     ) -> Self {
         Self(Repr::Lazy(Arc::new(Lazy { len, kind, load, cache: Mutex::default(), lattice })))

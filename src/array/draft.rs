@@ -10,7 +10,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use crate::error::{Result, bail};
 use crate::io::replace::{Replacement, write_error};
 
-static DRAFTS: Mutex<Vec<(PathBuf, Weak<Draft>)>> = Mutex::new(Vec::new());
+static DRAFTS: Mutex<Vec<(PathBuf, Weak<FileDraft>)>> = Mutex::new(Vec::new());
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
@@ -26,13 +26,13 @@ fn identity(path: &Path) -> PathBuf {
 }
 
 /// New content for a file, which several writers can share.
-pub(super) struct Draft {
+pub(super) struct FileDraft {
     target: PathBuf,
     /// None once the content is in place, and an error if that failed.
     state: Mutex<Result<Option<Replacement>>>,
 }
 
-impl Draft {
+impl FileDraft {
     pub fn begin(path: &Path) -> Result<Arc<Self>> {
         let key = identity(path);
         let state = Mutex::new(Ok(Some(Replacement::begin(path)?)));

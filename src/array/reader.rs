@@ -6,9 +6,9 @@ use std::sync::Arc;
 use bytes::Bytes;
 
 use super::cell::{Cell, Number, copy_exactly};
-use super::hdf5::{BlockReader, Dataset};
+use super::hdf5::{BlockReader, Hdf5Dataset};
 use super::text::{Input, Stream};
-use super::window::{Frame, Window};
+use super::window::{SizedWindow, Window};
 use super::{Data, NumberKind, Sharing, Values};
 use crate::error::{Result, bail, error};
 use crate::io::folder::Folder;
@@ -34,7 +34,7 @@ pub(crate) enum Store {
     Memory(Data),
 }
 
-enum Source {
+enum OpenStore {
     Text(Box<Stream>),
     Hdf5(Box<BlockReader>),
     Memory(Data, Option<Values>),
@@ -42,8 +42,8 @@ enum Source {
 
 /// Reads blocks of one array, in any order.
 pub(crate) struct ArrayReader {
-    frame: Frame,
-    source: Source,
+    frame: SizedWindow,
+    source: OpenStore,
     sharing: Sharing,
 }
 
@@ -55,28 +55,28 @@ impl ArrayReader {
             Store::Text { bytes, file, first_line } => Input::inline(bytes, file, first_line),
             Store::TextFile(path) => Input::open(&path)?,
             Store::Hdf5 { path, folder } => {
-                let dataset = Dataset::open(&path, &window.location, &folder)?;
+                let dataset = Hdf5Dataset::open(&path, &window.location, &folder)?;
                 let shape = dataset.shape();
                 if shape.len() != rank {
                     let cause = error!(Read, "it has rank {}, and its source {rank}", shape.len());
                     return Err(dataset.place(cause));
                 }
-                let frame = Frame::new(shape.to_vec(), &window)?;
-                let source = Source::Hdf5(Box::new(BlockReader::new(dataset, &frame)));
+                let frame = SizedWindow::new(shape.to_vec(), &window)?;
+                let source = OpenStore::Hdf5(Box::new(BlockReader::new(dataset, &frame)));
                 return Ok(Self { frame, source, sharing: Sharing::NONE });
             }
             Store::Memory(data) => {
                 let frame = Self::flat_frame(&window)?;
                 return Ok(Self {
                     frame,
-                    source: Source::Memory(data, None),
+                    source: OpenStore::Memory(data, None),
                     sharing: Sharing::NONE,
                 });
             }
         };
         let frame = Self::flat_frame(&window)?;
         let stream = Stream::new(input, window.location, &frame.shape);
-        Ok(Self { frame, source: Source::Text(Box::new(stream)), sharing: Sharing::NONE })
+        Ok(Self { frame, source: OpenStore::Text(Box::new(stream)), sharing: Sharing::NONE })
     }
 
     /// Joins the readers that all ranks have tried to open on one HDF5 dataset.
@@ -85,8 +85,8 @@ impl ArrayReader {
         let choices = (&frame.shape, sharing.is_collective);
         sharing.ranks.expect_same(choices, "the dataset that they open, or in how they open it")?;
         source = match source {
-            Source::Hdf5(reader) if sharing.is_collective => {
-                Source::Hdf5(Box::new(reader.collective(sharing.ranks)?))
+            OpenStore::Hdf5(reader) if sharing.is_collective => {
+                OpenStore::Hdf5(Box::new(reader.collective(sharing.ranks)?))
             }
             other => other,
         };
@@ -98,12 +98,12 @@ impl ArrayReader {
     }
 
     /// The raw row count of a flat stream shapes nothing, so a window may go past it.
-    fn flat_frame(window: &Window) -> Result<Frame> {
+    fn flat_frame(window: &Window) -> Result<SizedWindow> {
         let mut shape = window.declared_shape();
         if window.sizes[0] > 0 {
             shape[0] = shape[0].max(window.offsets[0].saturating_add(window.sizes[0]));
         }
-        Frame::new(shape, window)
+        SizedWindow::new(shape, window)
     }
 
     /// The sizes of the visible window.
@@ -112,7 +112,7 @@ impl ArrayReader {
     }
 
     pub fn is_hdf5(&self) -> bool {
-        matches!(self.source, Source::Hdf5(_))
+        matches!(self.source, OpenStore::Hdf5(_))
     }
 
     /// Reads a block of the window, row-major, into a buffer of exactly its size.
@@ -124,7 +124,7 @@ impl ArrayReader {
         out: &mut [T],
     ) -> Result<()> {
         let checked = self.sharing.check_block(&self.frame, offsets, sizes, out.len());
-        if let (Sharing { ranks, is_collective: true }, Source::Hdf5(reader)) =
+        if let (Sharing { ranks, is_collective: true }, OpenStore::Hdf5(reader)) =
             (self.sharing, &self.source)
         {
             ranks.agree(checked)?;
@@ -135,11 +135,11 @@ impl ArrayReader {
             return Ok(());
         }
         match &mut self.source {
-            Source::Text(stream) => {
+            OpenStore::Text(stream) => {
                 self.frame.runs(offsets, sizes).fill(out, |start, out| stream.read(start, out))
             }
-            Source::Hdf5(reader) => reader.read(&self.frame, offsets, sizes, out),
-            Source::Memory(data, held) => {
+            OpenStore::Hdf5(reader) => reader.read(&self.frame, offsets, sizes, out),
+            OpenStore::Memory(data, held) => {
                 let values = match held {
                     Some(values) => values,
                     None => held.insert(data.load()?),
@@ -168,7 +168,7 @@ impl ArrayReader {
 
     /// Reads the whole window. Memory is taken only as the stored data proves to be there.
     pub fn read_all(&mut self, kind: NumberKind) -> Result<Values> {
-        let Frame { shape, extents, origin } = &self.frame;
+        let SizedWindow { shape, extents, origin } = &self.frame;
         let is_described = self.is_hdf5() || shape.iter().any(|&size| size > 0);
         if is_described && shape[0] == 0 && extents[0] == 0 {
             return Values::join(kind, &[]);
@@ -178,17 +178,17 @@ impl ArrayReader {
         let runs = self.frame.runs(&offsets, extents);
         let starts = (0..runs.count).map(|run| runs.start(run));
         match &mut self.source {
-            Source::Text(stream) => Ok(match kind {
+            OpenStore::Text(stream) => Ok(match kind {
                 NumberKind::Int => collect::<i32>(stream, starts, runs.len, count)?.into(),
                 NumberKind::Long => collect::<i64>(stream, starts, runs.len, count)?.into(),
                 NumberKind::Real => collect::<f64>(stream, starts, runs.len, count)?.into(),
             }),
-            Source::Hdf5(reader) => {
+            OpenStore::Hdf5(reader) => {
                 let dataset = reader.dataset();
                 let values = dataset.read(origin, None, extents)?;
                 values.to_kind(kind).map_err(|error| dataset.place(error))
             }
-            Source::Memory(data, _) => {
+            OpenStore::Memory(data, _) => {
                 let (first, end) = (runs.start(0), runs.start(runs.count - 1) + runs.len);
                 expect_values(data.len(), end)?;
                 let span = data.load_range(first..end)?;

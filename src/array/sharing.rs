@@ -1,6 +1,6 @@
 //! How the ranks of a parallel program share an array.
 
-use super::window::{Frame, expect_buffer};
+use super::window::{SizedWindow, expect_buffer};
 use crate::error::Result;
 use crate::mpi::Ranks;
 
@@ -24,7 +24,7 @@ impl Sharing {
     #[inline]
     pub(super) fn check_block(
         &self,
-        frame: &Frame,
+        frame: &SizedWindow,
         offsets: &[usize],
         sizes: &[usize],
         len: usize,

@@ -33,14 +33,14 @@ impl Window {
 
 /// A window whose sizes are all known.
 #[derive(Clone, Debug)]
-pub(super) struct Frame {
+pub(super) struct SizedWindow {
     /// Of the stored array.
     pub shape: Vec<usize>,
     pub origin: Vec<usize>,
     pub extents: Vec<usize>,
 }
 
-impl Frame {
+impl SizedWindow {
     /// `window` on an array of `shape`.
     pub fn new(shape: Vec<usize>, window: &Window) -> Result<Self> {
         let axes = shape.iter().zip(&window.offsets).zip(&window.sizes);

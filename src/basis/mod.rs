@@ -38,17 +38,17 @@ const MAX_FUNCTIONS: usize = 1 << 24;
 /// The functions are in EX's order: by node, with xi1 varying fastest among the nodes, and within
 /// a node by ascending [`Function::derivative`].
 #[derive(Clone)]
-pub(crate) struct Basis(Arc<Inner>);
+pub(crate) struct Basis(Arc<BasisData>);
 
-struct Inner {
-    kind: Kind,
+struct BasisData {
+    kind: Construction,
     len: usize,
     /// Made on first use, so that merely naming a huge grid costs nothing.
     tables: OnceLock<Tables>,
 }
 
 #[derive(PartialEq, Eq, Hash)]
-enum Kind {
+enum Construction {
     /// One factor for each direction. A point has none.
     Product(Vec<Factor>),
     Special(Special),
@@ -72,15 +72,15 @@ pub(crate) struct Function {
 }
 
 impl Basis {
-    fn new(kind: Kind, len: usize) -> Self {
-        Self(Arc::new(Inner { kind, len, tables: OnceLock::new() }))
+    fn new(kind: Construction, len: usize) -> Self {
+        Self(Arc::new(BasisData { kind, len, tables: OnceLock::new() }))
     }
 
     /// The product of one factor for each direction. All simplex factors are linked with one
     /// another, and so are all serendipity factors. No factors give the basis of a point.
     pub fn product(factors: &[Factor]) -> Result<Self> {
         let len = factor::count_functions(factors)?;
-        Ok(Self::new(Kind::Product(factors.to_vec()), len))
+        Ok(Self::new(Construction::Product(factors.to_vec()), len))
     }
 
     /// A basis that is no product. Only a polygon can be refused, for its number of nodes.
@@ -89,12 +89,12 @@ impl Basis {
         if !(3..=MAX_FUNCTIONS).contains(&len) {
             bail!(Unsupported, "a polygon has from 3 to {MAX_FUNCTIONS} nodes, not {len}");
         }
-        Ok(Self::new(Kind::Special(special), len))
+        Ok(Self::new(Construction::Special(special), len))
     }
 
     /// The one function that is 1 everywhere.
     pub fn constant(shape: Shape) -> Self {
-        Self::new(Kind::Product(vec![Factor::Constant; shape.dimension()]), 1)
+        Self::new(Construction::Product(vec![Factor::Constant; shape.dimension()]), 1)
     }
 
     /// The nodal basis of this degree in every direction. Degree 0 is the constant. A pyramid has
@@ -121,15 +121,15 @@ impl Basis {
     /// The factors, if this is a product.
     pub fn factors(&self) -> Option<&[Factor]> {
         match &self.0.kind {
-            Kind::Product(factors) => Some(factors),
-            Kind::Special(_) => None,
+            Construction::Product(factors) => Some(factors),
+            Construction::Special(_) => None,
         }
     }
 
     pub fn dimension(&self) -> usize {
         match &self.0.kind {
-            Kind::Product(factors) => factors.len(),
-            Kind::Special(special) => special.shape().dimension(),
+            Construction::Product(factors) => factors.len(),
+            Construction::Special(special) => special.shape().dimension(),
         }
     }
 
@@ -137,8 +137,8 @@ impl Basis {
     /// square or cube.
     pub fn shape(&self) -> Shape {
         match &self.0.kind {
-            Kind::Special(special) => special.shape(),
-            Kind::Product(factors) => {
+            Construction::Special(special) => special.shape(),
+            Construction::Product(factors) => {
                 let linked = |axis: usize| matches!(factors[axis], Factor::Simplex(_));
                 let matches = |shape: &Shape| {
                     shape.dimension() == factors.len()
@@ -186,8 +186,8 @@ impl Basis {
     /// The factors of a product that spans this basis.
     pub fn enclosing_factors(&self) -> Vec<Factor> {
         match &self.0.kind {
-            Kind::Product(factors) => factors.clone(),
-            Kind::Special(special) => special.enclosing_factors(),
+            Construction::Product(factors) => factors.clone(),
+            Construction::Special(special) => special.enclosing_factors(),
         }
     }
 
@@ -207,8 +207,8 @@ impl Basis {
 
     fn tables(&self) -> &Tables {
         self.0.tables.get_or_init(|| match &self.0.kind {
-            Kind::Product(factors) => factor::tables(factors),
-            Kind::Special(special) => special.tables(),
+            Construction::Product(factors) => factor::tables(factors),
+            Construction::Special(special) => special.tables(),
         })
     }
 
@@ -239,8 +239,10 @@ impl Basis {
         let tables = self.tables();
         let Function { node, derivative } = tables.functions[function];
         match &self.0.kind {
-            Kind::Product(factors) => factor::product(factors, tables.places[node], derivative, xi),
-            Kind::Special(special) => special.function(tables.places[node], xi),
+            Construction::Product(factors) => {
+                factor::product(factors, tables.places[node], derivative, xi)
+            }
+            Construction::Special(special) => special.function(tables.places[node], xi),
         }
     }
 }

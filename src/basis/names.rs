@@ -1,6 +1,6 @@
 //! The names of bases: our own, which files keep, and those of FieldML's standard library.
 
-use super::{Basis, Factor, Kind, Shape, Special};
+use super::{Basis, Construction, Factor, Shape, Special};
 use crate::error::{Result, error};
 
 const PLAIN_FACTORS: [(&str, Factor); 5] = [
@@ -93,12 +93,14 @@ impl Basis {
     /// `point`, `wedge15` or `polygon7`. Files keep these names, so they must never change.
     pub fn name(&self) -> String {
         match &self.0.kind {
-            Kind::Product(factors) if factors.is_empty() => "point".to_owned(),
-            Kind::Product(factors) => {
+            Construction::Product(factors) if factors.is_empty() => "point".to_owned(),
+            Construction::Product(factors) => {
                 factors.iter().map(|factor| factor.name()).collect::<Vec<_>>().join("*")
             }
-            Kind::Special(Special::Polygon(nodes)) => format!("polygon{nodes}"),
-            Kind::Special(special) => name_in(&SPECIALS, special).unwrap_or_default().to_owned(),
+            Construction::Special(Special::Polygon(nodes)) => format!("polygon{nodes}"),
+            Construction::Special(special) => {
+                name_in(&SPECIALS, special).unwrap_or_default().to_owned()
+            }
         }
     }
 

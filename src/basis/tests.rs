@@ -47,18 +47,20 @@ fn spans(basis: &Basis, powers: [usize; 3]) -> bool {
     let high = |axes: &[usize]| axes.iter().filter(|&&axis| powers[axis] > 1).count();
     let [i, j, k] = powers;
     match &basis.0.kind {
-        Kind::Product(factors) => {
+        Construction::Product(factors) => {
             let linked: Vec<_> = (0..factors.len()).filter(|&a| factors[a].is_linked()).collect();
             match linked.first().map(|&axis| factors[axis]) {
                 Some(Factor::Simplex(p)) => linked.iter().map(|&a| powers[a]).sum::<usize>() <= p,
                 _ => high(&linked) <= 1,
             }
         }
-        Kind::Special(Special::Quadrilateral8 | Special::Hexahedron20) => high(&[0, 1, 2]) <= 1,
-        Kind::Special(Special::Hexahedron24) => high(&[0, 1]) <= 1,
-        Kind::Special(Special::Wedge15) => i + j <= 2 && i + j + k <= 3,
-        Kind::Special(Special::Pyramid5 | Special::Pyramid13) => i + j == 0,
-        Kind::Special(Special::Polygon(_)) => i + j == 0,
+        Construction::Special(Special::Quadrilateral8 | Special::Hexahedron20) => {
+            high(&[0, 1, 2]) <= 1
+        }
+        Construction::Special(Special::Hexahedron24) => high(&[0, 1]) <= 1,
+        Construction::Special(Special::Wedge15) => i + j <= 2 && i + j + k <= 3,
+        Construction::Special(Special::Pyramid5 | Special::Pyramid13) => i + j == 0,
+        Construction::Special(Special::Polygon(_)) => i + j == 0,
     }
 }
 

@@ -44,7 +44,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Basis, Factor, Kind, MAX_DEGREE, Shape, Special};
+use super::{Basis, Construction, Factor, MAX_DEGREE, Shape, Special};
 
 /// A kind of VTK cell, and the basis that interpolates as it does.
 #[derive(Clone, Debug, PartialEq)]
@@ -107,12 +107,12 @@ impl VtkCell {
         let in_order =
             |code| Self { code, basis: basis.clone(), order: (0..basis.len()).collect() };
         match &basis.0.kind {
-            Kind::Special(Special::Polygon(_)) => Some(in_order(POLYGON)),
-            Kind::Special(special) => {
+            Construction::Special(Special::Polygon(_)) => Some(in_order(POLYGON)),
+            Construction::Special(special) => {
                 let code = SPECIAL.iter().find(|row| row.0 == *special)?.1;
                 Self::from_places(code, basis, fixed_places(basis.shape(), 2))
             }
-            Kind::Product(factors) => match factors[..] {
+            Construction::Product(factors) => match factors[..] {
                 [] => Some(in_order(VERTEX)),
                 [Factor::Grid(_)] => Some(in_order(POLYLINE)),
                 _ => Self::lagrange(basis, false),
@@ -142,8 +142,8 @@ impl VtkCell {
     }
 
     /// Takes as many of `places` as the basis has nodes.
-    fn from_places(code: u8, basis: &Basis, places: Vec<Place>) -> Option<Self> {
-        let functions: FxHashMap<Place, usize> =
+    fn from_places(code: u8, basis: &Basis, places: Vec<NodePlace>) -> Option<Self> {
+        let functions: FxHashMap<NodePlace, usize> =
             basis.places().iter().map(|place| place.map(|p| p as i32)).zip(0..).collect();
         let order = places.iter().take(basis.len()).map(|place| functions.get(place).copied());
         Some(Self { code, basis: basis.clone(), order: order.collect::<Option<_>>()? })
@@ -151,10 +151,10 @@ impl VtkCell {
 }
 
 /// A node's xi, times the degree.
-type Place = [i32; 3];
+type NodePlace = [i32; 3];
 
 /// The corners of a cell of degree `p`, as the header draws them.
-fn corners(shape: Shape, p: i32) -> Vec<Place> {
+fn corners(shape: Shape, p: i32) -> Vec<NodePlace> {
     let square = |z| [[0, 0, z], [p, 0, z], [p, p, z], [0, p, z]];
     let triangle = |z| [[0, 0, z], [p, 0, z], [0, p, z]];
     match shape {
@@ -189,7 +189,7 @@ fn edges(shape: Shape) -> &'static [[usize; 2]] {
 }
 
 /// The nodes of the linear and quadratic cells. Those with fewer nodes have the first ones.
-fn fixed_places(shape: Shape, degree: i32) -> Vec<Place> {
+fn fixed_places(shape: Shape, degree: i32) -> Vec<NodePlace> {
     if shape != Shape::Pyramid {
         return lagrange_places(shape, degree);
     }
@@ -200,12 +200,12 @@ fn fixed_places(shape: Shape, degree: i32) -> Vec<Place> {
 }
 
 /// `from`, moved by some of the `p` steps towards each of the other places.
-fn step(from: Place, moves: &[(Place, i32)], p: i32) -> Place {
+fn step(from: NodePlace, moves: &[(NodePlace, i32)], p: i32) -> NodePlace {
     [0, 1, 2].map(|i| from[i] + moves.iter().map(|(to, n)| (to[i] - from[i]) * n / p).sum::<i32>())
 }
 
 /// The corners, and then the nodes inside each edge.
-fn corners_and_edges(shape: Shape, corners: &[Place], p: i32, places: &mut Vec<Place>) {
+fn corners_and_edges(shape: Shape, corners: &[NodePlace], p: i32, places: &mut Vec<NodePlace>) {
     places.extend(corners);
     for &[from, to] in edges(shape) {
         places.extend((1..p).map(|n| step(corners[from], &[(corners[to], n)], p)));
@@ -213,7 +213,7 @@ fn corners_and_edges(shape: Shape, corners: &[Place], p: i32, places: &mut Vec<P
 }
 
 /// All nodes of a triangle or tetrahedron: its boundary, and then likewise the one inside it.
-fn simplex(corners: &[Place], p: i32, places: &mut Vec<Place>) {
+fn simplex(corners: &[NodePlace], p: i32, places: &mut Vec<NodePlace>) {
     if p == 0 {
         return places.push(corners[0]);
     }
@@ -228,7 +228,7 @@ fn simplex(corners: &[Place], p: i32, places: &mut Vec<Place>) {
     inside_simplex(corners, p, places);
 }
 
-fn inside_simplex(corners: &[Place], p: i32, places: &mut Vec<Place>) {
+fn inside_simplex(corners: &[NodePlace], p: i32, places: &mut Vec<NodePlace>) {
     let inner_degree = p - corners.len() as i32;
     if inner_degree >= 0 {
         let moves: Vec<_> = corners.iter().map(|&corner| (corner, 1)).collect();
@@ -239,7 +239,7 @@ fn inside_simplex(corners: &[Place], p: i32, places: &mut Vec<Place>) {
 
 /// The nodes of a cell of degree `p`. A square face is given as three corners: the one at which its
 /// nodes start, and those towards which they run first and second.
-fn lagrange_places(shape: Shape, p: i32) -> Vec<Place> {
+fn lagrange_places(shape: Shape, p: i32) -> Vec<NodePlace> {
     let (corners, mut places) = (corners(shape, p), Vec::new());
     if matches!(shape, Shape::Triangle | Shape::Tetrahedron) {
         simplex(&corners, p, &mut places);

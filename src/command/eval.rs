@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::grids::evaluate_in_cells;
-use super::points::{self, Points};
+use super::points::{self, PointList};
 use super::unknown_name;
 use crate::api::Model;
 use crate::error::{Diagnostic, Error, Result, bail, error};
@@ -235,7 +235,7 @@ pub fn evaluate(
 
 /// Takes apart rows of an element and its xi.
 fn split(
-    points: &Points,
+    points: &PointList,
     first: usize,
     numbers: &[f64],
     elements: &mut [i32],

@@ -11,7 +11,7 @@ use crate::io::text::Text;
 pub(super) const PLACE: &[&str] = &["element", "xi1", "xi2", "xi3"];
 
 /// Rows of numbers, each with the line that it came from.
-pub(super) struct Points {
+pub(super) struct PointList {
     pub text_name: std::sync::Arc<str>,
     pub lines: Vec<u64>,
     /// `[point][column]`, with the width that was asked for.
@@ -20,7 +20,7 @@ pub(super) struct Points {
     pub off_plane: Vec<usize>,
 }
 
-impl Points {
+impl PointList {
     /// One warning for the points on these lines. `what` completes "the point is …".
     pub fn warn_of(&self, lines: &[u64], what: &str) -> Option<Diagnostic> {
         let (&line, others) = lines.split_first()?;
@@ -41,7 +41,7 @@ pub(super) fn read(
     least: usize,
     width: usize,
     warnings: &mut Vec<Diagnostic>,
-) -> Result<Points> {
+) -> Result<PointList> {
     let text = if path == Path::new("-") {
         let (name, mut bytes) = ("standard input", Vec::new());
         std::io::stdin()
@@ -51,7 +51,7 @@ pub(super) fn read(
     } else {
         Text::read(path)?
     };
-    let mut points = Points {
+    let mut points = PointList {
         text_name: text.name.clone(),
         lines: Vec::new(),
         numbers: Vec::new(),

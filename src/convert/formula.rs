@@ -25,7 +25,7 @@ pub enum FormulaInput {
 }
 
 /// An argument of the function, and its source.
-struct Input<'f> {
+struct BoundArgument<'f> {
     variable: &'f Variable,
     source: ObjectId,
     component: usize,
@@ -41,7 +41,7 @@ impl Graph {
         variable: &'f Variable,
         source: ObjectId,
         component: Option<usize>,
-    ) -> Result<Input<'f>> {
+    ) -> Result<BoundArgument<'f>> {
         let model = &self.model;
         model.object(source)?;
         let (name, width) = (model.label(source), self.width(source));
@@ -77,7 +77,7 @@ impl Graph {
         }
         let place = place.and_then(|place| place.element.or(place.chart));
         let place = place.map(|part| model[part].owner.unwrap_or(part));
-        Ok(Input { variable, source, component, place, has_unit: unit.is_some() })
+        Ok(BoundArgument { variable, source, component, place, has_unit: unit.is_some() })
     }
 
     /// The path of a mesh's region, if annotations list the fields that are on it.
@@ -113,7 +113,7 @@ impl LiveGraph {
         mesh: ObjectId,
         function: &'f Function,
         given: &[(&str, FormulaInput)],
-    ) -> Result<Vec<Input<'f>>> {
+    ) -> Result<Vec<BoundArgument<'f>>> {
         let mut sources = vec![None; function.arguments().len()];
         for &(symbol, input) in given {
             let source = match input {
@@ -203,7 +203,7 @@ impl LiveGraph {
     }
 
     /// Declares an argument that its source can be bound to.
-    fn formula_argument(&mut self, field: &str, input: &Input) -> Result<ObjectId> {
+    fn formula_argument(&mut self, field: &str, input: &BoundArgument) -> Result<ObjectId> {
         let Variable { name: symbol, unit, .. } = input.variable;
         let name = self.free_name(&printable(&format!("{field}.{symbol}")));
         let mut yields = self.value_type(input.source)?;

@@ -8,7 +8,7 @@ use std::f64::consts::PI;
 use rustc_hash::FxHashMap;
 
 use super::evaluate::Polynomial;
-use super::geometry::{Geometry, Samples, Vector, cross, dot, magnitude, minus, plus, scaled};
+use super::geometry::{Geometry, Samples, Vector3, cross, dot, magnitude, minus, plus, scaled};
 use crate::basis::Shape;
 use crate::error::Result;
 
@@ -20,9 +20,9 @@ const SAME: f64 = 1e-7;
 
 pub(super) struct Fold {
     /// The nodes, and the first of them again.
-    rim: Vec<Vector>,
+    rim: Vec<Vector3>,
     /// The unit normal, round which the rim runs anticlockwise.
-    normal: Vector,
+    normal: Vector3,
 }
 
 /// By element.
@@ -59,7 +59,7 @@ pub(super) fn find(
 
 impl Fold {
     /// `hub` and `rim` are the positions at xi1 = 0 and at xi1 = 1.
-    fn of(hub: &[Vector], rim: &[Vector]) -> Option<Self> {
+    fn of(hub: &[Vector3], rim: &[Vector3]) -> Option<Self> {
         let radius = rim.iter().map(|&node| magnitude(minus(node, hub[0]))).fold(0.0, f64::max);
         let is_same = |a, b| magnitude(minus(a, b)) <= SAME * radius;
         let is_fan = is_same(rim[0], rim[rim.len() - 1]) && hub.iter().all(|&x| is_same(x, hub[0]));
@@ -72,12 +72,12 @@ impl Fold {
     }
 
     /// -1 where the fan, with these tangents, is folded back, and 1 elsewhere.
-    pub fn sign(&self, tangents: &[Vector; 3]) -> f64 {
+    pub fn sign(&self, tangents: &[Vector3; 3]) -> f64 {
         dot(cross(tangents[0], tangents[1]), self.normal).signum()
     }
 
     /// Whether a point, seen along the normal, is within the rim or no further out than `margin`.
-    pub fn surrounds(&self, point: Vector, margin: f64) -> bool {
+    pub fn surrounds(&self, point: Vector3, margin: f64) -> bool {
         let towards = |node| {
             let offset = minus(node, point);
             minus(offset, scaled(self.normal, dot(offset, self.normal)))

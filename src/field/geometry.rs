@@ -4,41 +4,41 @@ use super::OpenField;
 use crate::error::{Result, bail};
 use crate::mesh::CoordinateSystem;
 
-pub(super) type Vector = [f64; 3];
+pub(super) type Vector3 = [f64; 3];
 
 #[inline]
-pub(super) fn dot(a: Vector, b: Vector) -> f64 {
+pub(super) fn dot(a: Vector3, b: Vector3) -> f64 {
     a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 }
 
 #[inline]
-pub(super) fn cross(a: Vector, b: Vector) -> Vector {
+pub(super) fn cross(a: Vector3, b: Vector3) -> Vector3 {
     [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
 }
 
 #[inline]
-pub(super) fn scaled(a: Vector, by: f64) -> Vector {
+pub(super) fn scaled(a: Vector3, by: f64) -> Vector3 {
     [a[0] * by, a[1] * by, a[2] * by]
 }
 
 #[inline]
-pub(super) fn minus(a: Vector, b: Vector) -> Vector {
+pub(super) fn minus(a: Vector3, b: Vector3) -> Vector3 {
     [a[0] - b[0], a[1] - b[1], a[2] - b[2]]
 }
 
 #[inline]
-pub(super) fn plus(a: Vector, b: Vector) -> Vector {
+pub(super) fn plus(a: Vector3, b: Vector3) -> Vector3 {
     [a[0] + b[0], a[1] + b[1], a[2] + b[2]]
 }
 
 #[inline]
-pub(super) fn all_scaled(&[a, b, c]: &[Vector; 3], by: f64) -> [Vector; 3] {
+pub(super) fn all_scaled(&[a, b, c]: &[Vector3; 3], by: f64) -> [Vector3; 3] {
     [scaled(a, by), scaled(b, by), scaled(c, by)]
 }
 
 /// The sum of the vectors, each times its weight.
 #[inline]
-pub(super) fn combine(vectors: &[Vector; 3], weights: Vector) -> Vector {
+pub(super) fn combine(vectors: &[Vector3; 3], weights: Vector3) -> Vector3 {
     let along = |i: usize| dot([vectors[0][i], vectors[1][i], vectors[2][i]], weights);
     [along(0), along(1), along(2)]
 }
@@ -56,13 +56,13 @@ pub(super) fn smaller(a: f64, b: f64) -> f64 {
 
 /// The largest magnitude among the entries.
 #[inline]
-pub(super) fn magnitude(a: Vector) -> f64 {
+pub(super) fn magnitude(a: Vector3) -> f64 {
     larger(larger(a[0].abs(), a[1].abs()), a[2].abs())
 }
 
 /// Up to three numbers, followed by zeros.
 #[inline]
-pub(super) fn padded(numbers: &[f64]) -> Vector {
+pub(super) fn padded(numbers: &[f64]) -> Vector3 {
     match *numbers {
         [a, b, c, ..] => [a, b, c],
         [a, b] => [a, b, 0.0],
@@ -73,8 +73,8 @@ pub(super) fn padded(numbers: &[f64]) -> Vector {
 
 /// Completes the first `dimension` tangents with unit normals.
 #[inline(always)]
-fn completed(tangents: &[Vector; 3], dimension: usize) -> [Vector; 3] {
-    let unit = |a: Vector| scaled(a, 1.0 / dot(a, a).sqrt());
+fn completed(tangents: &[Vector3; 3], dimension: usize) -> [Vector3; 3] {
+    let unit = |a: Vector3| scaled(a, 1.0 / dot(a, a).sqrt());
     let [a, b, _] = *tangents;
     match dimension {
         0 => [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]],
@@ -91,7 +91,7 @@ fn completed(tangents: &[Vector; 3], dimension: usize) -> [Vector; 3] {
 /// The rows that turn a displacement into a change of xi, followed by unit normals. There are none
 /// if the tangents are dependent. Their magnitude should be about 1.
 #[inline(always)]
-pub(super) fn inverse(tangents: &[Vector; 3], dimension: usize) -> Option<[Vector; 3]> {
+pub(super) fn inverse(tangents: &[Vector3; 3], dimension: usize) -> Option<[Vector3; 3]> {
     let [a, b, c] = completed(tangents, dimension);
     let rows = [cross(b, c), cross(c, a), cross(a, b)];
     let determinant = dot(a, rows[0]);
@@ -102,8 +102,8 @@ pub(super) fn inverse(tangents: &[Vector; 3], dimension: usize) -> Option<[Vecto
 
 /// The length, area or volume that the tangents span.
 #[inline]
-pub(super) fn measure(tangents: &[Vector; 3], dimension: usize) -> f64 {
-    let length = |a: Vector| match dot(a, a) {
+pub(super) fn measure(tangents: &[Vector3; 3], dimension: usize) -> f64 {
+    let length = |a: Vector3| match dot(a, a) {
         square if square.is_normal() => square.sqrt(),
         _ => a[0].hypot(a[1]).hypot(a[2]),
     };
@@ -188,19 +188,19 @@ impl<'a> Geometry<'a> {
     }
 
     #[inline]
-    fn stored(&self, numbers: &[f64], item: usize) -> Vector {
+    fn stored(&self, numbers: &[f64], item: usize) -> Vector3 {
         padded(&numbers[item * self.components..][..self.components])
     }
 
     #[inline]
-    pub fn position(&self, samples: &Samples, point: usize) -> Vector {
+    pub fn position(&self, samples: &Samples, point: usize) -> Vector3 {
         let stored = self.stored(&samples.values, point);
         if self.system.is_curvilinear() { self.system.to_cartesian(stored).0 } else { stored }
     }
 
     /// The position, and its derivative along each xi. Directions that the mesh lacks have zeros.
     #[inline(always)]
-    pub fn frame(&self, samples: &Samples, point: usize) -> (Vector, [Vector; 3]) {
+    pub fn frame(&self, samples: &Samples, point: usize) -> (Vector3, [Vector3; 3]) {
         if self.dimension == 3 && !self.system.is_curvilinear() {
             let tangents = samples.derivatives.as_chunks::<3>().0.as_chunks::<3>().0;
             return (samples.values.as_chunks::<3>().0[point], tangents[point]);
@@ -208,7 +208,7 @@ impl<'a> Geometry<'a> {
         self.any_frame(samples, point)
     }
 
-    fn any_frame(&self, samples: &Samples, point: usize) -> (Vector, [Vector; 3]) {
+    fn any_frame(&self, samples: &Samples, point: usize) -> (Vector3, [Vector3; 3]) {
         let stored = self.stored(&samples.values, point);
         let along = |axis: usize| {
             if axis < self.dimension {

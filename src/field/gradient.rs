@@ -1,7 +1,7 @@
 //! Derivatives with respect to position.
 
 use super::OpenField;
-use super::geometry::{Geometry, Samples, Vector, all_scaled, inverse, magnitude};
+use super::geometry::{Geometry, Samples, Vector3, all_scaled, inverse, magnitude};
 use crate::error::{Result, bail};
 
 /// Fills `gradients[point][coordinate][component]`. `xi` may have further points.
@@ -46,7 +46,11 @@ pub(super) fn gradient(
 }
 
 /// The gradient of each xi, unless the element is collapsed here.
-fn xi_gradients(position: Vector, tangents: [Vector; 3], dimension: usize) -> Option<[Vector; 3]> {
+fn xi_gradients(
+    position: Vector3,
+    tangents: [Vector3; 3],
+    dimension: usize,
+) -> Option<[Vector3; 3]> {
     let lengths = tangents.map(magnitude);
     let size = magnitude(lengths);
     // Along a collapsed direction, the tangent is what rounding leaves of a sum of positions.
@@ -55,6 +59,6 @@ fn xi_gradients(position: Vector, tangents: [Vector; 3], dimension: usize) -> Op
         return None;
     }
     let rows = inverse(&all_scaled(&tangents, 1.0 / size), dimension)?;
-    let is_resolved = |&row: &Vector| magnitude(row) * noise < size;
+    let is_resolved = |&row: &Vector3| magnitude(row) * noise < size;
     rows[..dimension].iter().all(is_resolved).then(|| all_scaled(&rows, 1.0 / size))
 }

@@ -66,14 +66,14 @@ pub(super) fn run<J: Send, T: Send>(
             }
         })
         .collect();
-    run_tasks(tasks.iter_mut().map(|task| task as &mut Task).collect());
+    run_tasks(tasks.iter_mut().map(|task| task as &mut ErasedJob).collect());
     slots.into_iter().filter_map(|(_, result)| result).collect()
 }
 
 /// Says whether it succeeded. Erasing the type keeps to one copy of the parallel machinery.
-type Task<'a> = dyn FnMut() -> bool + Send + 'a;
+type ErasedJob<'a> = dyn FnMut() -> bool + Send + 'a;
 
-fn run_tasks(tasks: Vec<&mut Task>) {
+fn run_tasks(tasks: Vec<&mut ErasedJob>) {
     match (tasks.len() > 1).then(pool).flatten() {
         Some(pool) => pool.install(|| tasks.into_par_iter().for_each(|task| _ = task())),
         None => _ = tasks.into_iter().all(|task| task()),

@@ -9,20 +9,20 @@ use crate::error::{Diagnostic, Error, ErrorKind, Result, bail};
 
 /// Where something was read. It is no part of what it means, so all places are equal.
 #[derive(Clone, Debug)]
-pub(crate) struct Place {
+pub(crate) struct SourceLine {
     pub file: Arc<str>,
     pub line: u64,
     /// The `Id` of the nearest element, at or around this place, that has one.
     pub owner: Option<Arc<str>>,
 }
 
-impl PartialEq for Place {
+impl PartialEq for SourceLine {
     fn eq(&self, _: &Self) -> bool {
         true
     }
 }
 
-impl Place {
+impl SourceLine {
     /// Gives an error this place, unless it has one.
     pub fn mark(&self, error: Error) -> Error {
         match &self.owner {
@@ -40,19 +40,19 @@ impl Place {
 /// An expression. A `share` is a second pointer to its target, so there are no loops, and a walk
 /// must remember where it has been to stay linear. No path is longer than the nesting limit.
 #[derive(Debug, PartialEq)]
-pub(crate) struct Expr {
-    pub place: Place,
-    pub form: Form,
+pub(crate) struct MathExpr {
+    pub place: SourceLine,
+    pub form: ExprForm,
 }
 
 #[derive(Debug, PartialEq)]
-pub(crate) enum Form {
+pub(crate) enum ExprForm {
     Number(Literal),
     Text(String),
     Variable(String),
     Symbol { dictionary: String, name: String },
-    Apply { operator: Arc<Expr>, operands: Vec<Arc<Expr>> },
-    Lambda { variable: String, body: Arc<Expr> },
+    Apply { operator: Arc<MathExpr>, operands: Vec<Arc<MathExpr>> },
+    Lambda { variable: String, body: Arc<MathExpr> },
 }
 
 /// A number with the digits that were written, which may be more than a double holds.
@@ -77,27 +77,27 @@ pub(crate) fn holds_units(dictionary: &str) -> bool {
             && !matches!(dictionary, "units_ops1" | "units_siprefix1")
 }
 
-impl Expr {
+impl MathExpr {
     /// The dictionary and name of a symbol.
     pub fn symbol(&self) -> Option<(&str, &str)> {
         match &self.form {
-            Form::Symbol { dictionary, name } => Some((dictionary, name)),
+            ExprForm::Symbol { dictionary, name } => Some((dictionary, name)),
             _ => None,
         }
     }
 
     /// The name of the symbol that is applied, and the operands.
-    pub fn application(&self) -> Option<(&str, &[Arc<Expr>])> {
+    pub fn application(&self) -> Option<(&str, &[Arc<MathExpr>])> {
         match &self.form {
-            Form::Apply { operator, operands } => Some((operator.symbol()?.1, operands)),
+            ExprForm::Apply { operator, operands } => Some((operator.symbol()?.1, operands)),
             _ => None,
         }
     }
 
-    pub fn children(&self) -> impl Iterator<Item = &Arc<Expr>> {
+    pub fn children(&self) -> impl Iterator<Item = &Arc<MathExpr>> {
         let (first, rest) = match &self.form {
-            Form::Apply { operator, operands } => (Some(operator), &operands[..]),
-            Form::Lambda { body, .. } => (Some(body), &[][..]),
+            ExprForm::Apply { operator, operands } => (Some(operator), &operands[..]),
+            ExprForm::Lambda { body, .. } => (Some(body), &[][..]),
             _ => (None, &[][..]),
         };
         first.into_iter().chain(rest)
@@ -105,10 +105,13 @@ impl Expr {
 
     /// The value of a literal, a rational or a constant of `nums1`, with any sign.
     pub fn real(&self) -> Result<f64> {
-        let integer = |e: &Expr| matches!(&e.form, Form::Number(n) if n.notation == "integer");
+        let integer =
+            |e: &MathExpr| matches!(&e.form, ExprForm::Number(n) if n.notation == "integer");
         let value = || match (&self.form, self.application()) {
-            (Form::Number(literal), _) => Ok(literal.value),
-            (Form::Symbol { name, .. }, _) if let Some(value) = real_constant(name) => Ok(value),
+            (ExprForm::Number(literal), _) => Ok(literal.value),
+            (ExprForm::Symbol { name, .. }, _) if let Some(value) = real_constant(name) => {
+                Ok(value)
+            }
             (_, Some(("unary_minus", [operand]))) => Ok(-operand.real()?),
             (_, Some(("rational", [top, bottom]))) if integer(top) && integer(bottom) => {
                 if bottom.real()? == 0.0 {

@@ -7,7 +7,7 @@ use indexmap::IndexSet;
 use super::Unit;
 use super::compile::{Compiled, check_size, compile};
 use super::graph::{self, Program};
-use super::primitive::Link;
+use super::primitive::PrimitiveRef;
 use crate::error::{Error, Result, bail, error};
 
 /// The kind of an argument or a result.
@@ -97,7 +97,7 @@ pub struct Outcome {
 /// Clones share the compiled form, and any number of threads can evaluate at once.
 /// [`MpfoDocument`](crate::MpfoDocument) gives these, and has an example.
 #[derive(Clone, Debug)]
-pub struct Function(Arc<Inner>);
+pub struct Function(Arc<FunctionData>);
 
 /// The text in which a model keeps a function. The MPFO format supplies it, so that evaluation need
 /// know no format.
@@ -107,14 +107,14 @@ pub(crate) trait Stored: Sized {
     fn restore(text: &str) -> Result<Self>;
 }
 
-struct Inner {
-    source: Link,
+struct FunctionData {
+    source: PrimitiveRef,
     compiled: Compiled,
     values: Program,
     derivatives: OnceLock<Program>,
 }
 
-impl std::fmt::Debug for Inner {
+impl std::fmt::Debug for FunctionData {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(f, "{:?} of {:?}", self.compiled.result, self.compiled.arguments)
     }
@@ -122,13 +122,13 @@ impl std::fmt::Debug for Inner {
 
 impl Function {
     /// `source` must be a formula or a function that has no faults of its own.
-    pub(crate) fn new(source: Link) -> Result<Self> {
+    pub(crate) fn new(source: PrimitiveRef) -> Result<Self> {
         let compiled = compile(&source, None)?;
         let values = Program::new(&compiled.nodes, &compiled.reals(), compiled.gap);
-        Ok(Self(Arc::new(Inner { source, compiled, values, derivatives: OnceLock::new() })))
+        Ok(Self(Arc::new(FunctionData { source, compiled, values, derivatives: OnceLock::new() })))
     }
 
-    pub(crate) fn source(&self) -> &Link {
+    pub(crate) fn source(&self) -> &PrimitiveRef {
         &self.0.source
     }
 

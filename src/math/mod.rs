@@ -16,4 +16,4 @@ mod validate;
 pub(crate) use function::Stored;
 pub use function::{Function, Outcome, Value, ValueKind, Variable};
 pub use unit::{Conversion, Unit};
-pub(crate) use validate::Findings;
+pub(crate) use validate::Diagnostics;

@@ -6,12 +6,12 @@ use std::sync::Arc;
 use num_complex::Complex64;
 
 use super::Unit;
-use super::expr::{Expr, Literal, Place};
+use super::expr::{Literal, MathExpr, SourceLine};
 use crate::error::{Result, bail};
 
 /// What a primitive is, or what its elements are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Item {
+pub(crate) enum ItemKind {
     String,
     Number,
     Tolerance,
@@ -31,14 +31,14 @@ pub(crate) enum Item {
     TransformedFunction,
 }
 
-impl Item {
+impl ItemKind {
     pub fn is_function(self) -> bool {
         matches!(self, Self::SymbolicFunction | Self::TableFunction | Self::TransformedFunction)
     }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Layout {
+pub(crate) enum ItemLayout {
     Single,
     Vector,
     SparseVector,
@@ -46,7 +46,7 @@ pub(crate) enum Layout {
     SparseMatrix,
 }
 
-impl Layout {
+impl ItemLayout {
     pub fn rank(self) -> usize {
         match self {
             Self::Single => 0,
@@ -56,86 +56,90 @@ impl Layout {
     }
 }
 
-pub(crate) type Link = Arc<Primitive>;
+pub(crate) type PrimitiveRef = Arc<Primitive>;
 
 #[derive(Debug, PartialEq)]
 pub(crate) struct Primitive {
-    pub item: Item,
-    pub layout: Layout,
+    pub item: ItemKind,
+    pub layout: ItemLayout,
     pub id: Option<String>,
     pub label: Option<String>,
     pub description: Option<String>,
-    pub place: Place,
-    pub data: Data,
+    pub place: SourceLine,
+    pub data: PrimitiveData,
 }
 
 #[derive(Debug, PartialEq)]
-pub(crate) enum Data {
+pub(crate) enum PrimitiveData {
     String(String),
     Decimal(Literal),
-    MathNumber(Arc<Expr>),
-    Unit(Unit, Arc<Expr>),
+    MathNumber(Arc<MathExpr>),
+    Unit(Unit, Arc<MathExpr>),
     /// The lower and upper deviations, each flagged when it is relative.
-    Tolerance([(bool, Link); 2]),
+    Tolerance([(bool, PrimitiveRef); 2]),
     /// The lower and upper ends, each flagged when it is open.
-    Interval([(bool, Link); 2]),
+    Interval([(bool, PrimitiveRef); 2]),
     /// A number, vector or matrix, with a tolerance, a unit or both: one for all, or one each.
     Measure {
-        number: Link,
-        tolerance: Option<Link>,
-        unit: Option<Link>,
+        number: PrimitiveRef,
+        tolerance: Option<PrimitiveRef>,
+        unit: Option<PrimitiveRef>,
     },
-    Array(Array<Link>),
-    Template(Template),
+    Array(PrimitiveArray<PrimitiveRef>),
+    Template(FunctionTemplate),
     /// A formula or a symbolic function.
     Instance {
-        template: Link,
+        template: PrimitiveRef,
         values: Vec<Binding>,
     },
     Table {
-        value: Column,
-        arguments: Vec<Column>,
+        value: TableColumn,
+        arguments: Vec<TableColumn>,
     },
     Transformed {
         name: Name,
-        original: Link,
+        original: PrimitiveRef,
         arguments: Vec<Binding>,
-        value: Option<Link>,
+        value: Option<PrimitiveRef>,
     },
 }
 
 /// A vector or a matrix of any element kind. A vector has one column.
 #[derive(Debug, PartialEq)]
-pub(crate) struct Array<T> {
+pub(crate) struct PrimitiveArray<T> {
     /// Rows and columns.
     pub shape: [u64; 2],
-    pub cells: Cells<T>,
+    pub cells: ArrayEntries<T>,
 }
 
 #[derive(Debug, PartialEq)]
-pub(crate) enum Cells<T> {
+pub(crate) enum ArrayEntries<T> {
     /// Row after row.
     Dense(Vec<T>),
     /// The keys are row and column, from 0.
     Sparse { default: T, entries: BTreeMap<[u64; 2], T> },
 }
 
-impl<T> Array<T> {
+impl<T> PrimitiveArray<T> {
     pub fn get(&self, [row, column]: [u64; 2]) -> Option<&T> {
         if row >= self.shape[0] || column >= self.shape[1] {
             return None;
         }
         match &self.cells {
-            Cells::Dense(cells) => cells.get((row * self.shape[1] + column) as usize),
-            Cells::Sparse { default, entries } => entries.get(&[row, column]).or(Some(default)),
+            ArrayEntries::Dense(cells) => cells.get((row * self.shape[1] + column) as usize),
+            ArrayEntries::Sparse { default, entries } => {
+                entries.get(&[row, column]).or(Some(default))
+            }
         }
     }
 
     /// Each element that is written down, once.
     pub fn stored(&self) -> Vec<&T> {
         match &self.cells {
-            Cells::Dense(cells) => cells.iter().collect(),
-            Cells::Sparse { default, entries } => entries.values().chain([default]).collect(),
+            ArrayEntries::Dense(cells) => cells.iter().collect(),
+            ArrayEntries::Sparse { default, entries } => {
+                entries.values().chain([default]).collect()
+            }
         }
     }
 }
@@ -144,35 +148,35 @@ impl<T> Array<T> {
 pub(crate) struct Name {
     pub symbol: String,
     pub tex: Option<String>,
-    pub place: Place,
+    pub place: SourceLine,
 }
 
 /// An argument, a parameter or a result. Those of formulas have no unit.
 #[derive(Debug, PartialEq)]
 pub(crate) struct Declaration {
     pub name: Name,
-    pub unit: Option<Link>,
+    pub unit: Option<PrimitiveRef>,
 }
 
 #[derive(Debug, PartialEq)]
-pub(crate) struct Template {
+pub(crate) struct FunctionTemplate {
     pub result: Declaration,
     pub arguments: Vec<Declaration>,
     pub parameters: Vec<Declaration>,
-    pub body: Arc<Expr>,
+    pub body: Arc<MathExpr>,
 }
 
 /// The value of a parameter, or the transformation of an argument.
 #[derive(Debug, PartialEq)]
 pub(crate) struct Binding {
     pub name: Name,
-    pub value: Link,
+    pub value: PrimitiveRef,
 }
 
 #[derive(Debug, PartialEq)]
-pub(crate) struct Column {
+pub(crate) struct TableColumn {
     pub heading: Declaration,
-    pub cells: Link,
+    pub cells: PrimitiveRef,
 }
 
 /// A number, and the range that its tolerance or its interval gives it.
@@ -188,8 +192,8 @@ impl Primitive {
     /// The rows and columns of a vector or matrix.
     pub fn shape(&self) -> Option<[u64; 2]> {
         match &self.data {
-            Data::Array(array) => Some(array.shape),
-            Data::Measure { number, .. } => number.shape(),
+            PrimitiveData::Array(array) => Some(array.shape),
+            PrimitiveData::Measure { number, .. } => number.shape(),
             _ => None,
         }
     }
@@ -197,7 +201,7 @@ impl Primitive {
     /// The element of an array. Anything else stands for all its elements.
     pub(super) fn element(&self, at: [u64; 2]) -> &Self {
         match &self.data {
-            Data::Array(array) => array.get(at).map_or(self, |element| element),
+            PrimitiveData::Array(array) => array.get(at).map_or(self, |element| element),
             _ => self,
         }
     }
@@ -205,9 +209,9 @@ impl Primitive {
     /// The unit of a unit, a quantity or an interval, or of one element of an array of them.
     pub(super) fn unit(&self, at: [u64; 2]) -> Option<&Unit> {
         match &self.element(at).data {
-            Data::Unit(unit, _) => Some(unit),
-            Data::Measure { unit, .. } => unit.as_ref()?.unit(at),
-            Data::Interval([(_, lower), _]) => lower.unit(at),
+            PrimitiveData::Unit(unit, _) => Some(unit),
+            PrimitiveData::Measure { unit, .. } => unit.as_ref()?.unit(at),
+            PrimitiveData::Interval([(_, lower), _]) => lower.unit(at),
             _ => None,
         }
     }
@@ -215,11 +219,11 @@ impl Primitive {
     /// The number, in the unit that [`unit`](Self::unit) gives.
     pub(super) fn magnitude(&self, at: [u64; 2]) -> Result<Magnitude> {
         Ok(match &self.element(at).data {
-            Data::Decimal(literal) => Magnitude::exact(literal.value.into()),
-            Data::MathNumber(math) => Magnitude::exact(math.number()?),
-            Data::Measure { number, tolerance, .. } => {
+            PrimitiveData::Decimal(literal) => Magnitude::exact(literal.value.into()),
+            PrimitiveData::MathNumber(math) => Magnitude::exact(math.number()?),
+            PrimitiveData::Measure { number, tolerance, .. } => {
                 let mut magnitude = number.magnitude(at)?;
-                if let Some(Data::Tolerance(sides)) =
+                if let Some(PrimitiveData::Tolerance(sides)) =
                     tolerance.as_ref().map(|t| &t.element(at).data)
                 {
                     let nominal = magnitude.real()?;
@@ -236,7 +240,7 @@ impl Primitive {
                 }
                 magnitude
             }
-            Data::Interval([(lower_open, lower), (upper_open, upper)]) => {
+            PrimitiveData::Interval([(lower_open, lower), (upper_open, upper)]) => {
                 let (low, high) = (lower.magnitude(at)?, upper.magnitude(at)?);
                 let mut top = [high.real()?, high.range[1]];
                 if let (Some(from), Some(to)) = (upper.unit(at), lower.unit(at)) {
@@ -258,23 +262,30 @@ impl Primitive {
     }
 
     /// The primitives directly inside this one.
-    pub fn parts(&self) -> Vec<&Link> {
+    pub fn parts(&self) -> Vec<&PrimitiveRef> {
         match &self.data {
-            Data::String(_) | Data::Decimal(_) | Data::MathNumber(_) | Data::Unit(..) => Vec::new(),
-            Data::Tolerance(ends) | Data::Interval(ends) => vec![&ends[0].1, &ends[1].1],
-            Data::Measure { number, tolerance, unit } => {
+            PrimitiveData::String(_)
+            | PrimitiveData::Decimal(_)
+            | PrimitiveData::MathNumber(_)
+            | PrimitiveData::Unit(..) => Vec::new(),
+            PrimitiveData::Tolerance(ends) | PrimitiveData::Interval(ends) => {
+                vec![&ends[0].1, &ends[1].1]
+            }
+            PrimitiveData::Measure { number, tolerance, unit } => {
                 [number].into_iter().chain(tolerance).chain(unit).collect()
             }
-            Data::Array(array) => array.stored(),
-            Data::Template(template) => template.declarations().flat_map(|d| &d.unit).collect(),
-            Data::Instance { template, values } => {
+            PrimitiveData::Array(array) => array.stored(),
+            PrimitiveData::Template(template) => {
+                template.declarations().flat_map(|d| &d.unit).collect()
+            }
+            PrimitiveData::Instance { template, values } => {
                 [template].into_iter().chain(values.iter().map(|b| &b.value)).collect()
             }
-            Data::Table { value, arguments } => {
+            PrimitiveData::Table { value, arguments } => {
                 let columns = [value].into_iter().chain(arguments);
                 columns.flat_map(|c| c.heading.unit.iter().chain([&c.cells])).collect()
             }
-            Data::Transformed { original, arguments, value, .. } => {
+            PrimitiveData::Transformed { original, arguments, value, .. } => {
                 let arguments = arguments.iter().map(|binding| &binding.value);
                 [original].into_iter().chain(arguments).chain(value).collect()
             }
@@ -284,10 +295,10 @@ impl Primitive {
     /// The name of a formula, a function or a template.
     pub(super) fn symbol(&self) -> &str {
         match &self.data {
-            Data::Template(template) => &template.result.name.symbol,
-            Data::Instance { template, .. } => template.symbol(),
-            Data::Table { value, .. } => &value.heading.name.symbol,
-            Data::Transformed { name, .. } => &name.symbol,
+            PrimitiveData::Template(template) => &template.result.name.symbol,
+            PrimitiveData::Instance { template, .. } => template.symbol(),
+            PrimitiveData::Table { value, .. } => &value.heading.name.symbol,
+            PrimitiveData::Transformed { name, .. } => &name.symbol,
             _ => "",
         }
     }
@@ -295,17 +306,18 @@ impl Primitive {
     /// The arguments of a formula, a function or a template.
     pub(super) fn arguments(&self) -> Vec<&Declaration> {
         match &self.data {
-            Data::Template(template) => template.arguments.iter().collect(),
-            Data::Instance { template: inner, .. } | Data::Transformed { original: inner, .. } => {
-                inner.arguments()
+            PrimitiveData::Template(template) => template.arguments.iter().collect(),
+            PrimitiveData::Instance { template: inner, .. }
+            | PrimitiveData::Transformed { original: inner, .. } => inner.arguments(),
+            PrimitiveData::Table { arguments, .. } => {
+                arguments.iter().map(|c| &c.heading).collect()
             }
-            Data::Table { arguments, .. } => arguments.iter().map(|c| &c.heading).collect(),
             _ => Vec::new(),
         }
     }
 }
 
-impl Template {
+impl FunctionTemplate {
     fn declarations(&self) -> impl Iterator<Item = &Declaration> {
         [&self.result].into_iter().chain(&self.arguments).chain(&self.parameters)
     }

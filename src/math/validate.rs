@@ -4,12 +4,12 @@ use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 
 use super::compile;
-use super::primitive::{Binding, Data, Declaration, Item, Name, Primitive};
+use super::primitive::{Binding, Declaration, ItemKind, Name, Primitive, PrimitiveData};
 use crate::error::{Diagnostic, Error, ErrorKind, error};
 
 /// Faults and warnings, each once.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Findings {
+pub(crate) struct Diagnostics {
     pub faults: Vec<Error>,
     pub warnings: IndexSet<Diagnostic>,
     seen: FxHashSet<Diagnostic>,
@@ -17,7 +17,7 @@ pub(crate) struct Findings {
     exhausted: bool,
 }
 
-impl Findings {
+impl Diagnostics {
     pub fn fault(&mut self, error: Error) {
         if self.seen.insert(error.diagnostic().clone()) {
             self.faults.push(error);
@@ -52,9 +52,9 @@ impl Primitive {
 
     /// Goes through the mathematics of a formula, a function or a template: its symbols, operands
     /// and units.
-    pub fn check_mathematics(&self, findings: &mut Findings) {
+    pub fn check_mathematics(&self, findings: &mut Diagnostics) {
         if !self.item.is_function()
-            && !matches!(self.data, Data::Template(_) | Data::Instance { .. })
+            && !matches!(self.data, PrimitiveData::Template(_) | PrimitiveData::Instance { .. })
         {
             return;
         }
@@ -84,7 +84,7 @@ impl Rules<'_> {
     fn apply(&mut self) {
         let primitive = self.primitive;
         match &primitive.data {
-            Data::Tolerance(sides) => {
+            PrimitiveData::Tolerance(sides) => {
                 for (_, amount) in sides {
                     match amount.magnitude([0; 2]).and_then(|amount| amount.real()) {
                         Ok(amount) if amount >= 0.0 => {}
@@ -96,26 +96,26 @@ impl Rules<'_> {
                     }
                 }
             }
-            Data::Interval(_) => {
+            PrimitiveData::Interval(_) => {
                 self.faults
                     .extend(primitive.magnitude([0; 2]).err().map(|e| primitive.place.mark(e)));
             }
-            Data::Measure { number, tolerance, unit } => {
+            PrimitiveData::Measure { number, tolerance, unit } => {
                 for (part, what) in [(tolerance, "tolerances"), (unit, "units")] {
                     part.iter()
                         .for_each(|part| self.same_size(None, "numbers", number, what, part));
                 }
             }
-            Data::Template(template) => {
+            PrimitiveData::Template(template) => {
                 let declared = template.arguments.iter().chain(&template.parameters);
                 self.unique(declared.map(|declaration| &declaration.name), "is declared");
             }
-            Data::Instance { template, values } => {
-                if let Data::Template(inner) = &template.data {
+            PrimitiveData::Instance { template, values } => {
+                if let PrimitiveData::Template(inner) = &template.data {
                     self.parameters(&inner.parameters, values);
                 }
             }
-            Data::Table { value, arguments } => {
+            PrimitiveData::Table { value, arguments } => {
                 self.unique(arguments.iter().map(|column| &column.heading.name), "is declared");
                 for column in arguments {
                     let name = &column.heading.name;
@@ -124,15 +124,16 @@ impl Rules<'_> {
                 }
                 for column in arguments.iter().chain([value]) {
                     let name = &column.heading.name;
-                    let problem = match (column.cells.item == Item::String, &column.heading.unit) {
-                        (true, Some(_)) => "holds strings, which have no unit",
-                        (false, None) => "holds numbers, and lacks their unit",
-                        _ => continue,
-                    };
+                    let problem =
+                        match (column.cells.item == ItemKind::String, &column.heading.unit) {
+                            (true, Some(_)) => "holds strings, which have no unit",
+                            (false, None) => "holds numbers, and lacks their unit",
+                            _ => continue,
+                        };
                     self.fail(Some(name), format!("the column \"{}\" {problem}", name.symbol));
                 }
             }
-            Data::Transformed { original, arguments, value, .. } => {
+            PrimitiveData::Transformed { original, arguments, value, .. } => {
                 let known = symbols(original.arguments());
                 self.bound(arguments, &known, "argument", "is transformed");
                 let transformations =

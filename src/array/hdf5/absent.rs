@@ -12,9 +12,9 @@ fn refuse<T>(path: &Path) -> Result<T> {
     Err(error!(Unsupported, "this build of the library has no HDF5").in_file(path))
 }
 
-pub(crate) enum Dataset {}
+pub(crate) enum Hdf5Dataset {}
 
-impl Dataset {
+impl Hdf5Dataset {
     pub fn open(path: &Path, _: &str, _: &Folder) -> Result<Self> {
         refuse(path)
     }
@@ -82,7 +82,7 @@ impl Output {
         _: Stored,
         _: &[usize],
         _: Option<u8>,
-    ) -> Result<Dataset> {
+    ) -> Result<Hdf5Dataset> {
         match *self {}
     }
 

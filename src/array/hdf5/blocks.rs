@@ -5,10 +5,10 @@ use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::{Dataset, Output, bytes_of};
+use super::{Hdf5Dataset, Output, bytes_of};
 use crate::array::cell::{Number, copy_exactly};
-use crate::array::draft::{Draft, Exclusive};
-use crate::array::window::{Frame, Window};
+use crate::array::draft::{Exclusive, FileDraft};
+use crate::array::window::{SizedWindow, Window};
 use crate::array::{Sharing, Stored, Values};
 use crate::error::{Result, bail, error};
 use crate::mpi::Ranks;
@@ -24,10 +24,10 @@ const GATHERED: usize = 1 << 18;
 static CLOSED_WRITERS: AtomicU64 = AtomicU64::new(0);
 
 pub(in crate::array) struct BlockReader {
-    dataset: Dataset,
+    dataset: Hdf5Dataset,
     /// Whole rows of the window, from `first_row` on, as an array of their own.
     held: Values,
-    held_frame: Frame,
+    held_frame: SizedWindow,
     first_row: usize,
     held_since: u64,
     /// The rows that can be read, and the values in each.
@@ -36,17 +36,17 @@ pub(in crate::array) struct BlockReader {
 }
 
 impl BlockReader {
-    pub fn new(dataset: Dataset, frame: &Frame) -> Self {
+    pub fn new(dataset: Hdf5Dataset, frame: &SizedWindow) -> Self {
         let axes = frame.shape.iter().zip(&frame.origin).zip(&frame.extents);
         let mut shape: Vec<_> =
             axes.map(|((all, &from), &size)| size.min(all.saturating_sub(from))).collect();
         let (rows, row_len) = (std::mem::take(&mut shape[0]), shape[1..].iter().product());
-        let held_frame = Frame { origin: vec![0; shape.len()], extents: Vec::new(), shape };
+        let held_frame = SizedWindow { origin: vec![0; shape.len()], extents: Vec::new(), shape };
         let held = Vec::<i32>::new().into();
         Self { dataset, held, held_frame, first_row: 0, held_since: 0, rows, row_len }
     }
 
-    pub fn dataset(&self) -> &Dataset {
+    pub fn dataset(&self) -> &Hdf5Dataset {
         &self.dataset
     }
 
@@ -73,7 +73,7 @@ impl BlockReader {
     #[inline]
     pub fn read<T: Number>(
         &mut self,
-        frame: &Frame,
+        frame: &SizedWindow,
         offsets: &[usize],
         sizes: &[usize],
         out: &mut [T],
@@ -93,7 +93,7 @@ impl BlockReader {
 
     /// Returns false if the rows are too many to hold, or could not be read. The fault may lie in
     /// values that nobody asked for, so it is left to a direct read to report.
-    fn read_ahead(&mut self, frame: &Frame, row: usize, rows: usize) -> bool {
+    fn read_ahead(&mut self, frame: &SizedWindow, row: usize, rows: usize) -> bool {
         let (least, most) =
             if self.dataset.unpacks_again() { (FAR_AHEAD, FAR_AHEAD) } else { AHEAD };
         if rows * self.row_len > most / 4 {
@@ -117,7 +117,7 @@ impl BlockReader {
 
     fn read_directly<T: Number>(
         &self,
-        frame: &Frame,
+        frame: &SizedWindow,
         offsets: &[usize],
         sizes: &[usize],
         out: &mut [T],
@@ -142,13 +142,13 @@ impl BlockReader {
 }
 
 pub(in crate::array) struct BlockWriter {
-    dataset: Dataset,
+    dataset: Hdf5Dataset,
     output: Output,
-    draft: Option<Arc<Draft>>,
+    draft: Option<Arc<FileDraft>>,
     sharing: Sharing,
     _exclusive: Option<Exclusive>,
     stored: Stored,
-    frame: Frame,
+    frame: SizedWindow,
     /// One block that has yet to be written. It grows by rows.
     offsets: Vec<usize>,
     sizes: Vec<usize>,
@@ -171,9 +171,9 @@ impl BlockWriter {
         // Through MPI-IO, HDF5 does not notice that a file is open already.
         let exclusive = ranks.agree(ranks.is_mpi().then(|| Exclusive::of(path)).transpose())?;
         let begun = ranks.on_first(|| {
-            let joined = if append && !ranks.is_mpi() { Draft::find(path) } else { None };
+            let joined = if append && !ranks.is_mpi() { FileDraft::find(path) } else { None };
             let keep = append && (joined.is_some() || path.metadata().is_ok_and(|f| f.len() > 0));
-            Ok((keep, if keep { joined } else { Some(Draft::begin(path)?) }))
+            Ok((keep, if keep { joined } else { Some(FileDraft::begin(path)?) }))
         })?;
         let (keep, draft) = begun.unwrap_or((true, None));
         let actual = draft.as_ref().and_then(|draft| draft.path()).unwrap_or_else(|| path.into());
@@ -188,7 +188,7 @@ impl BlockWriter {
             frame
         } else {
             let shape = dataset.shape().to_vec();
-            Frame::new(shape, &Window { sizes: vec![0; extents.len()], ..window.clone() })?
+            SizedWindow::new(shape, &Window { sizes: vec![0; extents.len()], ..window.clone() })?
         };
         let (offsets, sizes) = (vec![0; extents.len()], vec![0; extents.len()]);
         Ok(Self {
@@ -207,7 +207,7 @@ impl BlockWriter {
 
     /// Blocks go where a reader of the same source will look for them, so a window that has
     /// offsets needs a dataset that is larger than `extents`.
-    fn frame(window: &Window, extents: &[usize]) -> Result<Frame> {
+    fn frame(window: &Window, extents: &[usize]) -> Result<SizedWindow> {
         let rank = window.rank()?;
         if extents.len() != rank {
             bail!(InvalidIndex, "the source has rank {rank}, so the dataset needs {rank} sizes");
@@ -217,7 +217,7 @@ impl BlockWriter {
         if window.offsets.iter().any(|&offset| offset > 0) {
             shape.iter_mut().zip(window.declared_shape()).for_each(|(a, b)| *a = b.max(*a));
         }
-        Frame::new(shape, &window)
+        SizedWindow::new(shape, &window)
     }
 
     #[inline]

@@ -24,25 +24,25 @@ const CHUNK_CACHE: (usize, usize) = (1 << 20, 12 << 20);
 const BEST_COMPRESSION: u64 = 1032;
 
 /// A numeric dataset. Its file stays open until it is dropped.
-pub(crate) struct Dataset {
+pub(crate) struct Hdf5Dataset {
     id: Id,
     path: PathBuf,
     name: String,
     shape: Vec<usize>,
-    element: Element,
+    element: StoredType,
     unpacks_again: bool,
     /// The ranks that make each transfer together, and the transfer list that says so.
     collective: Option<(Ranks, Id)>,
 }
 
 #[derive(Clone, Copy)]
-struct Element {
+struct StoredType {
     is_real: bool,
     is_unsigned: bool,
     width: usize,
 }
 
-impl Dataset {
+impl Hdf5Dataset {
     /// Opens the dataset `name` to read, without reading any of its values.
     pub fn open(path: &Path, name: &str, folder: &Folder) -> Result<Self> {
         folder.admit(path)?;
@@ -103,7 +103,7 @@ impl Dataset {
             let rank =
                 check(h5s::H5Sget_simple_extent_dims(*space, sizes.as_mut_ptr(), null_mut()))?;
             let is_null = h5s::H5Sget_simple_extent_type(*space) == h5s::H5S_class_t::H5S_NULL;
-            (Element::of(Id::new(h5d::H5Dget_type(*id))?)?, rank as usize, is_null)
+            (StoredType::of(Id::new(h5d::H5Dget_type(*id))?)?, rank as usize, is_null)
         };
         let sizes = &sizes[..if is_null { 1 } else { rank }];
         let shape = sizes.iter().map(|&size| size.try_into().unwrap_or(usize::MAX)).collect();
@@ -143,8 +143,8 @@ impl Dataset {
     /// The narrowest kind that holds the stored type.
     pub fn kind(&self) -> NumberKind {
         match self.element {
-            Element { is_real: true, .. } => NumberKind::Real,
-            Element { width: ..4, .. } | Element { width: 4, is_unsigned: false, .. } => {
+            StoredType { is_real: true, .. } => NumberKind::Real,
+            StoredType { width: ..4, .. } | StoredType { width: 4, is_unsigned: false, .. } => {
                 NumberKind::Int
             }
             _ => NumberKind::Long,
@@ -168,7 +168,7 @@ impl Dataset {
 
     /// Whether every value of type `stored` can be written unchanged.
     pub(super) fn holds(&self, stored: Stored) -> bool {
-        let Element { is_real, is_unsigned, width } = self.element;
+        let StoredType { is_real, is_unsigned, width } = self.element;
         match stored {
             Stored::Boolean => !is_real,
             Stored::Real => is_real && width == 8,
@@ -204,7 +204,7 @@ impl Dataset {
     }
 
     /// `memory` must be a type of the size of `T`, which must be a number.
-    fn fetch<T: Number>(&self, block: &Block, memory: hid_t) -> Result<Vec<T>> {
+    fn fetch<T: Number>(&self, block: &TransferSpaces, memory: hid_t) -> Result<Vec<T>> {
         let ranks = self.collective.as_ref().map_or(Ranks::ALONE, |(ranks, _)| *ranks);
         let room = self.expect_backing(block.len).and_then(|()| limits::reserve::<T>(block.len));
         let mut values = ranks.agree(room)?;
@@ -227,8 +227,8 @@ impl Dataset {
 
     /// # Safety
     /// `out` must have room for the block as values of type `memory`.
-    unsafe fn transfer<T>(&self, block: &Block, memory: hid_t, out: *mut T) -> Result<()> {
-        let Block { in_memory, in_file, .. } = block;
+    unsafe fn transfer<T>(&self, block: &TransferSpaces, memory: hid_t, out: *mut T) -> Result<()> {
+        let TransferSpaces { in_memory, in_file, .. } = block;
         // SAFETY: the identifiers are open, and the caller vouches for the buffer.
         check(unsafe {
             h5d::H5Dread(*self.id, memory, **in_memory, **in_file, self.transfer_list(), out.cast())
@@ -269,7 +269,7 @@ impl Dataset {
         bytes: &[u8],
     ) -> Result<()> {
         let write = || {
-            let Block { in_memory, in_file, len } = self.select(start, None, count)?;
+            let TransferSpaces { in_memory, in_file, len } = self.select(start, None, count)?;
             let (memory, width) = native(stored);
             expect_buffer(bytes.len(), len * width)?;
             let values = bytes.as_ptr().cast();
@@ -281,7 +281,12 @@ impl Dataset {
         quietly(write).map(drop).map_err(|error| self.place(error.with_kind(ErrorKind::Write)))
     }
 
-    fn select(&self, start: &[usize], stride: Option<&[usize]>, count: &[usize]) -> Result<Block> {
+    fn select(
+        &self,
+        start: &[usize],
+        stride: Option<&[usize]>,
+        count: &[usize],
+    ) -> Result<TransferSpaces> {
         let rank = self.shape.len();
         let stride = stride.map_or_else(|| vec![1; rank], <[usize]>::to_vec);
         let fits = |axis: usize| {
@@ -306,7 +311,7 @@ impl Dataset {
                 let set = h5s::H5S_seloper_t::H5S_SELECT_SET;
                 check(h5s::H5Sselect_hyperslab(*in_file, set, start, stride, count, null()))?;
             }
-            Ok(Block { in_memory, in_file, len })
+            Ok(TransferSpaces { in_memory, in_file, len })
         }
     }
 
@@ -326,13 +331,13 @@ impl Dataset {
 }
 
 /// The two selections of a transfer.
-struct Block {
+struct TransferSpaces {
     in_memory: Id,
     in_file: Id,
     len: usize,
 }
 
-impl Element {
+impl StoredType {
     fn of(mut datatype: Id) -> Result<Self> {
         // SAFETY: the datatype is open.
         let (class, width, sign) = unsafe {

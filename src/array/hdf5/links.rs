@@ -19,10 +19,10 @@ use crate::limits::Limit;
 
 /// Opens a dataset to read, with a chunk cache of `cache` bytes if that is given.
 pub(super) fn open(path: &Path, name: &[u8], folder: &Folder, cache: Option<usize>) -> Result<Id> {
-    Search { folder, sound: FxHashSet::default() }.open(path, name, cache, 0)
+    LinkCheck { folder, sound: FxHashSet::default() }.open(path, name, cache, 0)
 }
 
-struct Search<'a> {
+struct LinkCheck<'a> {
     folder: &'a Folder,
     /// The virtual sources that have been checked.
     sound: FxHashSet<(PathBuf, Vec<u8>)>,
@@ -54,7 +54,7 @@ extern "C" fn admit_link(
     -herr_t::from(fence.refusal.is_some())
 }
 
-impl Search<'_> {
+impl LinkCheck<'_> {
     fn open(&mut self, path: &Path, name: &[u8], cache: Option<usize>, depth: usize) -> Result<Id> {
         Limit::IncludeDepth.check(depth, "a chain of virtual datasets")?;
         let (c_path, c_name) = (c_path(path)?, c_text(name)?);

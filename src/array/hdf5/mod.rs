@@ -1,6 +1,6 @@
 //! Arrays in HDF5 files.
 //!
-//! [`Dataset`] and [`Output`] are all that touches the HDF5 library. A build without it has
+//! [`Hdf5Dataset`] and [`Output`] are all that touches the HDF5 library. A build without it has
 //! stand-ins that cannot be opened.
 
 #[cfg(not(feature = "hdf5"))]
@@ -20,16 +20,16 @@ mod space;
 mod tests;
 
 #[cfg(not(feature = "hdf5"))]
-pub(crate) use absent::{Dataset, Output};
+pub(crate) use absent::{Hdf5Dataset, Output};
 pub(super) use blocks::{BlockReader, BlockWriter};
 #[cfg(feature = "hdf5")]
-pub(crate) use {dataset::Dataset, output::Output};
+pub(crate) use {dataset::Hdf5Dataset, output::Output};
 
 use super::Values;
 use super::cell::Number;
 use crate::error::Result;
 
-impl Dataset {
+impl Hdf5Dataset {
     fn write_values(&self, start: &[usize], count: &[usize], values: &Values) -> Result<()> {
         let bytes = match values {
             Values::Int(values) => bytes_of(values),

@@ -10,7 +10,7 @@ use hdf5_sys::h5p::H5P_DEFAULT;
 use hdf5_sys::{h5d, h5f, h5p, h5s};
 
 use super::library::{Id, c_path, c_text, check, dimensions, native, open_file, quietly};
-use super::{Dataset, space};
+use super::{Hdf5Dataset, space};
 use crate::array::Stored;
 use crate::error::{Error, ErrorKind, Result, bail};
 use crate::io::replace::write_error;
@@ -40,7 +40,7 @@ impl Output {
     }
 
     /// Opens `path` on all of `ranks`, which then make every call together. Messages say `shown`.
-    /// With `keep` its datasets stay, which HDF5 refuses while a [`Dataset`] is reading from it.
+    /// With `keep` its datasets stay, which HDF5 refuses while a [`Hdf5Dataset`] is reading from it.
     pub fn open(path: &Path, shown: &Path, keep: bool, ranks: Ranks) -> Result<Self> {
         let prepare = || {
             let file = OpenOptions::new().write(true).create(true).truncate(false).open(path)?;
@@ -81,13 +81,13 @@ impl Output {
         stored: Stored,
         shape: &[usize],
         deflate: Option<u8>,
-    ) -> Result<Dataset> {
+    ) -> Result<Hdf5Dataset> {
         let open = || {
             let c_name = c_text(name.as_bytes())?;
             // SAFETY: the file is open, and the name is a live C string.
             let old = Id::new(unsafe { h5d::H5Dopen2(*self.file, c_name.as_ptr(), H5P_DEFAULT) });
             let id = old.or_else(|_| self.create_dataset(&c_name, stored, shape, deflate))?;
-            let dataset = Dataset::new(id, &self.path, name)?;
+            let dataset = Hdf5Dataset::new(id, &self.path, name)?;
             let found = dataset.shape();
             if found.len() != shape.len() || found.iter().zip(shape).any(|(old, new)| old < new) {
                 bail!(Write, "it exists with a shape of {found:?}, which cannot hold {shape:?}");

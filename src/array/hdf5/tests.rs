@@ -6,7 +6,7 @@ use hdf5::H5Type;
 use hdf5_sys::h5e;
 
 use super::library::quietly;
-use super::{Dataset, Output};
+use super::{Hdf5Dataset, Output};
 use crate::array::{
     ArrayReader, ArrayWriter, Cell, Destination, NumberKind, Store, Stored, Values, Window,
 };
@@ -45,10 +45,10 @@ fn writer(
 }
 
 fn whole(path: &Path, name: &str) -> Values {
-    all_of(&Dataset::open(path, name, &Folder::default()).unwrap())
+    all_of(&Hdf5Dataset::open(path, name, &Folder::default()).unwrap())
 }
 
-fn all_of(dataset: &Dataset) -> Values {
+fn all_of(dataset: &Hdf5Dataset) -> Values {
     dataset.read(&vec![0; dataset.shape().len()], None, dataset.shape()).unwrap()
 }
 
@@ -175,7 +175,7 @@ fn booleans_are_stored_as_one_byte_each() {
     let mut flags = [9; 5];
     reader(&path, window("b", 1)).unwrap().read_flags(&[0], &[5], &mut flags).unwrap();
     assert_eq!(flags, [1, 1, 0, 1, 0]);
-    assert_eq!(Dataset::open(&path, "b", &Folder::default()).unwrap().width(), 1);
+    assert_eq!(Hdf5Dataset::open(&path, "b", &Folder::default()).unwrap().width(), 1);
 }
 
 #[test]
@@ -225,7 +225,7 @@ fn whole_datasets_are_compressed_added_and_read_with_strides() {
     assert!(output.write("a/b/c", &[1, 1], &vec![1].into(), None).is_err());
     output.close().unwrap();
 
-    let dataset = Dataset::open(&path, "/a/b/c", &Folder::default()).unwrap();
+    let dataset = Hdf5Dataset::open(&path, "/a/b/c", &Folder::default()).unwrap();
     assert_eq!((dataset.shape(), dataset.kind()), (&[100_000, 3][..], NumberKind::Long));
     assert!(all_of(&dataset) == values);
     assert_eq!(
@@ -307,16 +307,16 @@ fn confined_reads_do_not_follow_a_file_out_of_its_folder() {
     let confined = Folder::at(&inner);
     confine_reads(false);
     for way in ["link", "raw", "virtual", "nested"] {
-        let inside = Dataset::open(&path, &format!("{way}-in"), &confined).unwrap();
+        let inside = Hdf5Dataset::open(&path, &format!("{way}-in"), &confined).unwrap();
         assert_eq!(all_of(&inside), vec![7].into(), "{way}");
         drop(inside);
         let outside = format!("{way}-out");
-        let error = Dataset::open(&path, &outside, &confined).err().unwrap();
+        let error = Hdf5Dataset::open(&path, &outside, &confined).err().unwrap();
         assert_eq!(error.kind(), ErrorKind::AccessViolation, "{error}");
         assert_eq!(whole(&path, &outside), vec![7].into(), "{way}");
     }
     for name in ["missing", "loop"] {
-        assert!(Dataset::open(&path, name, &Folder::default()).is_err(), "{name}");
+        assert!(Hdf5Dataset::open(&path, name, &Folder::default()).is_err(), "{name}");
     }
 }
 

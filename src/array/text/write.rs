@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use super::input::first_bytes;
 use crate::array::Values;
 use crate::array::cell::Number;
-use crate::array::draft::Draft;
+use crate::array::draft::FileDraft;
 use crate::error::{Result, error};
 use crate::io::memory::make_room;
 use crate::io::replace::write_error;
@@ -64,7 +64,7 @@ fn push_all<T: Number>(text: &mut Vec<u8>, values: &[T]) {
 
 enum Target {
     Inline,
-    Replace(Arc<Draft>),
+    Replace(Arc<FileDraft>),
     /// A long line waits in a nameless file, so that the lines of several writers never mix.
     Append {
         path: PathBuf,
@@ -89,7 +89,7 @@ impl LineWriter {
             open_to_append(path).map_err(failure)?;
             Target::Append { path: std::path::absolute(path).map_err(failure)?, waiting: None }
         } else {
-            Target::Replace(Draft::begin(path)?)
+            Target::Replace(FileDraft::begin(path)?)
         };
         Ok(Self { text: Vec::new(), target })
     }
@@ -135,7 +135,7 @@ impl LineWriter {
                 draft.write(&self.text)?;
                 draft.commit()?;
             }
-            Target::Append { path, .. } if Draft::find(&path).is_some() => {
+            Target::Append { path, .. } if FileDraft::find(&path).is_some() => {
                 let cause =
                     "the writer that is replacing it must be closed before one that appends";
                 return Err(write_error(&path, cause));

@@ -26,7 +26,7 @@ pub enum Command {
     /// List regions, meshes, groups, fields with their bases and units, and times
     Info {
         #[command(flatten)]
-        input: Input,
+        input: InputFiles,
         /// Print JSON
         #[arg(long)]
         json: bool,
@@ -34,7 +34,7 @@ pub enum Command {
     /// Report every fault found in a model or an MPFO document, each with file, line and object
     Check {
         #[command(flatten)]
-        input: Input,
+        input: InputFiles,
     },
     /// Print the evaluator graph for Graphviz
     #[command(
@@ -42,7 +42,7 @@ pub enum Command {
     )]
     Graph {
         #[command(flatten)]
-        input: Input,
+        input: InputFiles,
         /// Show only what this field or evaluator uses
         #[arg(long, value_name = "NAME")]
         field: Option<String>,
@@ -81,7 +81,7 @@ fn finite(text: &str) -> Result<f64, &'static str> {
 }
 
 #[derive(Args)]
-pub struct Input {
+pub struct InputFiles {
     /// The files of the model
     #[arg(required = true, value_name = "FILE")]
     pub files: Vec<PathBuf>,
@@ -152,7 +152,7 @@ impl Convert {
 #[command(group(ArgGroup::new("points").required(true).args(["xi", "xyz"])))]
 pub struct Eval {
     #[command(flatten)]
-    pub input: Input,
+    pub input: InputFiles,
     /// The field to evaluate
     #[arg(long, value_name = "NAME")]
     pub field: String,

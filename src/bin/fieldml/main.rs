@@ -16,7 +16,7 @@ use fieldml::command::{self, Evaluation, Format, Selection, Summary, format_real
 use fieldml::{Model, MpfoDocument};
 use terminal::Terminal;
 
-type Outcome = Result<(), Box<dyn Error>>;
+type ProgramResult = Result<(), Box<dyn Error>>;
 
 fn main() -> ExitCode {
     let arguments = Arguments::parse();
@@ -50,7 +50,7 @@ fn load(files: &[PathBuf], terminal: &Terminal) -> fieldml::Result<Model> {
     Ok(model)
 }
 
-fn run(command: Command, terminal: &Terminal, out: &mut dyn Write) -> Outcome {
+fn run(command: Command, terminal: &Terminal, out: &mut dyn Write) -> ProgramResult {
     match command {
         Command::Info { input, json } => {
             let summary = Summary::of(&load(&input.files, terminal)?)?;
@@ -75,7 +75,7 @@ fn run(command: Command, terminal: &Terminal, out: &mut dyn Write) -> Outcome {
     Ok(())
 }
 
-fn check(files: &[PathBuf], terminal: &Terminal, out: &mut dyn Write) -> Outcome {
+fn check(files: &[PathBuf], terminal: &Terminal, out: &mut dyn Write) -> ProgramResult {
     terminal.begin("Checking");
     let findings = command::check(files)?;
     terminal.finish();
@@ -97,7 +97,7 @@ fn check(files: &[PathBuf], terminal: &Terminal, out: &mut dyn Write) -> Outcome
     }
 }
 
-fn convert(arguments: &Convert, terminal: &Terminal) -> Outcome {
+fn convert(arguments: &Convert, terminal: &Terminal) -> ProgramResult {
     let misuse = |kind, message: String| -> ! { Arguments::command().error(kind, message).exit() };
     let [inputs @ .., output] = &arguments.files[..] else { return Ok(()) };
     match Format::of(output) {
@@ -119,7 +119,7 @@ fn convert(arguments: &Convert, terminal: &Terminal) -> Outcome {
     Ok(())
 }
 
-fn eval(arguments: Eval, terminal: &Terminal, out: &mut dyn Write) -> Outcome {
+fn eval(arguments: Eval, terminal: &Terminal, out: &mut dyn Write) -> ProgramResult {
     let Eval { input, field, xi, xyz, derivatives, unit, region, dim, time, grid, coordinates } =
         arguments;
     let model = load(&input.files, terminal)?;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Draft;
+use super::DescribedRegion;
 use super::layout::Pieces;
 use super::nodes::{self, NodeReads};
 use crate::array::Members;
@@ -81,7 +81,7 @@ fn declaration(graph: &Graph, id: ObjectId) -> Result<FieldData> {
 /// `parts` are the other evaluators that annotations give to the field.
 pub(super) fn describe(
     graph: &Arc<Graph>,
-    draft: &mut Draft,
+    draft: &mut DescribedRegion,
     id: ObjectId,
     parts: &[ObjectId],
 ) -> Result<FieldData> {

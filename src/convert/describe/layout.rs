@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::Draft;
+use super::DescribedRegion;
 use super::nodes::{NodeReads, node_read};
 use crate::array::{Data, Members, NumberKind, Values};
 use crate::error::{Result, bail};
@@ -20,7 +20,7 @@ use crate::model::ObjectId;
 
 /// Where a layout's nodes or scale factors come from.
 #[derive(Clone, PartialEq, Eq, Hash)]
-enum Source {
+enum ColumnSource {
     /// Rows of this table.
     Table(ObjectId),
     /// These expressions of the field's plan, one for each column.
@@ -32,8 +32,8 @@ enum Source {
 pub(super) struct Signature {
     template: Template,
     set: NodeSet,
-    nodes: Source,
-    scale_factors: Source,
+    nodes: ColumnSource,
+    scale_factors: ColumnSource,
     /// The annotated evaluator that holds the notes.
     origin: Option<ObjectId>,
 }
@@ -51,7 +51,7 @@ type Gathered = (Arc<Layout>, Vec<usize>, Vec<Vec<ExprId>>);
 
 pub(super) struct Pieces<'p> {
     pub graph: &'p Arc<Graph>,
-    pub draft: &'p mut Draft,
+    pub draft: &'p mut DescribedRegion,
     pub plan: &'p Arc<Plan>,
     pub reads: &'p mut NodeReads,
     pub dimension: usize,
@@ -113,7 +113,7 @@ impl Pieces<'_> {
         let Interpolation { basis, angle, parameters } = interpolation;
         let template =
             Template { basis, angle, local_nodes: 0, scale_factors: 0, map: Map::Element };
-        let none = Source::Exprs(Vec::new());
+        let none = ColumnSource::Exprs(Vec::new());
         let signature = Signature {
             template,
             set: NodeSet::Nodes,
@@ -223,8 +223,8 @@ impl Pieces<'_> {
             self.columns(&signature.nodes, &elements, NumberKind::Int)?,
             self.columns(&signature.scale_factors, &elements, NumberKind::Real)?,
         );
-        let is_same = |source: &Source, own: &Data, other: &Data| {
-            matches!(source, Source::Table(_))
+        let is_same = |source: &ColumnSource, own: &Data, other: &Data| {
+            matches!(source, ColumnSource::Table(_))
                 || own.load().is_ok_and(|own| other.load() == Ok(own))
         };
         let is_match = |(other, layout): &&(Signature, Arc<Layout>)| {
@@ -249,12 +249,12 @@ impl Pieces<'_> {
         Ok(layout)
     }
 
-    fn columns(&self, source: &Source, elements: &Members, kind: NumberKind) -> Result<Data> {
+    fn columns(&self, source: &ColumnSource, elements: &Members, kind: NumberKind) -> Result<Data> {
         let table = match source {
-            Source::Exprs(columns) => {
+            ColumnSource::Exprs(columns) => {
                 return Ok(self.evaluated(columns.clone(), elements, kind, 0));
             }
-            Source::Table(id) => &self.plan.exprs.tables[id],
+            ColumnSource::Table(id) => &self.plan.exprs.tables[id],
         };
         let Some((rows, width)) = table.leading() else { bail!(Internal, "a table has no rows") };
         if rows == elements {
@@ -359,17 +359,21 @@ fn operands(exprs: &Exprs, id: ExprId, is_operation: fn(&Expr) -> bool) -> Vec<E
 }
 
 /// Where the columns come from, how many there are, and which one each expression is.
-fn source(exprs: &Exprs, wanted: IndexSet<ExprId>) -> (Source, usize, Vec<usize>) {
+fn source(exprs: &Exprs, wanted: IndexSet<ExprId>) -> (ColumnSource, usize, Vec<usize>) {
     let stored: Option<Vec<_>> = wanted.iter().map(|&id| exprs.element_column(id)).collect();
     if let Some(stored @ [(table, _), ..]) = stored.as_deref()
         && stored.iter().all(|(other, _)| other.id == table.id)
         && let Some((_, width)) = table.leading()
     {
         return (
-            Source::Table(table.id),
+            ColumnSource::Table(table.id),
             width,
             stored.iter().map(|&(_, column)| column).collect(),
         );
     }
-    (Source::Exprs(wanted.iter().copied().collect()), wanted.len(), (0..wanted.len()).collect())
+    (
+        ColumnSource::Exprs(wanted.iter().copied().collect()),
+        wanted.len(),
+        (0..wanted.len()).collect(),
+    )
 }

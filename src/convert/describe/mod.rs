@@ -45,7 +45,7 @@ impl Graph {
 
 /// A region, with the objects that it was described from.
 #[derive(Default)]
-pub(crate) struct Draft {
+pub(crate) struct DescribedRegion {
     pub region: Region,
     pub meshes: Vec<ObjectId>,
     /// The ensemble of each node set.
@@ -59,11 +59,11 @@ pub(crate) struct Draft {
 struct Describer<'g> {
     graph: &'g Arc<Graph>,
     /// By path.
-    drafts: IndexMap<String, Draft>,
+    drafts: IndexMap<String, DescribedRegion>,
     warnings: Vec<Diagnostic>,
 }
 
-pub(crate) fn describe(graph: &Arc<Graph>) -> Result<(Vec<Draft>, Vec<Diagnostic>)> {
+pub(crate) fn describe(graph: &Arc<Graph>) -> Result<(Vec<DescribedRegion>, Vec<Diagnostic>)> {
     let mut describer = Describer { graph, drafts: IndexMap::new(), warnings: Vec::new() };
     describer.draft("/");
     describer.annotated()?;
@@ -95,7 +95,7 @@ impl Graph {
     }
 }
 
-impl Draft {
+impl DescribedRegion {
     fn set_nodes(&mut self, graph: &Graph, set: NodeSet, ensemble: ObjectId) -> Result<()> {
         self.node_sets.insert(set, ensemble);
         let members = if set == NodeSet::Nodes {
@@ -128,9 +128,11 @@ impl Draft {
 }
 
 impl Describer<'_> {
-    fn draft(&mut self, path: &str) -> &mut Draft {
+    fn draft(&mut self, path: &str) -> &mut DescribedRegion {
         let region = Region { path: path.into(), ..Region::default() };
-        self.drafts.entry(path.into()).or_insert_with(|| Draft { region, ..Draft::default() })
+        self.drafts
+            .entry(path.into())
+            .or_insert_with(|| DescribedRegion { region, ..DescribedRegion::default() })
     }
 
     fn annotated(&mut self) -> Result<()> {
@@ -258,7 +260,12 @@ impl Describer<'_> {
     }
 }
 
-fn add_faces(graph: &Graph, draft: &mut Draft, id: ObjectId, dimension: usize) -> Result<()> {
+fn add_faces(
+    graph: &Graph,
+    draft: &mut DescribedRegion,
+    id: ObjectId,
+    dimension: usize,
+) -> Result<()> {
     let table = graph.table(id)?;
     let mesh = draft.region.meshes.iter_mut().find(|mesh| mesh.dimension == dimension);
     let (Some(mesh), Some((elements, _))) = (mesh, table.leading()) else {
@@ -271,7 +278,7 @@ fn add_faces(graph: &Graph, draft: &mut Draft, id: ObjectId, dimension: usize) -
     Ok(())
 }
 
-fn add_to_group(graph: &Graph, draft: &mut Draft, id: ObjectId) -> Result<()> {
+fn add_to_group(graph: &Graph, draft: &mut DescribedRegion, id: ObjectId) -> Result<()> {
     let group = draft
         .region
         .groups

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::Draft;
+use super::DescribedRegion;
 use crate::array::{Data, Members};
 use crate::convert::raise::{DERIVATIVES, VERSIONS};
 use crate::error::Result;
@@ -15,7 +15,7 @@ use crate::mesh::{Label, NodeBlock, NodeSet, TimeSteps};
 use crate::model::ObjectId;
 
 /// A lookup, or the same lookup in the table of each time step.
-pub(super) struct Steps<'e> {
+pub(super) struct StepLookups<'e> {
     pub lookup: &'e Lookup,
     pub times: Vec<f64>,
     pub tables: Vec<Arc<Table>>,
@@ -29,7 +29,7 @@ impl Graph {
         }
     }
 
-    pub(super) fn steps<'e>(&self, exprs: &'e Exprs, id: ExprId) -> Option<Steps<'e>> {
+    pub(super) fn steps<'e>(&self, exprs: &'e Exprs, id: ExprId) -> Option<StepLookups<'e>> {
         let (times, steps) = match &exprs[id] {
             Expr::AllSteps { series, steps } => (self.times(*series)?, &steps[..]),
             _ => (Vec::new(), std::slice::from_ref(&id)),
@@ -41,11 +41,11 @@ impl Graph {
                 && table.is_laid_out_like(first))
             .then(|| table.clone())
         };
-        Some(Steps { lookup, times, tables: steps.iter().map(table).collect::<Option<_>>()? })
+        Some(StepLookups { lookup, times, tables: steps.iter().map(table).collect::<Option<_>>()? })
     }
 }
 
-impl Steps<'_> {
+impl StepLookups<'_> {
     pub fn whole(&self) -> TimeSteps {
         TimeSteps {
             times: self.times.clone(),
@@ -56,7 +56,7 @@ impl Steps<'_> {
 
 /// What an index of a table of node parameters stands for.
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Axis {
+enum NodeAxis {
     Node,
     Derivative,
     Version,
@@ -69,7 +69,7 @@ pub(super) struct NodeRead {
     pub set: NodeSet,
     times: Vec<f64>,
     tables: Vec<Arc<Table>>,
-    axes: Vec<Axis>,
+    axes: Vec<NodeAxis>,
     component: usize,
 }
 
@@ -94,7 +94,7 @@ pub(super) struct Labels {
 impl Labels {
     /// Goes by the fixed indexes that differ among one component's node parameters. That of the
     /// derivatives follows the basis, and one other is that of the versions.
-    fn of(graph: &Graph, draft: &Draft, plan: &Plan) -> Self {
+    fn of(graph: &Graph, draft: &DescribedRegion, plan: &Plan) -> Self {
         let exprs = &plan.exprs;
         let is_nodes = |ensemble| draft.node_sets.values().any(|&nodes| nodes == ensemble);
         // For each ensemble: its first member in each component, and whether it follows the basis.
@@ -140,12 +140,12 @@ impl Labels {
 /// If the expression reads a node's parameter: from where, for which node, and which parameter.
 pub(super) fn node_read(
     graph: &Graph,
-    draft: &Draft,
+    draft: &DescribedRegion,
     labels: Labels,
     exprs: &Exprs,
     id: ExprId,
 ) -> Option<(NodeRead, ExprId, Label)> {
-    let Steps { lookup, times, tables } = graph.steps(exprs, id)?;
+    let StepLookups { lookup, times, tables } = graph.steps(exprs, id)?;
     let (mut axes, mut node, mut label) = (Vec::new(), None, Label::VALUE);
     for (axis, &index) in tables[0].axes.iter().zip(&lookup.indexes) {
         let (name, member) =
@@ -154,23 +154,23 @@ pub(super) fn node_read(
         let set = draft.node_sets.iter().find(|(_, ensemble)| **ensemble == axis.ensemble);
         let role = if let (Some((&set, _)), None) = (set, member) {
             node = Some((set, index));
-            Axis::Node
+            NodeAxis::Node
         } else if is_label
             && (name.contains(DERIVATIVES) || labels.derivatives == Some(axis.ensemble))
             && axis.members.iter().all(|member| (1..=8).contains(&member))
         {
             label.derivative = member.unwrap_or(1) as u8 - 1;
-            Axis::Derivative
+            NodeAxis::Derivative
         } else if is_label
             && (name.contains(VERSIONS) || labels.versions == Some(axis.ensemble))
             && !axis.members.contains(0)
         {
             label.version = member.unwrap_or(1) as u32;
-            Axis::Version
+            NodeAxis::Version
         } else {
-            Axis::Fixed(member?)
+            NodeAxis::Fixed(member?)
         };
-        if !matches!(role, Axis::Fixed(_)) && axes.contains(&role) {
+        if !matches!(role, NodeAxis::Fixed(_)) && axes.contains(&role) {
             return None;
         }
         axes.push(role);
@@ -210,7 +210,7 @@ pub(super) fn whole_table(graph: &Graph, id: ObjectId) -> Option<TimeSteps> {
 /// `width` it is a scalar that takes the component as an argument.
 pub(super) fn reads_of(
     graph: &Graph,
-    draft: &Draft,
+    draft: &DescribedRegion,
     id: ObjectId,
     width: Option<usize>,
 ) -> Option<Vec<NodeRead>> {
@@ -272,7 +272,7 @@ impl NodeReads {
     }
 
     /// Learns the labels from the field's own graph, unless annotations describe it.
-    pub fn learn_labels(&mut self, graph: &Graph, draft: &Draft, plan: &Plan) {
+    pub fn learn_labels(&mut self, graph: &Graph, draft: &DescribedRegion, plan: &Plan) {
         if !self.is_closed {
             self.labels = Labels::of(graph, draft, plan);
         }
@@ -327,11 +327,11 @@ impl NodeRead {
     fn visit(&self, only: Option<i32>, mut visit: impl FnMut(i32, Label, usize)) {
         let table = &self.tables[0];
         let place = |role| self.axes.iter().position(|&axis| axis == role);
-        let places = [Axis::Node, Axis::Derivative, Axis::Version].map(place);
+        let places = [NodeAxis::Node, NodeAxis::Derivative, NodeAxis::Version].map(place);
         let mut indexes: Vec<_> = self
             .axes
             .iter()
-            .map(|axis| if let Axis::Fixed(member) = axis { *member } else { 0 })
+            .map(|axis| if let NodeAxis::Fixed(member) = axis { *member } else { 0 })
             .collect();
         let one = Members::counted(1);
         let dense = places.map(|place| {
@@ -345,7 +345,7 @@ impl NodeRead {
             if key
                 .iter()
                 .zip(&self.axes)
-                .any(|(&member, axis)| matches!(*axis, Axis::Fixed(own) if own != member))
+                .any(|(&member, axis)| matches!(*axis, NodeAxis::Fixed(own) if own != member))
             {
                 continue;
             }
@@ -382,12 +382,12 @@ fn as_stored(reads: &[(usize, &NodeRead)]) -> Option<NodeBlock> {
     let (_, first) = reads.first()?;
     let table = &first.tables[0];
     let (nodes, stride) = table.leading()?;
-    if table.keys.is_some() || first.axes[0] != Axis::Node {
+    if table.keys.is_some() || first.axes[0] != NodeAxis::Node {
         return None;
     }
     let mut entries = Vec::new();
     for &(component, read) in reads {
-        if read.tables[0].id != table.id || read.axes[0] != Axis::Node || stride > 1 << 20 {
+        if read.tables[0].id != table.id || read.axes[0] != NodeAxis::Node || stride > 1 << 20 {
             return None;
         }
         read.visit(nodes.get(0), |_, label, position| entries.push(((label, component), position)));

@@ -4,7 +4,7 @@
 //! twice gets one data source. Choices between evaluators and steps in time are made here too.
 
 use super::raiser::{Raiser, pairs};
-use super::state::{Index, Interpolator};
+use super::state::{Index, InterpolatorObjects};
 use crate::array::{Data, Members, NumberKind};
 use crate::error::{Result, bail};
 use crate::graph::Rounding;
@@ -22,7 +22,7 @@ pub(super) struct Indexing {
 }
 
 /// How a field's numbers are typed and indexed.
-pub(super) struct Storage {
+pub(super) struct FieldStorage {
     pub value_type: ObjectId,
     /// The type of one stored number.
     pub number_type: ObjectId,
@@ -34,7 +34,7 @@ pub(super) struct Storage {
     pub rounding: Rounding,
 }
 
-impl Storage {
+impl FieldStorage {
     /// A node's slots, with one for each stored number.
     pub fn slots(&self, slots: &[(Label, usize)]) -> Vec<(Label, usize)> {
         let width = self.numbers_per_slot;
@@ -215,7 +215,7 @@ impl Raiser<'_> {
         self.reference(name, function.evaluator, &[(function.parameters, vector)])
     }
 
-    fn time_function(&mut self, times: &[f64], rounding: Rounding) -> Result<Interpolator> {
+    fn time_function(&mut self, times: &[f64], rounding: Rounding) -> Result<InterpolatorObjects> {
         let list = times.iter().copied().map(format_real).collect::<Vec<_>>().join(" ");
         if let Some(&function) = self.state.time_functions.get(&(list.clone(), rounding)) {
             return Ok(function);
@@ -236,13 +236,13 @@ impl Raiser<'_> {
         vector: &str,
         count: usize,
         position: ObjectId,
-    ) -> Result<Interpolator> {
+    ) -> Result<InterpolatorObjects> {
         let name = self.model.free_name(name);
         let (vector_type, component) = self.vector_type(&format!("{name}.{vector}"), count)?;
         let parameters =
             self.model.create_argument(&self.name_after(vector_type, "argument"), vector_type)?;
         let real = self.standard("real.1d")?;
-        Ok(Interpolator {
+        Ok(InterpolatorObjects {
             evaluator: self.model.declare_external(&name, real, &[position, parameters])?,
             parameters,
             component,

@@ -3,7 +3,7 @@
 //! Each component picks an element's layout with a piecewise evaluator, and the field binds its
 //! node parameters to those. A constant or indexed field reads a table instead.
 
-use super::arrays::{Indexing, Storage};
+use super::arrays::{FieldStorage, Indexing};
 use super::layout::{is_constant, terms_of};
 use super::raiser::{MESH_KEYS, Raiser, pairs, printable};
 use crate::array::Members;
@@ -55,7 +55,7 @@ pub(super) fn is_plain(field: &FieldData) -> bool {
 }
 
 impl Raiser<'_> {
-    fn storage(&mut self, name: &str, field: &FieldData) -> Result<Storage> {
+    fn storage(&mut self, name: &str, field: &FieldData) -> Result<FieldStorage> {
         let (numbers_per_slot, count) =
             (field.value_type.width(), field.components.len() * field.value_type.width());
         let (number_type, rounding) = match field.value_type {
@@ -77,7 +77,7 @@ impl Raiser<'_> {
                 .vector_type(&format!("{name}.domain"), count)
                 .map(|(value_type, component)| (value_type, Some(component)))?,
         };
-        Ok(Storage { value_type, number_type, component, count, numbers_per_slot, rounding })
+        Ok(FieldStorage { value_type, number_type, component, count, numbers_per_slot, rounding })
     }
 
     /// `others` are the fields raised before, among which an indexed field finds its index.
@@ -155,7 +155,7 @@ impl Raiser<'_> {
     fn vector(
         &mut self,
         name: &str,
-        storage: &Storage,
+        storage: &FieldStorage,
         components: &[ObjectId],
         binds: &[(ObjectId, ObjectId)],
     ) -> Result<ObjectId> {
@@ -170,7 +170,7 @@ impl Raiser<'_> {
     fn at_nodes(
         &mut self,
         field: &FieldData,
-        storage: &Storage,
+        storage: &FieldStorage,
     ) -> Result<Vec<(NodeSet, (ObjectId, ObjectId))>> {
         let mut binds = Vec::new();
         for set in [NodeSet::Nodes, NodeSet::Datapoints] {
@@ -233,7 +233,7 @@ impl Raiser<'_> {
         &mut self,
         name: &str,
         on_mesh: &MeshField,
-        storage: &Storage,
+        storage: &FieldStorage,
     ) -> Result<Vec<ObjectId>> {
         if on_mesh.pieces.is_empty() && !on_mesh.elements.is_empty() {
             bail!(Unsupported, "it is computed, so it has no parameters to store");
@@ -299,7 +299,7 @@ impl Raiser<'_> {
         &mut self,
         name: &str,
         field: &FieldData,
-        storage: &Storage,
+        storage: &FieldStorage,
         values: &TimeSteps,
         is_by_row: bool,
     ) -> Result<(ObjectId, ObjectId)> {

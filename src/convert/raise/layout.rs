@@ -7,10 +7,10 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::arrays::Storage;
+use super::arrays::FieldStorage;
 use super::nodes::DERIVATIVE_NAMES;
 use super::raiser::{Raiser, pairs};
-use super::state::{Index, Interpolator};
+use super::state::{Index, InterpolatorObjects};
 use crate::basis::Factor;
 use crate::error::{Result, bail};
 use crate::mesh::{FieldData, Label, Layout, Map, NodeSet, Template, Term, TimeSteps};
@@ -42,7 +42,7 @@ struct Terms<'l> {
 
 impl Raiser<'_> {
     /// An interpolator of the standard library if there is one, and otherwise the document's own.
-    fn interpolator(&mut self, template: &Template) -> Result<Interpolator> {
+    fn interpolator(&mut self, template: &Template) -> Result<InterpolatorObjects> {
         let Template { basis, angle, .. } = template;
         if let Some(&interpolator) = self.state.interpolators.get(&(basis.clone(), *angle)) {
             return Ok(interpolator);
@@ -52,7 +52,7 @@ impl Raiser<'_> {
             let parameters = format!("parameters.{dimension}d.unit.{name}");
             self.standard(&parameters)?;
             self.standard(&format!("{parameters}.component"))?;
-            Interpolator {
+            InterpolatorObjects {
                 evaluator: self.standard(&format!("interpolator.{dimension}d.unit.{name}"))?,
                 parameters: self.standard(&format!("{parameters}.argument"))?,
                 component: self.standard(&format!("{parameters}.component.argument"))?,
@@ -87,7 +87,7 @@ impl Raiser<'_> {
         if is_constant(template) {
             return Ok((parameters[0], Vec::new()));
         }
-        let Interpolator { mut evaluator, parameters: argument, component } =
+        let InterpolatorObjects { mut evaluator, parameters: argument, component } =
             self.interpolator(template)?;
         let vector_type = self.model.value_type(argument)?;
         let mut binds = vec![(
@@ -140,7 +140,7 @@ impl Raiser<'_> {
         &mut self,
         name: &str,
         layout: &Layout,
-        storage: &Storage,
+        storage: &FieldStorage,
         component: Option<ObjectId>,
         values: &TimeSteps,
     ) -> Result<ObjectId> {

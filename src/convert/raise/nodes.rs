@@ -3,7 +3,7 @@
 //! The parameters are indexed by node, derivative, version and component, as Zinc expects. They
 //! are dense if every node has all of them, and keyed otherwise.
 
-use super::arrays::{Indexing, Storage};
+use super::arrays::{FieldStorage, Indexing};
 use super::raiser::Raiser;
 use super::state::{Index, NodeObjects};
 use crate::array::{Data, Members, NumberKind};
@@ -88,7 +88,7 @@ impl Raiser<'_> {
     pub(super) fn node_parameters(
         &mut self,
         name: &str,
-        storage: &Storage,
+        storage: &FieldStorage,
         blocks: &[&NodeBlock],
         wanted: &[Label],
     ) -> Result<ObjectId> {

@@ -28,7 +28,7 @@ pub(crate) struct Index {
 
 /// An interpolator, and what binds its parameters.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Interpolator {
+pub(super) struct InterpolatorObjects {
     pub evaluator: ObjectId,
     pub parameters: ObjectId,
     pub component: ObjectId,
@@ -45,8 +45,8 @@ pub(crate) struct State {
     /// Arrays of keys, by the address of the members that they list.
     pub(super) keys: FxHashMap<usize, (Members, Data)>,
     pub(super) constants: FxHashMap<(ObjectId, i32), ObjectId>,
-    pub(super) interpolators: FxHashMap<(Basis, Option<AngleMode>), Interpolator>,
-    pub(super) time_functions: FxHashMap<(String, Rounding), Interpolator>,
+    pub(super) interpolators: FxHashMap<(Basis, Option<AngleMode>), InterpolatorObjects>,
+    pub(super) time_functions: FxHashMap<(String, Rounding), InterpolatorObjects>,
 }
 
 #[derive(Clone, Debug, Default)]

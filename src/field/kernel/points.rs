@@ -18,7 +18,7 @@ impl Kernel {
         let Batch { elements, values, derivatives } = batch;
         let directions = if derivatives.is_some() { self.dimension } else { 0 };
         let derivatives = derivatives.unwrap_or_default();
-        let mut points = Points { kernel: self, xi, values, derivatives, directions };
+        let mut points = CallArrays { kernel: self, xi, values, derivatives, directions };
         match *elements {
             [element] => points.evaluate(0, &[self.find(element)?], false),
             _ => points.evaluate_many(elements)?,
@@ -28,7 +28,7 @@ impl Kernel {
 }
 
 /// The arrays of one call.
-struct Points<'a> {
+struct CallArrays<'a> {
     kernel: &'a Kernel,
     xi: &'a [f64],
     values: &'a mut [f64],
@@ -37,7 +37,7 @@ struct Points<'a> {
     directions: usize,
 }
 
-impl Points<'_> {
+impl CallArrays<'_> {
     fn evaluate_many(&mut self, elements: &[i32]) -> Result<(), Outside> {
         let (kernel, prefetches) = (self.kernel, elements.len() > STEP);
         let mut places = [Place::default(); STEP];
@@ -71,7 +71,7 @@ impl Points<'_> {
             *self;
         for plan in &blocks[places[0].block as usize].parts {
             let start = first * directions * components + plan.components.start;
-            let run = Run {
+            let run = PartRun {
                 plan,
                 places,
                 ahead: if prefetches { places.get(AHEAD..).unwrap_or_default() } else { &[] },
@@ -93,7 +93,7 @@ impl Points<'_> {
 }
 
 /// One part at some points. The arrays start at the first point and the part's first component.
-struct Run<'a> {
+struct PartRun<'a> {
     plan: &'a PartPlan,
     places: &'a [Place],
     /// What to prefetch at each point.
@@ -106,7 +106,7 @@ struct Run<'a> {
     directions: usize,
 }
 
-impl Run<'_> {
+impl PartRun<'_> {
     /// Gives a point's xi, and prefetches for a later point.
     #[inline(always)]
     fn start(&self, point: usize, reader: &Reader) -> [f64; 3] {
@@ -130,7 +130,7 @@ impl Run<'_> {
 
 /// Factors that the compiler can see let it unroll the sums. The commonest get that.
 #[inline]
-fn nested<const SLOPES: bool>(run: Run) {
+fn nested<const SLOPES: bool>(run: PartRun) {
     match run.plan.weights.factors {
         TRILINEAR => simd::dispatch(Nested::<SLOPES, 1>(run)),
         TRICUBIC => simd::dispatch(Nested::<SLOPES, 3>(run)),
@@ -143,7 +143,7 @@ const TRICUBIC: [Factor; 3] = [Factor::CubicHermite; 3];
 
 /// For a separable basis whose components are adjacent in memory. A vector holds four components,
 /// and the sums are nested, one direction within the next. `DEGREE` is 0 for any factors.
-struct Nested<'a, const SLOPES: bool, const DEGREE: usize>(Run<'a>);
+struct Nested<'a, const SLOPES: bool, const DEGREE: usize>(PartRun<'a>);
 
 impl<const SLOPES: bool, const DEGREE: usize> Task for Nested<'_, SLOPES, DEGREE> {
     type Output = ();
@@ -236,7 +236,7 @@ fn last_parameters(rest: &[f64]) -> [f64; 4] {
 }
 
 /// For any basis and any gather. A vector holds one component's value and derivatives.
-struct ByTerms<'a, const N: usize>(Run<'a>);
+struct ByTerms<'a, const N: usize>(PartRun<'a>);
 
 impl<const N: usize> Task for ByTerms<'_, N> {
     type Output = ();
@@ -265,7 +265,7 @@ impl<const N: usize> Task for ByTerms<'_, N> {
 }
 
 #[inline(always)]
-fn put<Q: Vector, const C: usize>(run: &mut Run, i: usize, component: usize, sums: [Q; C]) {
+fn put<Q: Vector, const C: usize>(run: &mut PartRun, i: usize, component: usize, sums: [Q; C]) {
     for kind in 0..4 {
         if kind <= run.directions {
             for (result, sum) in run.results(i, kind, component, C).iter_mut().zip(&sums) {

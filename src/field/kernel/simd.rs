@@ -28,7 +28,7 @@ pub(super) trait Vector: Copy {
     }
 }
 
-/// Work that is compiled once for each [`Level`].
+/// Work that is compiled once for each [`InstructionSet`].
 pub(super) trait Task {
     type Output;
 
@@ -37,7 +37,7 @@ pub(super) trait Task {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Level {
+enum InstructionSet {
     Scalar,
     #[cfg(target_arch = "aarch64")]
     Neon,
@@ -47,7 +47,7 @@ enum Level {
     Avx512,
 }
 
-impl Level {
+impl InstructionSet {
     /// The best comes first.
     const ALL: &[Self] = &[
         #[cfg(target_arch = "x86_64")]
@@ -88,12 +88,12 @@ impl Level {
 }
 
 #[cfg(test)]
-thread_local!(static FORCED: std::cell::Cell<Option<Level>> = const { std::cell::Cell::new(None) });
+thread_local!(static FORCED: std::cell::Cell<Option<InstructionSet>> = const { std::cell::Cell::new(None) });
 
 /// Calls `test` with this thread's kernels held to each level that the processor has, by name.
 #[cfg(test)]
 pub(crate) fn for_each_level(mut test: impl FnMut(&str)) {
-    for &level in Level::ALL.iter().filter(|level| level.is_available()) {
+    for &level in InstructionSet::ALL.iter().filter(|level| level.is_available()) {
         FORCED.set(Some(level));
         test(&format!("{level:?}"));
     }
@@ -102,16 +102,16 @@ pub(crate) fn for_each_level(mut test: impl FnMut(&str)) {
 
 #[inline]
 pub(super) fn dispatch<T: Task>(task: T) -> T::Output {
-    match Level::current() {
-        Level::Scalar => portable::<T, false>(task),
+    match InstructionSet::current() {
+        InstructionSet::Scalar => portable::<T, false>(task),
         #[cfg(target_arch = "aarch64")]
-        Level::Neon => portable::<T, true>(task),
+        InstructionSet::Neon => portable::<T, true>(task),
         #[cfg(target_arch = "x86_64")]
         // SAFETY: the current level is one that the processor has.
-        Level::Avx2 => unsafe { x86::avx2(task) },
+        InstructionSet::Avx2 => unsafe { x86::avx2(task) },
         #[cfg(target_arch = "x86_64")]
         // SAFETY: as above.
-        Level::Avx512 => unsafe { x86::avx512(task) },
+        InstructionSet::Avx512 => unsafe { x86::avx512(task) },
     }
 }
 

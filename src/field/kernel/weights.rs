@@ -18,7 +18,7 @@ pub(super) struct Weights {
     pub factors: [Factor; 3],
     pub longest_line: usize,
     /// Empty if the basis has to be evaluated in the plain way.
-    pub terms: Vec<Term>,
+    pub terms: Vec<ProductTerm>,
     /// The degree of the simplex factors, or 0.
     simplex: usize,
     /// Whether the terms are the functions, and each is just the product of its polynomials.
@@ -28,7 +28,7 @@ pub(super) struct Weights {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Term {
+pub(super) struct ProductTerm {
     /// In a grid, this counts from the first function of the point's cell.
     pub function: u32,
     /// The polynomial for each direction, and for one minus the sum of the simplex directions.
@@ -163,7 +163,7 @@ impl Weights {
         let terms = if !has_grid {
             polynomial_terms(basis, factors, simplex, is_product).unwrap_or_default()
         } else if is_product && simplex == 0 && !factors.iter().any(|f| f.is_hermite()) {
-            let term = |[i, j, k]: [usize; 3]| Term {
+            let term = |[i, j, k]: [usize; 3]| ProductTerm {
                 function: (i + j * strides[1] + k * strides[2]) as u32,
                 picks: [i as u8, j as u8, k as u8, 0],
                 coefficient: 1.0,
@@ -179,7 +179,7 @@ impl Weights {
 
     /// Where a term's function stands among the columns of a table. Those of a separable basis go
     /// by their polynomials, with xi1's fastest, and not by node.
-    pub fn column(&self, term: &Term) -> usize {
+    pub fn column(&self, term: &ProductTerm) -> usize {
         if !self.is_separable {
             return term.function as usize;
         }
@@ -226,7 +226,7 @@ impl Weights {
 
     /// A term's weight, from [`prepare`](Self::prepare)d lines.
     #[inline(always)]
-    pub fn weight<Q: Vector, const N: usize>(&self, term: &Term, lines: &Lines<Q, N>) -> Q {
+    pub fn weight<Q: Vector, const N: usize>(&self, term: &ProductTerm, lines: &Lines<Q, N>) -> Q {
         let [i, j, k, l] = term.picks;
         let mut weight = lines[0][usize::from(i) % N]
             .mul(lines[1][usize::from(j) % N])
@@ -250,7 +250,7 @@ fn polynomial_terms(
     factors: [Factor; 3],
     simplex: usize,
     is_product: bool,
-) -> Option<Vec<Term>> {
+) -> Option<Vec<ProductTerm>> {
     let product = Basis::product(&factors[..basis.dimension()]).ok()?;
     let picks = product.functions().iter().map(|function| {
         let (place, mut picks) = (product.places()[function.node], [0, 0, 0, simplex as u8]);
@@ -262,12 +262,16 @@ fn polynomial_terms(
         picks
     });
     if is_product {
-        let term = |(function, picks)| Term { function, picks, coefficient: 1.0 };
+        let term = |(function, picks)| ProductTerm { function, picks, coefficient: 1.0 };
         return Some((0..).zip(picks).map(term).collect());
     }
     let matrix = basis.conversion(&product)?;
     let terms = picks.zip(matrix.chunks(basis.len())).flat_map(|(picks, row)| {
-        (0..).zip(row).map(move |(function, &coefficient)| Term { function, picks, coefficient })
+        (0..).zip(row).map(move |(function, &coefficient)| ProductTerm {
+            function,
+            picks,
+            coefficient,
+        })
     });
     Some(terms.filter(|term| term.coefficient != 0.0).collect())
 }

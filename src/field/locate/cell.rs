@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 
 use crate::basis::{MAX_DEGREE, Shape, places};
 use crate::field::evaluate::Polynomial;
-use crate::field::geometry::{Vector, dot, larger, magnitude, minus, plus, scaled, smaller};
+use crate::field::geometry::{Vector3, dot, larger, magnitude, minus, plus, scaled, smaller};
 
 /// The degree at which a field is sampled if it is not known to be a polynomial.
 const ASSUMED_DEGREE: usize = 4;
@@ -13,7 +13,7 @@ const ASSUMED_DEGREE: usize = 4;
 /// A box in the unit cube that is collapsed onto a shape. In the cube's coordinates, a field has
 /// the same degree along each direction as its total degree in a simplex.
 #[derive(Clone)]
-pub(super) struct Cell {
+pub(super) struct ChartCell {
     pub shape: Shape,
     /// The degree of the samples along each direction.
     degrees: [usize; 3],
@@ -21,17 +21,17 @@ pub(super) struct Cell {
     pub is_exact: bool,
     /// Whether the position is known to have no kinks here.
     pub is_smooth: bool,
-    corners: [Vector; 2],
+    corners: [Vector3; 2],
     /// The least and the greatest of each xi.
-    pub bounds: [Vector; 2],
+    pub bounds: [Vector3; 2],
     /// The reciprocal of the width of `bounds`, or 0 for a direction that the shape lacks.
-    pub fineness: Vector,
-    pub centre: Vector,
+    pub fineness: Vector3,
+    pub centre: Vector3,
     /// 1 for each linked direction, and 0 for the others.
-    pub linked: Vector,
+    pub linked: Vector3,
 }
 
-impl Cell {
+impl ChartCell {
     /// The pieces of an element. `known` describes the stored components.
     pub fn pieces(
         shape: Shape,
@@ -68,7 +68,7 @@ impl Cell {
         })
     }
 
-    fn with_corners(&self, corners: [Vector; 2]) -> Self {
+    fn with_corners(&self, corners: [Vector3; 2]) -> Self {
         let mut cell = Self { corners, ..self.clone() };
         cell.bounds = [[f64::INFINITY; 3], [f64::NEG_INFINITY; 3]];
         cell.centre = [0.0; 3];
@@ -84,7 +84,7 @@ impl Cell {
     }
 
     /// The xi at these fractions of the way across the cell.
-    fn xi(&self, fractions: Vector) -> Vector {
+    fn xi(&self, fractions: Vector3) -> Vector3 {
         let ([low, high], mut xi) = (self.corners, [0.0; 3]);
         for axis in 0..self.shape.dimension() {
             xi[axis] = low[axis] * (1.0 - fractions[axis]) + high[axis] * fractions[axis];
@@ -108,7 +108,7 @@ impl Cell {
 
     /// A point near `xi` that is in the shape and in the cell's bounds, or just beside them.
     #[inline]
-    pub fn clamp(&self, mut xi: Vector) -> Vector {
+    pub fn clamp(&self, mut xi: Vector3) -> Vector3 {
         let [low, high] = self.bounds;
         for axis in 0..3 {
             xi[axis] = smaller(larger(xi[axis], low[axis]), high[axis]);
@@ -188,14 +188,14 @@ pub(super) struct Net {
     /// `[sample][direction]`
     pub xi: Vec<f64>,
     /// The control points of xi itself.
-    pub controls: Vec<Vector>,
+    pub controls: Vec<Vector3>,
     counts: [usize; 3],
 }
 
 impl Net {
     /// The directions along which control points reach about as far as along any. Cutting only
     /// those keeps the parts around a collapsed edge few.
-    pub fn long_directions(&self, controls: &[Vector]) -> [bool; 3] {
+    pub fn long_directions(&self, controls: &[Vector3]) -> [bool; 3] {
         let mut stride = 1;
         let reach = self.counts.map(|count| {
             let mut longest = 0.0;
@@ -212,7 +212,7 @@ impl Net {
 
     /// Several times the likely error of the polynomial with these control points, going by the
     /// size of its two highest terms along each direction.
-    pub fn roughness(&self, controls: &[Vector]) -> f64 {
+    pub fn roughness(&self, controls: &[Vector3]) -> f64 {
         let (mut stride, mut total) = (1, 0.0);
         let mut line = [[0.0; 3]; MAX_DEGREE + 2];
         for count in self.counts.into_iter().filter(|&count| count > 2) {
@@ -234,7 +234,7 @@ impl Net {
     }
 
     /// `spare` is scratch space.
-    pub fn to_controls(&self, samples: &mut Vec<Vector>, spare: &mut Vec<Vector>) {
+    pub fn to_controls(&self, samples: &mut Vec<Vector3>, spare: &mut Vec<Vector3>) {
         let mut stride = 1;
         for count in self.counts {
             if count > 2 {

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::cell::widen;
 use super::patch::Bounds;
 use crate::error::Result;
-use crate::field::geometry::{Vector, larger, smaller};
+use crate::field::geometry::{Vector3, larger, smaller};
 use crate::field::threads;
 use crate::io::memory::prefetch;
 
@@ -30,15 +30,15 @@ const MAX_COUNT: f64 = (1 << (31 - BITS)) as f64;
 /// Equal bins in a box. A point beyond the box counts as at the nearest place in it.
 #[derive(Clone, Copy)]
 pub(super) struct Bins {
-    low: Vector,
+    low: Vector3,
     /// Steps per unit of length.
-    density: Vector,
-    last: Vector,
+    density: Vector3,
+    last: Vector3,
     counts: [usize; 3],
 }
 
 /// A box's least and greatest steps along each axis.
-type Span = [[u32; 3]; 2];
+type BoxSteps = [[u32; 3]; 2];
 
 /// Packs the steps of a box within a bin along one axis. A box holds a point if none of its bytes
 /// is greater than that of the point's own box, which one subtraction shows.
@@ -62,7 +62,7 @@ impl Bins {
 
     /// They never fall as a coordinate rises, so a box's corners enclose the steps of its points.
     #[inline]
-    fn steps(&self, point: Vector) -> [u32; 3] {
+    fn steps(&self, point: Vector3) -> [u32; 3] {
         let along = |i: usize| {
             let step =
                 smaller(larger((point[i] - self.low[i]) * self.density[i], 0.0), self.last[i]);
@@ -79,7 +79,7 @@ impl Bins {
     }
 
     #[inline]
-    pub fn index(&self, point: Vector) -> usize {
+    pub fn index(&self, point: Vector3) -> usize {
         self.bin(self.steps(point))
     }
 
@@ -88,7 +88,7 @@ impl Bins {
     #[inline]
     fn for_each_overlap(
         &self,
-        [low, high]: Span,
+        [low, high]: BoxSteps,
         layers: &Range<usize>,
         mut visit: impl FnMut(usize, u64),
     ) {
@@ -117,7 +117,7 @@ impl Bins {
 }
 
 /// Counts in about these proportions, whose product is at most `most`.
-fn limited(mut wanted: Vector, most: f64) -> [usize; 3] {
+fn limited(mut wanted: Vector3, most: f64) -> [usize; 3] {
     wanted = wanted.map(|count| smaller(larger(count, 1.0), MAX_COUNT));
     while wanted.iter().map(|count| count.floor()).product::<f64>() > most.max(1.0) {
         wanted = wanted.map(|count| larger(count * 0.9, 1.0));
@@ -125,7 +125,7 @@ fn limited(mut wanted: Vector, most: f64) -> [usize; 3] {
     wanted.map(|count| count as usize)
 }
 
-pub(super) struct Grid {
+pub(super) struct BinGrid {
     pub bounds: Bounds,
     bins: Bins,
     /// Where each bin's entries start, and where the last one's end.
@@ -134,10 +134,10 @@ pub(super) struct Grid {
     /// Each entry's box, packed.
     packed: Vec<u64>,
     /// By ascending bin.
-    finer: Vec<(usize, Grid)>,
+    finer: Vec<(usize, BinGrid)>,
 }
 
-impl Grid {
+impl BinGrid {
     pub fn new(boxes: &[Bounds]) -> Result<Self> {
         let members: Vec<u32> = (0..boxes.len() as u32).collect();
         let everywhere = [[f64::NEG_INFINITY; 3], [f64::INFINITY; 3]];
@@ -163,9 +163,9 @@ impl Grid {
         let mut most = BINS_PER_BOX * count;
         let (bins, spans) = loop {
             let bins = Bins::new(bounds, limited(wanted, most));
-            let spans: Vec<Span> =
+            let spans: Vec<BoxSteps> =
                 own().map(|[low, high]| [bins.steps(low), bins.steps(high)]).collect();
-            let overlaps = |[low, high]: &Span| {
+            let overlaps = |[low, high]: &BoxSteps| {
                 (0..3)
                     .map(|i| ((high[i] >> BITS) + 1 - (low[i] >> BITS)) as usize)
                     .product::<usize>()
@@ -238,7 +238,7 @@ impl Grid {
 
     /// The bin of a point, which must be within the bounds.
     #[inline]
-    pub fn near(&self, point: Vector) -> Near<'_> {
+    pub fn near(&self, point: Vector3) -> Near<'_> {
         let mut grid = self;
         loop {
             let steps = grid.bins.steps(point);

@@ -12,10 +12,10 @@ mod patch;
 mod search;
 mod sorted;
 
-use cell::Cell;
-use grid::Grid;
+use cell::ChartCell;
+use grid::BinGrid;
 use patch::{Bounds, Patch, Surveyor};
-use search::Search;
+use search::PointSearch;
 use sorted::Sorted;
 
 use super::folds::{self, Folds};
@@ -38,9 +38,9 @@ const SORTING_BINS: usize = 1024;
 const JOBS_PER_PART: usize = 32;
 
 pub(super) struct Locator {
-    cells: Vec<Cell>,
+    cells: Vec<ChartCell>,
     patches: Vec<Patch>,
-    grid: Grid,
+    grid: BinGrid,
     folds: Folds,
 }
 
@@ -61,7 +61,7 @@ impl Locator {
             let pieces = limits::product(known.map_or([1; 3], |known| known.pieces))?;
             Limit::Expansion.check(pieces, "the number of cells in an element's grid")?;
             folds.extend(folds::find(geometry, shape, known, &elements)?);
-            for cell in Cell::pieces(shape, known, geometry.system.is_curvilinear()) {
+            for cell in ChartCell::pieces(shape, known, geometry.system.is_curvilinear()) {
                 survey.add(cell, &elements, if pieces > 1 { 0 } else { halvings })?;
             }
         }
@@ -69,7 +69,7 @@ impl Locator {
         if u32::try_from(patches.len().max(cells.len())).is_err() {
             bail!(Limit, "field \"{}\" has too many elements to index", field.name());
         }
-        Ok(Self { grid: Grid::new(&boxes)?, cells, patches, folds })
+        Ok(Self { grid: BinGrid::new(&boxes)?, cells, patches, folds })
     }
 
     pub fn locate(
@@ -108,7 +108,7 @@ impl Locator {
             jobs.iter_mut().zip(part.runs(each)).for_each(|(job, run)| job.push(run));
         }
         threads::run(jobs, |runs| {
-            let mut search = Search::new(self, geometry);
+            let mut search = PointSearch::new(self, geometry);
             for (points, found) in runs {
                 for (points, found) in
                     points.chunks_mut(POINTS_PER_STEP).zip(found.chunks_mut(POINTS_PER_STEP))
@@ -127,14 +127,14 @@ impl Locator {
 /// The patches of a mesh, as they are made.
 struct Survey<'a> {
     geometry: Geometry<'a>,
-    cells: Vec<Cell>,
+    cells: Vec<ChartCell>,
     patches: Vec<Patch>,
     boxes: Vec<Bounds>,
 }
 
 impl Survey<'_> {
     /// Adds a cell of these elements. Where it is far from affine, its halves take its place.
-    fn add(&mut self, cell: Cell, elements: &[i32], halvings: usize) -> Result<()> {
+    fn add(&mut self, cell: ChartCell, elements: &[i32], halvings: usize) -> Result<()> {
         let (id, net) = (self.cells.len() as u32, cell.net());
         let step = SAMPLES_PER_STEP.div_ceil(net.controls.len()).next_multiple_of(8);
         let mut curved = Vec::new();

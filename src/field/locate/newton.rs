@@ -1,10 +1,10 @@
 //! Newton's method, for many points at once so that the field is evaluated in batches.
 
-use super::cell::Cell;
+use super::cell::ChartCell;
 use super::patch::Patch;
 use crate::error::Result;
 use crate::field::geometry::{
-    Geometry, Samples, Vector, all_scaled, combine, dot, inverse, magnitude, minus, plus, scaled,
+    Geometry, Samples, Vector3, all_scaled, combine, dot, inverse, magnitude, minus, plus, scaled,
 };
 
 /// Enough for the slow convergence at a point where the derivatives vanish.
@@ -18,16 +18,16 @@ const LAST_STEP: f64 = 1e-13;
 #[derive(Clone, Copy)]
 pub(super) struct Trial<'a> {
     pub patch: &'a Patch,
-    pub cell: &'a Cell,
-    pub point: Vector,
-    pub xi: Vector,
+    pub cell: &'a ChartCell,
+    pub point: Vector3,
+    pub xi: Vector3,
     /// The caller's name for the point.
     pub query: usize,
 }
 
 /// How a trial ended.
 #[derive(Clone, Copy)]
-pub(super) struct Outcome {
+pub(super) struct TrialEnd {
     /// From the point to the position at the trial's xi, times the patch's scale.
     pub distance: f64,
     /// Whether the point can be nowhere else in the patch.
@@ -47,7 +47,7 @@ impl Solver {
         &mut self,
         geometry: Geometry,
         trials: &mut Vec<Trial<'a>>,
-        mut finish: impl FnMut(&Trial<'a>, Outcome),
+        mut finish: impl FnMut(&Trial<'a>, TrialEnd),
     ) -> Result<()> {
         let dimension = geometry.dimension;
         for steps_left in (0..MAX_STEPS).rev() {
@@ -78,18 +78,18 @@ impl Trial<'_> {
     #[inline(always)]
     fn step(
         &mut self,
-        position: Vector,
-        tangents: [Vector; 3],
+        position: Vector3,
+        tangents: [Vector3; 3],
         dimension: usize,
         is_last: bool,
-    ) -> Option<Outcome> {
+    ) -> Option<TrialEnd> {
         let (patch, cell) = (self.patch, self.cell);
         let residual = scaled(minus(self.point, position), patch.scale);
         let tangents = all_scaled(&tangents, patch.scale);
         let distance = magnitude(residual);
         if is_last || !(residual[0] + residual[1] + residual[2]).is_finite() {
             let distance = if is_last { distance } else { f64::INFINITY };
-            return Some(Outcome { distance, is_conclusive: false });
+            return Some(TrialEnd { distance, is_conclusive: false });
         }
         let change = match inverse(&tangents, dimension) {
             Some([a, b, c]) => [dot(a, residual), dot(b, residual), dot(c, residual)],
@@ -103,10 +103,10 @@ impl Trial<'_> {
         if size <= if cell.is_smooth { LAST_SMOOTH_STEP } else { LAST_STEP } {
             self.xi = xi;
             let distance = magnitude(minus(residual, combine(&tangents, change)));
-            return Some(Outcome { distance, is_conclusive: patch.is_regular });
+            return Some(TrialEnd { distance, is_conclusive: patch.is_regular });
         }
         if distance <= patch.noise() {
-            return Some(Outcome { distance, is_conclusive: true });
+            return Some(TrialEnd { distance, is_conclusive: true });
         }
         self.xi = xi;
         None
@@ -115,7 +115,7 @@ impl Trial<'_> {
 
 /// The least-squares step where the element is collapsed, which leaves idle directions alone.
 #[cold]
-fn damped_change(tangents: [Vector; 3], residual: Vector) -> Vector {
+fn damped_change(tangents: [Vector3; 3], residual: Vector3) -> Vector3 {
     let mut normal = tangents.map(|a| tangents.map(|b| dot(a, b)));
     let damping = 1e-6 * (normal[0][0] + normal[1][1] + normal[2][2]);
     (0..3).for_each(|i| normal[i][i] += damping);

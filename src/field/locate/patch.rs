@@ -1,9 +1,9 @@
 //! What is known in advance of one cell of one element: where it lies, and roughly how.
 
-use super::cell::{Cell, Net, widen};
+use super::cell::{ChartCell, Net, widen};
 use crate::error::Result;
 use crate::field::geometry::{
-    Geometry, Samples, Vector, all_scaled, combine, dot, inverse, larger, magnitude, minus, plus,
+    Geometry, Samples, Vector3, all_scaled, combine, dot, inverse, larger, magnitude, minus, plus,
     scaled,
 };
 
@@ -18,13 +18,13 @@ const INSIDE: f64 = 1e-13;
 const REGULAR: f64 = 0.06;
 
 /// The least and the greatest corner.
-pub(super) type Bounds = [Vector; 2];
+pub(super) type Bounds = [Vector3; 2];
 
 #[derive(Clone)]
 #[repr(C)]
 pub(super) struct Patch {
     /// The position of the cell's centre.
-    origin: Vector,
+    origin: Vector3,
     /// The reciprocal of the patch's size. Lengths are multiplied by it, so that no scale of mesh
     /// overflows.
     pub scale: f64,
@@ -58,7 +58,7 @@ impl Patch {
     }
 
     #[inline]
-    fn local(&self, displacement: Vector, cell: &Cell) -> [f64; 4] {
+    fn local(&self, displacement: Vector3, cell: &ChartCell) -> [f64; 4] {
         let offset = scaled(displacement, self.scale);
         let along = |i: usize| {
             let [a, b, c] = self.rows[i];
@@ -71,7 +71,7 @@ impl Patch {
     /// Unless the point is certainly elsewhere: how far outside the patch it seems, and its
     /// likely xi.
     #[inline(always)]
-    pub fn estimate(&self, point: Vector, cell: &Cell) -> Option<(f64, Vector)> {
+    pub fn estimate(&self, point: Vector3, cell: &ChartCell) -> Option<(f64, Vector3)> {
         let local = self.local(minus(point, self.origin), cell);
         let mut is_outside = false;
         for (i, x) in local.into_iter().enumerate() {
@@ -95,8 +95,8 @@ impl Patch {
 pub(super) struct Surveyor {
     samples: Samples,
     centres: Samples,
-    controls: Vec<Vector>,
-    spare: Vec<Vector>,
+    controls: Vec<Vector3>,
+    spare: Vec<Vector3>,
 }
 
 impl Surveyor {
@@ -104,7 +104,7 @@ impl Surveyor {
     pub fn survey(
         &mut self,
         geometry: Geometry,
-        (id, cell, net): (u32, &Cell, &Net),
+        (id, cell, net): (u32, &ChartCell, &Net),
         elements: &[i32],
         mut take: impl FnMut(Patch, Bounds),
     ) -> Result<()> {
@@ -133,10 +133,10 @@ impl Surveyor {
 /// `controls` are relative to the origin.
 #[inline]
 fn fit(
-    origin: Vector,
-    tangents: [Vector; 3],
-    controls: &[Vector],
-    cell: &Cell,
+    origin: Vector3,
+    tangents: [Vector3; 3],
+    controls: &[Vector3],
+    cell: &ChartCell,
     net: &Net,
 ) -> Option<(Patch, Bounds)> {
     let (mut bounds, mut total) = ([[0.0; 3]; 2], 0.0);
@@ -152,9 +152,9 @@ fn fit(
     let scale = 1.0 / size;
     let tangents = all_scaled(&tangents, scale);
     let dimension = cell.shape.dimension();
-    let is_modest = |[a, b, c]: &[Vector; 3]| magnitude(*a) + magnitude(*b) + magnitude(*c) < 1e20;
+    let is_modest = |[a, b, c]: &[Vector3; 3]| magnitude(*a) + magnitude(*b) + magnitude(*c) < 1e20;
     let rows = inverse(&tangents, dimension).filter(is_modest);
-    let narrow = |[a, b, c]: Vector| [a as f32, b as f32, c as f32];
+    let narrow = |[a, b, c]: Vector3| [a as f32, b as f32, c as f32];
     let [a, b, c] = rows.unwrap_or_default();
     let mut patch = Patch {
         origin,
@@ -184,7 +184,7 @@ fn fit(
     // Samples bound only a polynomial. Anything else gets room for what they may have missed.
     let (mut room, mut slack) = (patch.near_tolerance(), [0.0; 4]);
     if !cell.is_exact {
-        let bend = |(&control, &xi): (&Vector, &Vector)| {
+        let bend = |(&control, &xi): (&Vector3, &Vector3)| {
             magnitude(minus(scaled(control, scale), combine(&tangents, minus(xi, cell.centre))))
         };
         let bend = controls.iter().zip(&net.controls).map(bend).fold(0.0, f64::max);
@@ -206,7 +206,7 @@ fn fit(
 }
 
 #[inline]
-pub(super) fn holds([low, high]: &Bounds, point: Vector) -> bool {
+pub(super) fn holds([low, high]: &Bounds, point: Vector3) -> bool {
     let along = |i: usize| (point[i] >= low[i]) & (point[i] <= high[i]);
     along(0) & along(1) & along(2)
 }

@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use super::Locator;
 use super::grid::Near;
-use super::newton::{Outcome, Solver, Trial};
+use super::newton::{Solver, Trial, TrialEnd};
 use super::patch::{Patch, Surveyor, holds};
 use crate::error::Result;
-use crate::field::geometry::{Geometry, Vector};
+use crate::field::geometry::{Geometry, Vector3};
 use crate::io::memory::prefetch;
 
 /// How often doubtful patches are halved.
@@ -20,20 +20,20 @@ const FEWEST_PARTS: usize = 64;
 
 /// The best place found so far for a point.
 #[derive(Clone, Copy)]
-pub(super) struct Found {
+pub(super) struct BestPlace {
     pub element: i32,
-    pub xi: Vector,
+    pub xi: Vector3,
     distance: f64,
     is_inside: bool,
 }
 
-impl Found {
+impl BestPlace {
     const NOWHERE: Self =
         Self { element: -1, xi: [f64::NAN; 3], distance: f64::INFINITY, is_inside: false };
 
     /// `whole` is the patch of the index, of which the trial's may be a small part.
     #[inline]
-    fn consider(&mut self, trial: &Trial, outcome: Outcome, whole: &Patch) {
+    fn consider(&mut self, trial: &Trial, outcome: TrialEnd, whole: &Patch) {
         let distance = outcome.distance / trial.patch.scale;
         let relative = distance * whole.scale;
         if relative <= whole.near_tolerance() && distance < self.distance {
@@ -46,11 +46,11 @@ impl Found {
 #[derive(Clone, Copy)]
 struct Candidate {
     excess: f64,
-    xi: Vector,
+    xi: Vector3,
     patch: u32,
 }
 
-pub(super) struct Search<'a> {
+pub(super) struct PointSearch<'a> {
     locator: &'a Locator,
     geometry: Geometry<'a>,
     solver: Solver,
@@ -63,10 +63,10 @@ pub(super) struct Search<'a> {
     trials: Vec<Trial<'a>>,
     /// Points, and patches in which Newton's method may have missed them.
     doubts: Vec<(usize, &'a Patch)>,
-    found: Vec<Found>,
+    found: Vec<BestPlace>,
 }
 
-impl<'a> Search<'a> {
+impl<'a> PointSearch<'a> {
     pub fn new(locator: &'a Locator, geometry: Geometry<'a>) -> Self {
         Self {
             locator,
@@ -84,10 +84,10 @@ impl<'a> Search<'a> {
     }
 
     /// What is found for one point never depends on the others.
-    pub fn find(&mut self, points: &[Vector]) -> Result<&[Found]> {
+    pub fn find(&mut self, points: &[Vector3]) -> Result<&[BestPlace]> {
         let Locator { patches, cells, .. } = self.locator;
         self.found.clear();
-        self.found.resize(points.len(), Found::NOWHERE);
+        self.found.resize(points.len(), BestPlace::NOWHERE);
         self.list_candidates(points);
         while !self.open.is_empty() {
             for (query, untried) in &mut self.open {
@@ -121,7 +121,7 @@ impl<'a> Search<'a> {
         Ok(&self.found)
     }
 
-    fn list_candidates(&mut self, points: &[Vector]) {
+    fn list_candidates(&mut self, points: &[Vector3]) {
         let Locator { grid, patches, cells, folds } = self.locator;
         // Each loop starts to fetch what the next one reads.
         let inside = points.iter().enumerate().filter(|&(_, &point)| holds(&grid.bounds, point));
@@ -159,7 +159,7 @@ impl<'a> Search<'a> {
     fn subdivide(
         &mut self,
         query: usize,
-        point: Vector,
+        point: Vector3,
         patches: impl Iterator<Item = &'a Patch>,
     ) -> Result<()> {
         let cell = |patch: &Patch| self.locator.cells[patch.cell as usize].clone();

@@ -2,7 +2,7 @@
 //! listed, since a few hundred streams are far faster than random access.
 
 use super::grid::Bins;
-use crate::field::geometry::{Vector, padded};
+use crate::field::geometry::{Vector3, padded};
 use crate::io::memory::prefetch;
 
 pub(super) struct Sorted {
@@ -10,7 +10,7 @@ pub(super) struct Sorted {
     keys: Vec<u16>,
     /// Where each bin starts, and where the last one ends.
     starts: Vec<usize>,
-    points: Vec<Vector>,
+    points: Vec<Vector3>,
     elements: Vec<i32>,
 }
 
@@ -38,7 +38,7 @@ impl Sorted {
     }
 
     /// The points of so many bins at a time, with room for their elements.
-    pub fn runs(&mut self, bins: usize) -> impl Iterator<Item = (&mut [Vector], &mut [i32])> {
+    pub fn runs(&mut self, bins: usize) -> impl Iterator<Item = (&mut [Vector3], &mut [i32])> {
         let (starts, last) = (&self.starts, self.starts.len() - 1);
         let (mut points, mut elements) = (&mut self.points[..], &mut self.elements[..]);
         (0..last).step_by(bins).filter_map(move |first| {

@@ -47,9 +47,9 @@ fn data_of<'e, 'a>(element: &'e Element<'a>) -> Option<&'e Element<'a>> {
 }
 
 /// The objects that a declaration names, in the order in which they are to be built.
-pub(super) struct Names<'d>(std::iter::Peekable<std::vec::IntoIter<&'d str>>);
+pub(super) struct NamedObjects<'d>(std::iter::Peekable<std::vec::IntoIter<&'d str>>);
 
-impl<'d> Names<'d> {
+impl<'d> NamedObjects<'d> {
     pub fn before_handle(element: &'d Element<'_>) -> Self {
         let names: Vec<_> =
             ["evaluator", "valueType"].iter().filter_map(|name| element.attribute(name)).collect();
@@ -98,12 +98,12 @@ impl<'d> Names<'d> {
     }
 }
 
-pub(super) struct Builder<'b> {
+pub(super) struct ObjectBuilder<'b> {
     pub model: &'b mut ObjectStore,
     pub text: &'b Text,
 }
 
-impl Builder<'_> {
+impl ObjectBuilder<'_> {
     /// Runs a step of building a top-level object, and names that object in its error.
     pub fn within<T>(
         &mut self,

@@ -152,10 +152,10 @@ pub(super) fn check(
         return Err(error!(Read, "expected the root element <Fieldml>, found <{}>", root.name)
             .at(file.clone(), root.line));
     }
-    Checker { file, warn }.element("", root)
+    GrammarChecker { file, warn }.element("", root)
 }
 
-struct Checker<'c> {
+struct GrammarChecker<'c> {
     file: &'c Arc<str>,
     warn: &'c mut dyn FnMut(Diagnostic),
 }
@@ -164,7 +164,7 @@ fn list<'n>(names: impl Iterator<Item = &'n (&'n str, Count)>) -> String {
     names.map(|(name, _)| format!("<{name}>")).collect::<Vec<_>>().join(" or ")
 }
 
-impl Checker<'_> {
+impl GrammarChecker<'_> {
     /// The grammar has no loops, so it bounds this recursion.
     fn element(&mut self, parent: &str, element: &Element<'_>) -> Result<()> {
         let name = element.local_name();

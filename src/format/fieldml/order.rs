@@ -6,28 +6,31 @@
 
 use rustc_hash::FxHashMap;
 
-use super::build::{Builder, Names};
+use super::build::{NamedObjects, ObjectBuilder};
 use crate::error::{Result, error};
 use crate::format::xml::Element;
 use crate::model::{ObjectId, component_name};
 
 #[derive(Clone, Copy, PartialEq)]
-enum State {
+enum BuildProgress {
     Waiting,
     /// Begun, but without a handle yet.
     Begun,
     Created(ObjectId),
 }
 
-struct Order<'d> {
+struct BuildOrder<'d> {
     declarations: Vec<&'d Element<'d>>,
-    states: Vec<State>,
+    states: Vec<BuildProgress>,
     /// The declaration that gives each name, derived names of types included.
     owners: FxHashMap<String, usize>,
 }
 
 /// Builds all that follows the imports.
-pub(super) fn build_all<'d>(builder: &mut Builder<'_>, region: &'d Element<'d>) -> Result<()> {
+pub(super) fn build_all<'d>(
+    builder: &mut ObjectBuilder<'_>,
+    region: &'d Element<'d>,
+) -> Result<()> {
     for resource in
         region.children.iter().rev().filter(|child| child.local_name() == "DataResource")
     {
@@ -38,8 +41,8 @@ pub(super) fn build_all<'d>(builder: &mut Builder<'_>, region: &'d Element<'d>) 
         .iter()
         .filter(|child| !matches!(child.local_name(), "Import" | "DataResource"))
         .collect();
-    let mut order = Order {
-        states: vec![State::Waiting; declarations.len()],
+    let mut order = BuildOrder {
+        states: vec![BuildProgress::Waiting; declarations.len()],
         owners: FxHashMap::default(),
         declarations,
     };
@@ -53,7 +56,7 @@ pub(super) fn build_all<'d>(builder: &mut Builder<'_>, region: &'d Element<'d>) 
     }
     // Shapes come last, since they may depend on the mesh's own argument.
     for (declaration, state) in order.declarations.iter().zip(order.states) {
-        if let (Some(shapes), State::Created(mesh)) = (declaration.child("Shapes"), state) {
+        if let (Some(shapes), BuildProgress::Created(mesh)) = (declaration.child("Shapes"), state) {
             builder.within(declaration, |builder| builder.shapes(mesh, shapes))?;
         }
     }
@@ -75,31 +78,32 @@ fn given_names(declaration: &Element<'_>) -> Vec<String> {
     names
 }
 
-impl<'d> Order<'d> {
+impl<'d> BuildOrder<'d> {
     /// The declaration that has yet to give this name. The parts of a mesh argument are named
     /// after it, so any argument whose name is a prefix may be the one.
-    fn missing_owner(&self, builder: &Builder<'_>, name: &str) -> Option<usize> {
+    fn missing_owner(&self, builder: &ObjectBuilder<'_>, name: &str) -> Option<usize> {
         if builder.model.find(name).is_some() {
             return None;
         }
-        let is_missing = |&position: &usize| !matches!(self.states[position], State::Created(_));
+        let is_missing =
+            |&position: &usize| !matches!(self.states[position], BuildProgress::Created(_));
         let own = self.owners.get(name).copied();
         let prefixes =
             name.rmatch_indices('.').filter_map(|(dot, _)| self.owners.get(&name[..dot]).copied());
         let mut arguments = prefixes.filter(|&position| {
-            self.states[position] == State::Waiting
+            self.states[position] == BuildProgress::Waiting
                 && self.declarations[position].local_name() == "ArgumentEvaluator"
         });
         own.or_else(|| arguments.next()).filter(is_missing)
     }
 
-    fn build(&mut self, builder: &mut Builder<'_>, first: usize) -> Result<()> {
-        let mut pending: Vec<(usize, Names<'d>)> = Vec::new();
-        let mut next = Some(first).filter(|&first| self.states[first] == State::Waiting);
+    fn build(&mut self, builder: &mut ObjectBuilder<'_>, first: usize) -> Result<()> {
+        let mut pending: Vec<(usize, NamedObjects<'d>)> = Vec::new();
+        let mut next = Some(first).filter(|&first| self.states[first] == BuildProgress::Waiting);
         loop {
             if let Some(position) = next.take() {
-                self.states[position] = State::Begun;
-                pending.push((position, Names::before_handle(self.declarations[position])));
+                self.states[position] = BuildProgress::Begun;
+                pending.push((position, NamedObjects::before_handle(self.declarations[position])));
             }
             let Some((position, names)) = pending.last_mut() else { return Ok(()) };
             let declaration = self.declarations[*position];
@@ -107,21 +111,21 @@ impl<'d> Order<'d> {
                 next = self.missing_owner(builder, name);
                 match next.map(|owner| self.states[owner]) {
                     None => names.advance(),
-                    Some(State::Waiting) => {}
+                    Some(BuildProgress::Waiting) => {}
                     Some(_) => {
                         return builder.within(declaration, |_| {
                             Err(error!(Read, "{name:?} is defined in terms of itself"))
                         });
                     }
                 }
-            } else if let State::Created(id) = self.states[*position] {
+            } else if let BuildProgress::Created(id) = self.states[*position] {
                 builder.within(declaration, |builder| builder.complete(id, declaration))?;
                 pending.pop();
             } else {
-                self.states[*position] = State::Created(
+                self.states[*position] = BuildProgress::Created(
                     builder.within(declaration, |builder| builder.create(declaration))?,
                 );
-                *names = Names::after_handle(declaration);
+                *names = NamedObjects::after_handle(declaration);
             }
         }
     }

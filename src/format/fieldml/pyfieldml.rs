@@ -29,7 +29,7 @@ pub(super) fn is_dialect(root: &Element<'_>) -> bool {
     root.child("Region").is_some_and(|region| region.children.iter().any(has_own_array))
 }
 
-struct Array<'d> {
+struct NamedArray<'d> {
     element: &'d Element<'d>,
     name: &'d str,
     rows: usize,
@@ -41,7 +41,7 @@ fn name<'d>(element: &'d Element<'_>) -> &'d str {
     element.attribute("name").unwrap_or_default()
 }
 
-fn array<'d>(element: &'d Element<'d>, text: &Text) -> Result<Array<'d>> {
+fn array<'d>(element: &'d Element<'d>, text: &Text) -> Result<NamedArray<'d>> {
     let data = element.child("DenseArrayData");
     let (Some(sizes), Some(numbers)) = (
         data.and_then(|data| data.child("DataSource")?.child("ArrayDataSize")),
@@ -64,7 +64,7 @@ fn array<'d>(element: &'d Element<'d>, text: &Text) -> Result<Array<'d>> {
         bail!(Read, "expected values for the size {sizes:?}, found {}", values.len());
     }
     let rows = sizes[0] as usize;
-    Ok(Array { element, name: name(element), rows, width: values.len() / rows, values })
+    Ok(NamedArray { element, name: name(element), rows, width: values.len() / rows, values })
 }
 
 /// The basis that a name such as `quadratic_lagrange.tet` stands for, and each function's place
@@ -135,7 +135,8 @@ pub(super) fn read(model: &mut ObjectStore, text: &Text, root: &Element<'_>) -> 
             ),
         ));
     };
-    let mut reader = Reader::new(region, mesh, &mut arrays).map_err(|error| place(mesh, error))?;
+    let mut reader =
+        DialectReader::new(region, mesh, &mut arrays).map_err(|error| place(mesh, error))?;
     for array in &arrays {
         let field = reader.field(array).map_err(|error| place(array.element, error))?;
         reader.region.fields.push(field);
@@ -144,19 +145,23 @@ pub(super) fn read(model: &mut ObjectStore, text: &Text, root: &Element<'_>) -> 
     raise_named(model, &Dataset { regions: vec![reader.region] }, &[name(mesh)])
 }
 
-struct Reader {
+struct DialectReader {
     region: Region,
     /// The layout of the other nodal fields, which is linear on a Hermite mesh.
     nodal: Arc<Layout>,
 }
 
-fn take<'d>(arrays: &mut Vec<Array<'d>>, name: &str) -> Option<Array<'d>> {
+fn take<'d>(arrays: &mut Vec<NamedArray<'d>>, name: &str) -> Option<NamedArray<'d>> {
     Some(arrays.remove(arrays.iter().position(|array| array.name == name)?))
 }
 
-impl Reader {
+impl DialectReader {
     /// Takes the arrays that make the mesh and its coordinates.
-    fn new(region: &Element<'_>, mesh: &Element<'_>, arrays: &mut Vec<Array<'_>>) -> Result<Self> {
+    fn new(
+        region: &Element<'_>,
+        mesh: &Element<'_>,
+        arrays: &mut Vec<NamedArray<'_>>,
+    ) -> Result<Self> {
         let owners: Vec<_> =
             arrays.iter().filter_map(|array| array.name.strip_suffix(".connectivity")).collect();
         let bases: Vec<_> = region.children_named("ExternalEvaluator").map(name).collect();
@@ -188,7 +193,7 @@ impl Reader {
             );
         }
         let connectivity = Data::from(connectivity.values.to_kind(NumberKind::Int)?);
-        let layout = |basis: Basis, terms: Vec<Term>, scales: Option<&Array<'_>>| {
+        let layout = |basis: Basis, terms: Vec<Term>, scales: Option<&NamedArray<'_>>| {
             let (map, scale_factors) = (
                 Map::Nodal(terms.into_iter().map(|term| vec![term]).collect()),
                 scales.map_or(0, |scales| scales.width),
@@ -260,7 +265,12 @@ impl Reader {
         Ok(reader)
     }
 
-    fn on_mesh(&self, array: &Array<'_>, layout: Arc<Layout>, values: Option<Data>) -> FieldData {
+    fn on_mesh(
+        &self,
+        array: &NamedArray<'_>,
+        layout: Arc<Layout>,
+        values: Option<Data>,
+    ) -> FieldData {
         let Mesh { dimension, elements, .. } = self.region.meshes[0].clone();
         let pieces = vec![Piece {
             components: (0..array.width).collect(),
@@ -276,7 +286,7 @@ impl Reader {
         }
     }
 
-    fn nodal_field(&self, array: &Array<'_>) -> FieldData {
+    fn nodal_field(&self, array: &NamedArray<'_>) -> FieldData {
         let slots = (0..array.width).map(|component| (Label::VALUE, component)).collect();
         let block = NodeBlock {
             set: NodeSet::Nodes,
@@ -287,7 +297,7 @@ impl Reader {
         FieldData { at_nodes: vec![block], ..self.on_mesh(array, self.nodal.clone(), None) }
     }
 
-    fn field(&self, array: &Array<'_>) -> Result<FieldData> {
+    fn field(&self, array: &NamedArray<'_>) -> Result<FieldData> {
         let (mesh, data) = (&self.region.meshes[0], Data::from(array.values.clone()));
         Ok(match (array.rows == self.region.nodes.len(), array.rows == mesh.elements.len()) {
             (true, true) => bail!(
@@ -341,8 +351,8 @@ fn element_ids(region: &Element<'_>, mesh: &Element<'_>, count: usize) -> Result
 fn hermite_nodes(
     nodes: &Members,
     dimension: usize,
-    values: &Array<'_>,
-    derivatives: Option<Array<'_>>,
+    values: &NamedArray<'_>,
+    derivatives: Option<NamedArray<'_>>,
 ) -> Result<NodeBlock> {
     let (count, width) = (1 << dimension, values.width);
     let Some(derivatives) =
@@ -382,7 +392,11 @@ fn hermite_nodes(
 }
 
 /// A line has a scale factor for the derivative at each node. Other shapes have one for each function.
-fn hermite_terms(basis: &Basis, scales: Option<&Array<'_>>, elements: usize) -> Result<Vec<Term>> {
+fn hermite_terms(
+    basis: &Basis,
+    scales: Option<&NamedArray<'_>>,
+    elements: usize,
+) -> Result<Vec<Term>> {
     let is_line = basis.dimension() == 1;
     let expected = (elements, if is_line { 2 } else { basis.len() });
     if let Some(scales) = scales.filter(|scales| (scales.rows, scales.width) != expected) {

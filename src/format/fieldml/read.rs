@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::build::Builder;
+use super::build::ObjectBuilder;
 use super::{grammar, order, pyfieldml, spellings, version_0_4};
 use crate::error::{Diagnostic, Error, ErrorKind, Result};
 use crate::format::xml::{self, Element};
@@ -30,7 +30,7 @@ pub(crate) fn read(model: &mut ObjectStore, text: &Text, mut root: Element<'_>) 
     let scope = model.scope_mut();
     scope.name = region.attribute("name").unwrap_or_default().into();
     scope.metadata_ids = [&root, region].map(|element| element.attribute("id").map(String::from));
-    let mut builder = Builder { model, text };
+    let mut builder = ObjectBuilder { model, text };
     for import in region.children_named("Import") {
         let [href, name] = ["href", "region"].map(|key| import.attribute(key).unwrap_or_default());
         builder.within(import, |builder| {

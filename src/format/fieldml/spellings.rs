@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::error::Diagnostic;
-use crate::format::xml::{Attribute, Element};
+use crate::format::xml::{Element, XmlAttribute};
 
 /// Rewrites each such spelling as the schema has it, with a warning.
 pub(super) fn normalise(root: &mut Element<'_>, file: &Arc<str>, warn: &mut dyn FnMut(Diagnostic)) {
@@ -31,7 +31,9 @@ pub(super) fn normalise(root: &mut Element<'_>, file: &Arc<str>, warn: &mut dyn 
                 keys.for_each(|key| key.name = "value".into());
             }
             "ArrayDataSource" if element.attribute("location").is_none() => {
-                element.attributes.push(Attribute { name: "location".into(), value: "1".into() });
+                element
+                    .attributes
+                    .push(XmlAttribute { name: "location".into(), value: "1".into() });
                 note("<ArrayDataSource> has no location, so it is taken to start on line 1");
             }
             "DataResourceDescription" if remove(element, |a| a.name == "name") => {
@@ -40,7 +42,7 @@ pub(super) fn normalise(root: &mut Element<'_>, file: &Arc<str>, warn: &mut dyn 
             "DataResourceString" => {
                 // With no text of its own, an href here might be meant, so it is left to be refused.
                 let has_text = !element.text.trim().is_empty();
-                let is_idle = |a: &Attribute<'_>| match a.local_name() {
+                let is_idle = |a: &XmlAttribute<'_>| match a.local_name() {
                     "href" => has_text || a.value.is_empty(),
                     name => name == "format" && a.value == "PLAIN_TEXT",
                 };
@@ -56,7 +58,7 @@ pub(super) fn normalise(root: &mut Element<'_>, file: &Arc<str>, warn: &mut dyn 
     }
 }
 
-fn remove(element: &mut Element<'_>, unwanted: impl Fn(&Attribute<'_>) -> bool) -> bool {
+fn remove(element: &mut Element<'_>, unwanted: impl Fn(&XmlAttribute<'_>) -> bool) -> bool {
     let before = element.attributes.len();
     element.attributes.retain(|attribute| !unwanted(attribute));
     element.attributes.len() < before

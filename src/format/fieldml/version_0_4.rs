@@ -7,7 +7,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use crate::error::{Result, bail, error};
-use crate::format::xml::{Attribute, Element};
+use crate::format::xml::{Element, XmlAttribute};
 use crate::model::library::Library;
 
 pub(super) fn is_declared(root: &Element<'_>) -> bool {
@@ -20,7 +20,7 @@ fn make<'a>(
     attributes: &[(&'static str, &str)],
     children: Vec<Element<'a>>,
 ) -> Element<'a> {
-    let attribute = |&(name, value): &(&'static str, &str)| Attribute {
+    let attribute = |&(name, value): &(&'static str, &str)| XmlAttribute {
         name: name.into(),
         value: value.to_owned().into(),
     };

@@ -87,7 +87,7 @@ fn write_document(
     path: &Path,
 ) -> Result<Vec<Diagnostic>> {
     let xml = XmlWriter::with_declaration(out as &mut dyn Write, "ISO-8859-1")?;
-    let mut writer = Writer { model, xml, folder: Folder::of(path), warnings: Vec::new() };
+    let mut writer = FieldmlWriter { model, xml, folder: Folder::of(path), warnings: Vec::new() };
     let scope = model.scope();
     writer.xml.start(
         "Fieldml",
@@ -124,14 +124,14 @@ fn write_document(
     Ok(writer.warnings)
 }
 
-struct Writer<'w> {
+struct FieldmlWriter<'w> {
     model: &'w ObjectStore,
     xml: XmlWriter<&'w mut dyn Write>,
     folder: Folder,
     warnings: Vec<Diagnostic>,
 }
 
-impl<'w> Writer<'w> {
+impl<'w> FieldmlWriter<'w> {
     /// The name by which the saved document will know an object.
     fn name(&self, id: ObjectId) -> Result<Cow<'w, str>> {
         let model = self.model;

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use super::read::{Reader, Xml, attribute, of};
+use super::read::{MpfoReader, Xml, attribute, of};
 use super::tags;
 use crate::error::{Result, bail};
-use crate::math::primitive::{Array, Cells, Data, Item, Layout};
+use crate::math::primitive::{ArrayEntries, ItemKind, ItemLayout, PrimitiveArray, PrimitiveData};
 
 /// One or two positive attributes. A vector's missing second one is 1.
 fn positive(element: Xml<'_>, names: &[&str]) -> Result<[u64; 2]> {
@@ -20,10 +20,15 @@ fn positive(element: Xml<'_>, names: &[&str]) -> Result<[u64; 2]> {
     Ok(values)
 }
 
-impl<'a> Reader<'a> {
-    pub fn dense(&mut self, element: Xml<'a>, item: Item, layout: Layout) -> Result<Data> {
+impl<'a> MpfoReader<'a> {
+    pub fn dense(
+        &mut self,
+        element: Xml<'a>,
+        item: ItemKind,
+        layout: ItemLayout,
+    ) -> Result<PrimitiveData> {
         let row = |reader: &mut Self, row| reader.list(row, of(&[item], &[0]), Self::primitive);
-        let (shape, cells) = if layout == Layout::Vector {
+        let (shape, cells) = if layout == ItemLayout::Vector {
             let cells = row(self, element)?;
             ([cells.len(), 1], cells)
         } else {
@@ -39,10 +44,18 @@ impl<'a> Reader<'a> {
             })?;
             ([rows.len(), rows[0].len()], rows.concat())
         };
-        Ok(Data::Array(Array { shape: shape.map(|n| n as u64), cells: Cells::Dense(cells) }))
+        Ok(PrimitiveData::Array(PrimitiveArray {
+            shape: shape.map(|n| n as u64),
+            cells: ArrayEntries::Dense(cells),
+        }))
     }
 
-    pub fn sparse(&mut self, element: Xml<'a>, item: Item, layout: Layout) -> Result<Data> {
+    pub fn sparse(
+        &mut self,
+        element: Xml<'a>,
+        item: ItemKind,
+        layout: ItemLayout,
+    ) -> Result<PrimitiveData> {
         let [counts, indices] = tags::sparse_attributes(layout);
         let shape = positive(element, counts)?;
         let cell = |reader: &mut Self, wrapper| {
@@ -67,7 +80,10 @@ impl<'a> Reader<'a> {
                 }
                 Ok(())
             })?;
-            Ok(Data::Array(Array { shape, cells: Cells::Sparse { default, entries } }))
+            Ok(PrimitiveData::Array(PrimitiveArray {
+                shape,
+                cells: ArrayEntries::Sparse { default, entries },
+            }))
         })
     }
 }

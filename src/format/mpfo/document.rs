@@ -4,13 +4,13 @@ use std::fmt;
 use std::io::Write;
 use std::path::Path;
 
-use super::read::{Contents, read};
+use super::read::{MpfoContents, read};
 use super::{recognise, tags, write};
 use crate::error::{Diagnostic, Result, bail, error};
 use crate::format::xml;
 use crate::io::replace::{Replacement, write_error};
 use crate::io::text::Text;
-use crate::math::primitive::{Item, Link};
+use crate::math::primitive::{ItemKind, PrimitiveRef};
 use crate::math::{Function, Stored};
 
 /// A document that holds MPFO math primitives: numbers, units, quantities, formulas and functions.
@@ -46,7 +46,7 @@ use crate::math::{Function, Stored};
 /// ```
 pub struct MpfoDocument {
     text: Text,
-    pub(super) contents: Contents,
+    pub(super) contents: MpfoContents,
 }
 
 impl fmt::Debug for MpfoDocument {
@@ -126,7 +126,7 @@ impl MpfoDocument {
         file.commit()
     }
 
-    fn primitive(&self, id: &str) -> Result<&Link> {
+    fn primitive(&self, id: &str) -> Result<&PrimitiveRef> {
         let Some(found) = self.contents.by_id.get(id) else {
             let known = self.function_ids();
             let hint = match known.len() {
@@ -140,11 +140,11 @@ impl MpfoDocument {
     }
 }
 
-fn can_be_called(primitive: &Link) -> bool {
-    primitive.item.is_function() || primitive.item == Item::Formula
+fn can_be_called(primitive: &PrimitiveRef) -> bool {
+    primitive.item.is_function() || primitive.item == ItemKind::Formula
 }
 
-fn function(primitive: &Link) -> Result<Function> {
+fn function(primitive: &PrimitiveRef) -> Result<Function> {
     if !can_be_called(primitive) {
         let error = error!(InvalidObject, "a <{}> is not a function", tags::name(primitive));
         return Err(primitive.place.mark(error));
@@ -164,7 +164,7 @@ impl Function {
 
     /// Compiles the last outermost primitive of a document, which must have no faults.
     pub fn from_xml(xml: &str) -> Result<Self> {
-        let Contents { outermost, findings, .. } = MpfoDocument::parse(xml)?.contents;
+        let MpfoContents { outermost, findings, .. } = MpfoDocument::parse(xml)?.contents;
         if let Some(fault) = findings.faults.into_iter().next() {
             return Err(fault);
         }

@@ -1,14 +1,18 @@
 //! Reads templates, formulas and functions.
 
-use super::read::{Children, Reader, Xml, attribute, of};
+use super::read::{Children, MpfoReader, Xml, attribute, of};
 use super::tags;
 use crate::error::{Result, bail};
-use crate::math::primitive::{Binding, Column, Data, Declaration, Item, Item::*, Name, Template};
+use crate::math::primitive::{
+    Binding, Declaration, FunctionTemplate, ItemKind, ItemKind::*, Name, PrimitiveData, TableColumn,
+};
 
-const FUNCTIONS: &[Item] = &[SymbolicFunction, TableFunction, TransformedFunction];
-const TRANSFORMATIONS: &[Item] = &[Formula, SymbolicFunction, TableFunction, TransformedFunction];
-const MAGNITUDES: &[Item] = &[Number, TolerancedNumber, NumberInterval, TolerancedNumberInterval];
-const QUANTITIES: &[Item] = &[
+const FUNCTIONS: &[ItemKind] = &[SymbolicFunction, TableFunction, TransformedFunction];
+const TRANSFORMATIONS: &[ItemKind] =
+    &[Formula, SymbolicFunction, TableFunction, TransformedFunction];
+const MAGNITUDES: &[ItemKind] =
+    &[Number, TolerancedNumber, NumberInterval, TolerancedNumberInterval];
+const QUANTITIES: &[ItemKind] = &[
     Quantity,
     TolerancedQuantity,
     QuantityInterval,
@@ -17,10 +21,10 @@ const QUANTITIES: &[Item] = &[
     TableFunction,
     TransformedFunction,
 ];
-const CELLS: &[Item] = &[String, Number, TolerancedNumber, NumberInterval];
+const CELLS: &[ItemKind] = &[String, Number, TolerancedNumber, NumberInterval];
 const ANY_RANK: &[usize] = &[0, 1, 2];
 
-impl<'a> Reader<'a> {
+impl<'a> MpfoReader<'a> {
     /// Reads each `member` of the child `wrapper`, which may be absent or empty.
     pub fn wrapped<T>(
         &mut self,
@@ -55,21 +59,21 @@ impl<'a> Reader<'a> {
         &mut self,
         element: Xml<'a>,
         children: &mut Children<'a>,
-        item: Item,
+        item: ItemKind,
     ) -> Result<Declaration> {
         let unit = (item == SymbolicFunctionTemplate)
             .then(|| self.primitive(children.required("a unit", of(&[Unit], ANY_RANK))?));
         Ok(Declaration { name: self.name(element)?, unit: unit.transpose()? })
     }
 
-    fn binding(&mut self, element: Xml<'a>, what: &str, items: &[Item]) -> Result<Binding> {
+    fn binding(&mut self, element: Xml<'a>, what: &str, items: &[ItemKind]) -> Result<Binding> {
         Ok(Binding {
             name: self.name(element)?,
             value: self.only(element, what, of(items, ANY_RANK))?,
         })
     }
 
-    pub fn template(&mut self, element: Xml<'a>, item: Item) -> Result<Data> {
+    pub fn template(&mut self, element: Xml<'a>, item: ItemKind) -> Result<PrimitiveData> {
         let [argument, parameter, _] = tags::declarations(item);
         let declare = |reader: &mut Self, element| {
             reader.inside(element, |reader, element, children| {
@@ -81,7 +85,7 @@ impl<'a> Reader<'a> {
             let parameters = reader.wrapped(children, "Parameters", parameter, declare);
             let body = reader.math(children.named("math")?);
             let result = reader.declaration(element, children, item)?;
-            Ok(Data::Template(Template {
+            Ok(PrimitiveData::Template(FunctionTemplate {
                 result,
                 arguments: arguments?,
                 parameters: parameters?,
@@ -90,7 +94,7 @@ impl<'a> Reader<'a> {
         })
     }
 
-    pub fn instance(&mut self, element: Xml<'a>, item: Item) -> Result<Data> {
+    pub fn instance(&mut self, element: Xml<'a>, item: ItemKind) -> Result<PrimitiveData> {
         let (template, what, items) = match item {
             Formula => ("FormulaTemplate", "a quantity or a function", QUANTITIES),
             _ => ("SymbolicFunctionTemplate", "a number with no unit", MAGNITUDES),
@@ -100,23 +104,23 @@ impl<'a> Reader<'a> {
             let values = reader.wrapped(children, "ParameterValues", member, |reader, value| {
                 reader.binding(value, what, items)
             });
-            Ok(Data::Instance {
+            Ok(PrimitiveData::Instance {
                 template: reader.primitive(children.named(template)?)?,
                 values: values?,
             })
         })
     }
 
-    fn column(&mut self, element: Xml<'a>, name: Name) -> Result<Column> {
+    fn column(&mut self, element: Xml<'a>, name: Name) -> Result<TableColumn> {
         self.inside(element, |reader, _, children| {
             let what = "a vector of strings, numbers, toleranced numbers or number intervals";
             let cells = reader.primitive(children.required(what, of(CELLS, &[1]))?)?;
             let unit = children.optional(of(&[Unit], &[0])).map(|unit| reader.primitive(unit));
-            Ok(Column { heading: Declaration { name, unit: unit.transpose()? }, cells })
+            Ok(TableColumn { heading: Declaration { name, unit: unit.transpose()? }, cells })
         })
     }
 
-    pub fn table(&mut self, element: Xml<'a>) -> Result<Data> {
+    pub fn table(&mut self, element: Xml<'a>) -> Result<PrimitiveData> {
         self.inside(element, |reader, _, children| {
             let arguments =
                 reader.wrapped(children, "Arguments", "Argument", |reader, argument| {
@@ -127,11 +131,11 @@ impl<'a> Reader<'a> {
             if arguments.is_empty() {
                 bail!(Read, "a table function needs at least one <Argument>");
             }
-            Ok(Data::Table { value, arguments })
+            Ok(PrimitiveData::Table { value, arguments })
         })
     }
 
-    pub fn transformed(&mut self, element: Xml<'a>) -> Result<Data> {
+    pub fn transformed(&mut self, element: Xml<'a>) -> Result<PrimitiveData> {
         let what = "a formula or a function";
         self.inside(element, |reader, _, children| {
             let original =
@@ -145,7 +149,7 @@ impl<'a> Reader<'a> {
                 )?;
                 let value = children.optional(|name| name == "ValueTransformation");
                 let value = value.map(|value| reader.only(value, what, of(TRANSFORMATIONS, &[0])));
-                Ok(Data::Transformed {
+                Ok(PrimitiveData::Transformed {
                     name: reader.name(element)?,
                     original,
                     arguments,

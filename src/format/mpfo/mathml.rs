@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use super::read::{Reader, Xml, attribute, elements, text};
+use super::read::{MpfoReader, Xml, attribute, elements, text};
 use crate::error::{Result, bail, error};
 use crate::io::number::parse_real;
 use crate::math::Unit;
-use crate::math::expr::{Expr, Form, Literal, holds_units};
+use crate::math::expr::{ExprForm, Literal, MathExpr, holds_units};
 
 /// The value of an optional sign and digits, among which only the characters `others` may stand.
 fn digits(text: &str, others: &str) -> Option<f64> {
@@ -32,15 +32,15 @@ pub(super) fn decimal(text: &str) -> Result<Literal> {
     }
 }
 
-impl<'a> Reader<'a> {
-    pub fn math(&mut self, math: Xml<'a>) -> Result<Arc<Expr>> {
+impl<'a> MpfoReader<'a> {
+    pub fn math(&mut self, math: Xml<'a>) -> Result<Arc<MathExpr>> {
         let result = self.inside(math, |reader, _, children| {
             reader.expression(children.required("an expression", |_| true)?)
         });
         result.inspect_err(|error| self.fault(math, error.clone()))
     }
 
-    fn expression(&mut self, given: Xml<'a>) -> Result<Arc<Expr>> {
+    fn expression(&mut self, given: Xml<'a>) -> Result<Arc<MathExpr>> {
         let element = self.unwrap(given).map_err(|error| self.place(given).mark(error))?;
         if let Some(done) =
             self.expressions.begin(element).map_err(|e| self.place(given).mark(e))?
@@ -55,7 +55,7 @@ impl<'a> Reader<'a> {
                 "bind" => self.lambda(element),
                 _ => self.leaf(element),
             }
-            .map(|form| Arc::new(Expr { place: place.clone(), form })),
+            .map(|form| Arc::new(MathExpr { place: place.clone(), form })),
         };
         self.expressions.finish(element, &place, result)
     }
@@ -86,27 +86,30 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn application(&mut self, element: Xml<'a>) -> Result<Form> {
+    fn application(&mut self, element: Xml<'a>) -> Result<ExprForm> {
         let mut operands = self.list(element, |_| true, Self::expression)?;
-        Ok(Form::Apply { operator: operands.remove(0), operands })
+        Ok(ExprForm::Apply { operator: operands.remove(0), operands })
     }
 
-    fn lambda(&mut self, element: Xml<'a>) -> Result<Form> {
+    fn lambda(&mut self, element: Xml<'a>) -> Result<ExprForm> {
         if let [binder, bound, body] = elements(element)?
             && binder.text.trim() == "lambda"
             && let ("bvar", [variable]) = (bound.local_name(), elements(bound)?)
-            && let Form::Variable(variable) = &self.expression(variable)?.form
+            && let ExprForm::Variable(variable) = &self.expression(variable)?.form
         {
-            return Ok(Form::Lambda { variable: variable.clone(), body: self.expression(body)? });
+            return Ok(ExprForm::Lambda {
+                variable: variable.clone(),
+                body: self.expression(body)?,
+            });
         }
         bail!(Read, "<bind> needs the csymbol lambda, one <bvar> and a body")
     }
 
-    fn leaf(&mut self, element: Xml<'a>) -> Result<Form> {
+    fn leaf(&mut self, element: Xml<'a>) -> Result<ExprForm> {
         Ok(match element.local_name() {
-            "cn" => Form::Number(self.number(element)?),
-            "ci" => Form::Variable(text(element)?.trim().into()),
-            "cs" => Form::Text(text(element)?.into()),
+            "cn" => ExprForm::Number(self.number(element)?),
+            "ci" => ExprForm::Variable(text(element)?.trim().into()),
+            "cs" => ExprForm::Text(text(element)?.into()),
             "csymbol" => {
                 let (dictionary, name) = (attribute(element, "cd")?.trim(), text(element)?.trim());
                 if holds_units(dictionary) {
@@ -123,7 +126,7 @@ impl<'a> Reader<'a> {
                         );
                     }
                 }
-                Form::Symbol { dictionary: dictionary.into(), name: name.into() }
+                ExprForm::Symbol { dictionary: dictionary.into(), name: name.into() }
             }
             _ => bail!(Read, "<{}> is not an expression of Strict Content MathML", element.name),
         })

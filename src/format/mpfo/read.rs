@@ -9,33 +9,33 @@ use super::{mathml, tags};
 use crate::error::{Error, Result, bail, error};
 use crate::format::xml::Element;
 use crate::limits::Limit;
-use crate::math::Findings;
-use crate::math::expr::{Expr, Place};
-use crate::math::primitive::{Data, Item, Layout, Link, Primitive};
+use crate::math::Diagnostics;
+use crate::math::expr::{MathExpr, SourceLine};
+use crate::math::primitive::{ItemKind, ItemLayout, Primitive, PrimitiveData, PrimitiveRef};
 
 pub(super) type Xml<'a> = &'a Element<'a>;
-type Key<'a> = *const Element<'a>;
+type ElementAddress<'a> = *const Element<'a>;
 
 /// What a document holds.
 #[derive(Default)]
-pub(super) struct Contents {
+pub(super) struct MpfoContents {
     /// The sound primitives that stand in no other, in document order.
-    pub outermost: Vec<Link>,
+    pub outermost: Vec<PrimitiveRef>,
     /// Every primitive that has an `Id`, or the first reason why it cannot be used.
-    pub by_id: IndexMap<String, Result<Link>>,
-    pub findings: Findings,
+    pub by_id: IndexMap<String, Result<PrimitiveRef>>,
+    pub findings: Diagnostics,
 }
 
 /// The elements of one sort that have been read, each with the length of the longest path down
 /// from it. Reading is bounded by that length, and so is every later walk.
-pub(super) struct Memo<'a, T> {
+pub(super) struct ReadElements<'a, T> {
     /// `None` marks an element that is being read.
-    done: FxHashMap<Key<'a>, Option<Result<(T, usize)>>>,
+    done: FxHashMap<ElementAddress<'a>, Option<Result<(T, usize)>>>,
     /// The longest path so far below each element that is being read.
     open: Vec<usize>,
 }
 
-impl<'a, T: Clone> Memo<'a, T> {
+impl<'a, T: Clone> ReadElements<'a, T> {
     fn new() -> Self {
         Self { done: FxHashMap::default(), open: Vec::new() }
     }
@@ -59,7 +59,7 @@ impl<'a, T: Clone> Memo<'a, T> {
         }
     }
 
-    pub fn finish(&mut self, element: Xml<'a>, place: &Place, result: Result<T>) -> Result<T> {
+    pub fn finish(&mut self, element: Xml<'a>, place: &SourceLine, result: Result<T>) -> Result<T> {
         let height = self.open.pop().unwrap_or_default() + 1;
         let result = result
             .and_then(|value| Limit::Nesting.check(height, NESTING).map(|()| (value, height)));
@@ -79,27 +79,27 @@ impl<'a, T: Clone> Memo<'a, T> {
 
 const NESTING: &str = "the nesting of elements, references and shares";
 
-pub(super) struct Reader<'a> {
+pub(super) struct MpfoReader<'a> {
     file: Arc<str>,
     /// The nearest `Id`, and the `math` element, around each element.
-    surroundings: FxHashMap<Key<'a>, (Option<Arc<str>>, Key<'a>)>,
+    surroundings: FxHashMap<ElementAddress<'a>, (Option<Arc<str>>, ElementAddress<'a>)>,
     ids: FxHashMap<&'a str, Vec<Xml<'a>>>,
     /// MathML's `id`s, by the `math` that they are in. All are also listed under null.
-    math_ids: FxHashMap<(Key<'a>, &'a str), Vec<Xml<'a>>>,
-    primitives: Memo<'a, Link>,
-    pub expressions: Memo<'a, Arc<Expr>>,
-    pub contents: Contents,
+    math_ids: FxHashMap<(ElementAddress<'a>, &'a str), Vec<Xml<'a>>>,
+    primitives: ReadElements<'a, PrimitiveRef>,
+    pub expressions: ReadElements<'a, Arc<MathExpr>>,
+    pub contents: MpfoContents,
 }
 
-pub(super) fn read<'a>(root: Xml<'a>, file: Arc<str>) -> Contents {
-    let mut reader = Reader {
+pub(super) fn read<'a>(root: Xml<'a>, file: Arc<str>) -> MpfoContents {
+    let mut reader = MpfoReader {
         file,
         surroundings: FxHashMap::default(),
         ids: FxHashMap::default(),
         math_ids: FxHashMap::default(),
-        primitives: Memo::new(),
-        expressions: Memo::new(),
-        contents: Contents::default(),
+        primitives: ReadElements::new(),
+        expressions: ReadElements::new(),
+        contents: MpfoContents::default(),
     };
     reader.index(root, None, std::ptr::null());
     reader.visit(root, false);
@@ -138,7 +138,7 @@ impl<'a> Children<'a> {
 }
 
 /// Accepts the names of primitives of these items, whose ranks are among those given.
-pub(super) fn of(items: &[Item], ranks: &[usize]) -> impl Fn(&str) -> bool {
+pub(super) fn of(items: &[ItemKind], ranks: &[usize]) -> impl Fn(&str) -> bool {
     move |name| {
         tags::parse(name)
             .is_some_and(|(item, layout)| items.contains(&item) && ranks.contains(&layout.rank()))
@@ -170,8 +170,13 @@ pub(super) fn elements<'a>(element: Xml<'a>) -> Result<&'a [Element<'a>]> {
     }
 }
 
-impl<'a> Reader<'a> {
-    fn index(&mut self, element: Xml<'a>, mut owner: Option<Arc<str>>, mut math: Key<'a>) {
+impl<'a> MpfoReader<'a> {
+    fn index(
+        &mut self,
+        element: Xml<'a>,
+        mut owner: Option<Arc<str>>,
+        mut math: ElementAddress<'a>,
+    ) {
         if let Some(id) = element.attribute("Id").map(str::trim) {
             owner = Some(id.into());
             self.ids.entry(id).or_default().push(element);
@@ -219,9 +224,9 @@ impl<'a> Reader<'a> {
         }
     }
 
-    pub fn place(&self, element: Xml<'a>) -> Place {
+    pub fn place(&self, element: Xml<'a>) -> SourceLine {
         let owner = self.surroundings[&std::ptr::from_ref(element)].0.clone();
-        Place { file: self.file.clone(), line: element.line, owner }
+        SourceLine { file: self.file.clone(), line: element.line, owner }
     }
 
     pub fn fault(&mut self, element: Xml<'a>, error: Error) {
@@ -337,13 +342,13 @@ impl<'a> Reader<'a> {
         wrapper: Xml<'a>,
         what: &str,
         wanted: impl Fn(&str) -> bool,
-    ) -> Result<Link> {
+    ) -> Result<PrimitiveRef> {
         self.inside(wrapper, |reader, _, children| {
             reader.primitive(children.required(what, wanted)?)
         })
     }
 
-    pub fn primitive(&mut self, given: Xml<'a>) -> Result<Link> {
+    pub fn primitive(&mut self, given: Xml<'a>) -> Result<PrimitiveRef> {
         let element = self.follow(given)?;
         if let Some(done) = self.primitives.begin(element).map_err(|e| self.place(given).mark(e))? {
             return Ok(done);
@@ -360,10 +365,10 @@ impl<'a> Reader<'a> {
     fn assemble(
         &mut self,
         element: Xml<'a>,
-        item: Item,
-        layout: Layout,
-        data: Data,
-    ) -> Result<Link> {
+        item: ItemKind,
+        layout: ItemLayout,
+        data: PrimitiveData,
+    ) -> Result<PrimitiveRef> {
         let get = |name| element.attribute(name).map(String::from);
         let (id, label, description) =
             (get("Id").map(|id| id.trim().into()), get("Label"), get("Description"));
@@ -374,14 +379,21 @@ impl<'a> Reader<'a> {
         faults.into_iter().next().map_or_else(|| Ok(Arc::new(primitive)), Err)
     }
 
-    fn data(&mut self, element: Xml<'a>, item: Item, layout: Layout) -> Result<Data> {
-        use Item::*;
+    fn data(
+        &mut self,
+        element: Xml<'a>,
+        item: ItemKind,
+        layout: ItemLayout,
+    ) -> Result<PrimitiveData> {
+        use ItemKind::*;
         match (item, layout) {
-            (_, Layout::SparseVector | Layout::SparseMatrix) => self.sparse(element, item, layout),
+            (_, ItemLayout::SparseVector | ItemLayout::SparseMatrix) => {
+                self.sparse(element, item, layout)
+            }
             (TolerancedNumber | Quantity | TolerancedQuantity, _) => {
                 self.measure(element, item, layout.rank())
             }
-            (_, Layout::Vector | Layout::Matrix) => self.dense(element, item, layout),
+            (_, ItemLayout::Vector | ItemLayout::Matrix) => self.dense(element, item, layout),
             (String | Number | Unit, _) => self.simple(element, item),
             (Tolerance | NumberInterval, _) => self.ends(element, item, Number),
             (TolerancedNumberInterval, _) => self.ends(element, item, TolerancedNumber),
@@ -394,40 +406,40 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn simple(&mut self, element: Xml<'a>, item: Item) -> Result<Data> {
+    fn simple(&mut self, element: Xml<'a>, item: ItemKind) -> Result<PrimitiveData> {
         match element.local_name() {
-            "String" => return Ok(Data::String(text(element)?.into())),
-            "SNumber" => return Ok(Data::Decimal(mathml::decimal(text(element)?)?)),
+            "String" => return Ok(PrimitiveData::String(text(element)?.into())),
+            "SNumber" => return Ok(PrimitiveData::Decimal(mathml::decimal(text(element)?)?)),
             _ => {}
         }
         let math =
             self.inside(element, |reader, _, children| reader.math(children.named("math")?))?;
         Ok(match item {
-            Item::Unit => Data::Unit(math.unit()?, math),
-            _ => math.number().map(|_| Data::MathNumber(math))?,
+            ItemKind::Unit => PrimitiveData::Unit(math.unit()?, math),
+            _ => math.number().map(|_| PrimitiveData::MathNumber(math))?,
         })
     }
 
-    fn measure(&mut self, element: Xml<'a>, item: Item, rank: usize) -> Result<Data> {
+    fn measure(&mut self, element: Xml<'a>, item: ItemKind, rank: usize) -> Result<PrimitiveData> {
         self.inside(element, |reader, _, children| {
             let what = ["a number", "a vector of numbers", "a matrix of numbers"][rank];
             let number =
-                reader.primitive(children.required(what, of(&[Item::Number], &[rank]))?)?;
+                reader.primitive(children.required(what, of(&[ItemKind::Number], &[rank]))?)?;
             let mut part = |has: bool, what, item| {
                 has.then(|| reader.primitive(children.required(what, of(&[item], &[0, rank]))?))
                     .transpose()
             };
-            let tolerance = part(item != Item::Quantity, "a tolerance", Item::Tolerance)?;
-            let unit = part(item != Item::TolerancedNumber, "a unit", Item::Unit)?;
-            Ok(Data::Measure { number, tolerance, unit })
+            let tolerance = part(item != ItemKind::Quantity, "a tolerance", ItemKind::Tolerance)?;
+            let unit = part(item != ItemKind::TolerancedNumber, "a unit", ItemKind::Unit)?;
+            Ok(PrimitiveData::Measure { number, tolerance, unit })
         })
     }
 
     /// A tolerance or an interval, whose bounds hold an `end`.
-    fn ends(&mut self, element: Xml<'a>, item: Item, end: Item) -> Result<Data> {
+    fn ends(&mut self, element: Xml<'a>, item: ItemKind, end: ItemKind) -> Result<PrimitiveData> {
         let [plain, flagged] = tags::bound_types(item);
         let ends = self.inside(element, |reader, _, children| {
-            let mut bound = |name| -> Result<(bool, Link)> {
+            let mut bound = |name| -> Result<(bool, PrimitiveRef)> {
                 let bound = reader.follow(children.named(name)?)?;
                 let flag = match attribute(bound, "BoundType").map(str::trim) {
                     Ok(word) if word == plain || word == flagged => Ok(word == flagged),
@@ -442,6 +454,10 @@ impl<'a> Reader<'a> {
             };
             Ok([bound("LowerBound")?, bound("UpperBound")?])
         })?;
-        Ok(if item == Item::Tolerance { Data::Tolerance(ends) } else { Data::Interval(ends) })
+        Ok(if item == ItemKind::Tolerance {
+            PrimitiveData::Tolerance(ends)
+        } else {
+            PrimitiveData::Interval(ends)
+        })
     }
 }

@@ -1,47 +1,48 @@
 //! The names of the elements. Each is that of an item followed by that of a layout.
 
-use crate::math::primitive::{Data, Item, Layout, Primitive};
+use crate::math::primitive::{ItemKind, ItemLayout, Primitive, PrimitiveData};
 
 /// The items that vectors and matrices can hold come first.
-const ITEMS: [(&str, Item); 17] = [
-    ("String", Item::String),
-    ("Number", Item::Number),
-    ("Tolerance", Item::Tolerance),
-    ("TolerancedNumber", Item::TolerancedNumber),
-    ("Unit", Item::Unit),
-    ("Quantity", Item::Quantity),
-    ("TolerancedQuantity", Item::TolerancedQuantity),
-    ("NumberInterval", Item::NumberInterval),
-    ("TolerancedNumberInterval", Item::TolerancedNumberInterval),
-    ("QuantityInterval", Item::QuantityInterval),
-    ("TolerancedQuantityInterval", Item::TolerancedQuantityInterval),
-    ("FormulaTemplate", Item::FormulaTemplate),
-    ("Formula", Item::Formula),
-    ("SymbolicFunctionTemplate", Item::SymbolicFunctionTemplate),
-    ("SymbolicFunction", Item::SymbolicFunction),
-    ("TableFunction", Item::TableFunction),
-    ("TransformedFunction", Item::TransformedFunction),
+const ITEMS: [(&str, ItemKind); 17] = [
+    ("String", ItemKind::String),
+    ("Number", ItemKind::Number),
+    ("Tolerance", ItemKind::Tolerance),
+    ("TolerancedNumber", ItemKind::TolerancedNumber),
+    ("Unit", ItemKind::Unit),
+    ("Quantity", ItemKind::Quantity),
+    ("TolerancedQuantity", ItemKind::TolerancedQuantity),
+    ("NumberInterval", ItemKind::NumberInterval),
+    ("TolerancedNumberInterval", ItemKind::TolerancedNumberInterval),
+    ("QuantityInterval", ItemKind::QuantityInterval),
+    ("TolerancedQuantityInterval", ItemKind::TolerancedQuantityInterval),
+    ("FormulaTemplate", ItemKind::FormulaTemplate),
+    ("Formula", ItemKind::Formula),
+    ("SymbolicFunctionTemplate", ItemKind::SymbolicFunctionTemplate),
+    ("SymbolicFunction", ItemKind::SymbolicFunction),
+    ("TableFunction", ItemKind::TableFunction),
+    ("TransformedFunction", ItemKind::TransformedFunction),
 ];
 const ELEMENT_ITEMS: usize = 11;
 
-const LAYOUTS: [(&str, Layout); 5] = [
-    ("SparseVector", Layout::SparseVector),
-    ("SparseMatrix", Layout::SparseMatrix),
-    ("Vector", Layout::Vector),
-    ("Matrix", Layout::Matrix),
-    ("", Layout::Single),
+const LAYOUTS: [(&str, ItemLayout); 5] = [
+    ("SparseVector", ItemLayout::SparseVector),
+    ("SparseMatrix", ItemLayout::SparseMatrix),
+    ("Vector", ItemLayout::Vector),
+    ("Matrix", ItemLayout::Matrix),
+    ("", ItemLayout::Single),
 ];
 
 /// The kind of primitive that has this name, if any has.
-pub(super) fn parse(name: &str) -> Option<(Item, Layout)> {
+pub(super) fn parse(name: &str) -> Option<(ItemKind, ItemLayout)> {
     match name {
-        "SNumber" | "MNumber" => Some((Item::Number, Layout::Single)),
+        "SNumber" | "MNumber" => Some((ItemKind::Number, ItemLayout::Single)),
         "Number" => None,
         _ => {
             let (stem, layout) = LAYOUTS
                 .iter()
                 .find_map(|&(end, layout)| Some((name.strip_suffix(end)?, layout)))?;
-            let items = if layout == Layout::Single { &ITEMS[..] } else { &ITEMS[..ELEMENT_ITEMS] };
+            let items =
+                if layout == ItemLayout::Single { &ITEMS[..] } else { &ITEMS[..ELEMENT_ITEMS] };
             Some((items.iter().find(|item| item.0 == stem)?.1, layout))
         }
     }
@@ -49,8 +50,8 @@ pub(super) fn parse(name: &str) -> Option<(Item, Layout)> {
 
 pub(super) fn name(primitive: &Primitive) -> String {
     match primitive.data {
-        Data::Decimal(_) => "SNumber".into(),
-        Data::MathNumber(_) => "MNumber".into(),
+        PrimitiveData::Decimal(_) => "SNumber".into(),
+        PrimitiveData::MathNumber(_) => "MNumber".into(),
         _ => {
             let item = ITEMS.iter().find(|item| item.1 == primitive.item).map(|item| item.0);
             let layout = LAYOUTS.iter().find(|layout| layout.1 == primitive.layout);
@@ -60,22 +61,24 @@ pub(super) fn name(primitive: &Primitive) -> String {
 }
 
 /// The words for `BoundType` when its flag is false, and when it is true.
-pub(super) fn bound_types(item: Item) -> [&'static str; 2] {
-    if item == Item::Tolerance { ["absolute", "relative"] } else { ["closed", "open"] }
+pub(super) fn bound_types(item: ItemKind) -> [&'static str; 2] {
+    if item == ItemKind::Tolerance { ["absolute", "relative"] } else { ["closed", "open"] }
 }
 
 /// The elements for an argument, a parameter and a parameter's value.
-pub(super) fn declarations(item: Item) -> [&'static str; 3] {
+pub(super) fn declarations(item: ItemKind) -> [&'static str; 3] {
     match item {
-        Item::Formula | Item::FormulaTemplate => ["Argument", "Parameter", "ParameterValue"],
+        ItemKind::Formula | ItemKind::FormulaTemplate => {
+            ["Argument", "Parameter", "ParameterValue"]
+        }
         _ => ["ArgumentWithUnit", "ParameterWithUnit", "ParameterValueMagnitude"],
     }
 }
 
 /// The attributes that hold the size of a sparse array, and those that place an element in it.
-pub(super) fn sparse_attributes(layout: Layout) -> [&'static [&'static str]; 2] {
+pub(super) fn sparse_attributes(layout: ItemLayout) -> [&'static [&'static str]; 2] {
     match layout {
-        Layout::SparseVector => [&["ElementCount"], &["Index"]],
+        ItemLayout::SparseVector => [&["ElementCount"], &["Index"]],
         _ => [&["RowCount", "ColumnCount"], &["RowIndex", "ColumnIndex"]],
     }
 }

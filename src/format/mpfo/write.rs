@@ -5,9 +5,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::tags;
 use crate::error::Result;
 use crate::format::xml::XmlWriter;
-use crate::math::expr::{Expr, Form};
+use crate::math::expr::{ExprForm, MathExpr};
 use crate::math::primitive::{
-    Array, Binding, Cells, Column, Data, Declaration, Layout, Link, Name, Primitive,
+    ArrayEntries, Binding, Declaration, ItemLayout, Name, Primitive, PrimitiveArray, PrimitiveData,
+    PrimitiveRef, TableColumn,
 };
 
 const MATHML: &str = "http://www.w3.org/1998/Math/MathML";
@@ -15,7 +16,7 @@ const MATHML: &str = "http://www.w3.org/1998/Math/MathML";
 /// The root is `MPFO`. Each part that has an `Id` stands directly in it, before its first use, and
 /// `primitive` comes last. The text is pure ASCII, and has no XML declaration.
 pub(super) fn standalone(primitive: &Primitive) -> Result<String> {
-    let mut writer = Writer {
+    let mut writer = MpfoWriter {
         xml: XmlWriter::new(Vec::new()),
         ids: FxHashSet::default(),
         uses: FxHashMap::default(),
@@ -29,16 +30,16 @@ pub(super) fn standalone(primitive: &Primitive) -> Result<String> {
     Ok(String::from_utf8_lossy(&writer.xml.finish()?).into_owned())
 }
 
-struct Writer<'a> {
+struct MpfoWriter<'a> {
     xml: XmlWriter<Vec<u8>>,
     ids: FxHashSet<&'a str>,
     /// How often each expression is used.
-    uses: FxHashMap<*const Expr, usize>,
+    uses: FxHashMap<*const MathExpr, usize>,
     /// The `id` of each shared expression that has been written.
-    shares: FxHashMap<*const Expr, String>,
+    shares: FxHashMap<*const MathExpr, String>,
 }
 
-impl<'a> Writer<'a> {
+impl<'a> MpfoWriter<'a> {
     fn survey(&mut self, primitive: &'a Primitive, named: &mut Vec<&'a Primitive>) {
         for part in primitive.parts() {
             if part.id.as_ref().is_none_or(|id| self.ids.insert(id)) {
@@ -47,8 +48,8 @@ impl<'a> Writer<'a> {
             }
         }
         let mut pending = match &primitive.data {
-            Data::MathNumber(math) | Data::Unit(_, math) => vec![math],
-            Data::Template(template) => vec![&template.body],
+            PrimitiveData::MathNumber(math) | PrimitiveData::Unit(_, math) => vec![math],
+            PrimitiveData::Template(template) => vec![&template.body],
             _ => Vec::new(),
         };
         while let Some(expr) = pending.pop() {
@@ -82,7 +83,7 @@ impl<'a> Writer<'a> {
         })
     }
 
-    fn link(&mut self, link: &Link) -> Result<()> {
+    fn link(&mut self, link: &PrimitiveRef) -> Result<()> {
         match &link.id {
             Some(id) => self.xml.empty(&(tags::name(link) + "Ref"), &[("Ref", id)]),
             None => self.primitive(link),
@@ -108,7 +109,7 @@ impl<'a> Writer<'a> {
         self.link(&binding.value)
     }
 
-    fn column(&mut self, column: &Column) -> Result<()> {
+    fn column(&mut self, column: &TableColumn) -> Result<()> {
         column.heading.unit.iter().chain([&column.cells]).try_for_each(|part| self.link(part))
     }
 
@@ -120,10 +121,10 @@ impl<'a> Writer<'a> {
         self.optional("Description", &primitive.description)?;
         let [argument, parameter, value] = tags::declarations(primitive.item);
         match &primitive.data {
-            Data::String(text) => self.xml.text(text),
-            Data::Decimal(literal) => self.xml.text(&literal.text),
-            Data::MathNumber(math) | Data::Unit(_, math) => self.math(math),
-            Data::Tolerance(ends) | Data::Interval(ends) => {
+            PrimitiveData::String(text) => self.xml.text(text),
+            PrimitiveData::Decimal(literal) => self.xml.text(&literal.text),
+            PrimitiveData::MathNumber(math) | PrimitiveData::Unit(_, math) => self.math(math),
+            PrimitiveData::Tolerance(ends) | PrimitiveData::Interval(ends) => {
                 ["LowerBound", "UpperBound"].iter().zip(ends).try_for_each(|(tag, (flag, end))| {
                     self.xml.start(
                         tag,
@@ -133,11 +134,11 @@ impl<'a> Writer<'a> {
                     self.xml.end()
                 })
             }
-            Data::Measure { .. } => {
+            PrimitiveData::Measure { .. } => {
                 primitive.parts().into_iter().try_for_each(|part| self.link(part))
             }
-            Data::Array(array) => self.array(&tag, primitive.layout, array),
-            Data::Template(template) => self
+            PrimitiveData::Array(array) => self.array(&tag, primitive.layout, array),
+            PrimitiveData::Template(template) => self
                 .declaration(&template.result)
                 .and_then(|()| {
                     self.wrapped(["Arguments", argument], &template.arguments, Self::declaration)
@@ -146,11 +147,11 @@ impl<'a> Writer<'a> {
                     self.wrapped(["Parameters", parameter], &template.parameters, Self::declaration)
                 })
                 .and_then(|()| self.math(&template.body)),
-            Data::Instance { template, values } => self
+            PrimitiveData::Instance { template, values } => self
                 .link(template)
                 .and_then(|()| self.wrapped(["ParameterValues", value], values, Self::binding)),
-            Data::Table { value, arguments } => self.table(value, arguments),
-            Data::Transformed { name, original, arguments, value } => {
+            PrimitiveData::Table { value, arguments } => self.table(value, arguments),
+            PrimitiveData::Transformed { name, original, arguments, value } => {
                 self.name(name)?;
                 self.link(original)?;
                 self.element("Transformation", |w| {
@@ -168,7 +169,7 @@ impl<'a> Writer<'a> {
         self.xml.end()
     }
 
-    fn table(&mut self, value: &Column, arguments: &[Column]) -> Result<()> {
+    fn table(&mut self, value: &TableColumn, arguments: &[TableColumn]) -> Result<()> {
         self.name(&value.heading.name)?;
         self.element("Value", |w| w.column(value))?;
         self.wrapped(["Arguments", "Argument"], arguments, |w, column| {
@@ -177,18 +178,24 @@ impl<'a> Writer<'a> {
         })
     }
 
-    fn array(&mut self, tag: &str, layout: Layout, array: &Array<Link>) -> Result<()> {
-        let row = |w: &mut Self, cells: &[Link]| cells.iter().try_for_each(|cell| w.link(cell));
+    fn array(
+        &mut self,
+        tag: &str,
+        layout: ItemLayout,
+        array: &PrimitiveArray<PrimitiveRef>,
+    ) -> Result<()> {
+        let row =
+            |w: &mut Self, cells: &[PrimitiveRef]| cells.iter().try_for_each(|cell| w.link(cell));
         let numbers = |w: &mut Self, names: &[&str], values: [u64; 2]| {
             names.iter().zip(values).try_for_each(|(name, n)| w.xml.attribute(name, &n.to_string()))
         };
         match &array.cells {
-            Cells::Dense(cells) if layout == Layout::Vector => row(self, cells),
-            Cells::Dense(cells) => {
+            ArrayEntries::Dense(cells) if layout == ItemLayout::Vector => row(self, cells),
+            ArrayEntries::Dense(cells) => {
                 let mut rows = cells.chunks(array.shape[1] as usize);
                 rows.try_for_each(|cells| self.element(&format!("{tag}Row"), |w| row(w, cells)))
             }
-            Cells::Sparse { default, entries } => {
+            ArrayEntries::Sparse { default, entries } => {
                 let [counts, indices] = tags::sparse_attributes(layout);
                 numbers(self, counts, array.shape)?;
                 self.element("DefaultElement", |w| w.link(default))?;
@@ -200,22 +207,24 @@ impl<'a> Writer<'a> {
         }
     }
 
-    fn math(&mut self, expr: &Expr) -> Result<()> {
+    fn math(&mut self, expr: &MathExpr) -> Result<()> {
         self.element("mml:math", |w| w.expression(expr))
     }
 
-    fn expression(&mut self, expr: &Expr) -> Result<()> {
+    fn expression(&mut self, expr: &MathExpr) -> Result<()> {
         let key = std::ptr::from_ref(expr);
         if let Some(id) = self.shares.get(&key) {
             return self.xml.empty("mml:share", &[("src", &format!("#{id}"))]);
         }
         match &expr.form {
-            Form::Number(literal) => self.xml.start("mml:cn", &[("type", literal.notation)]),
-            Form::Text(_) => self.xml.start("mml:cs", &[]),
-            Form::Variable(_) => self.xml.start("mml:ci", &[]),
-            Form::Symbol { dictionary, .. } => self.xml.start("mml:csymbol", &[("cd", dictionary)]),
-            Form::Apply { .. } => self.xml.start("mml:apply", &[]),
-            Form::Lambda { .. } => self.xml.start("mml:bind", &[]),
+            ExprForm::Number(literal) => self.xml.start("mml:cn", &[("type", literal.notation)]),
+            ExprForm::Text(_) => self.xml.start("mml:cs", &[]),
+            ExprForm::Variable(_) => self.xml.start("mml:ci", &[]),
+            ExprForm::Symbol { dictionary, .. } => {
+                self.xml.start("mml:csymbol", &[("cd", dictionary)])
+            }
+            ExprForm::Apply { .. } => self.xml.start("mml:apply", &[]),
+            ExprForm::Lambda { .. } => self.xml.start("mml:bind", &[]),
         }?;
         if self.uses[&key] > 1 {
             let mut id = format!("share{}", self.shares.len() + 1);
@@ -226,12 +235,12 @@ impl<'a> Writer<'a> {
             self.shares.insert(key, id);
         }
         match &expr.form {
-            Form::Number(literal) => self.xml.text(&literal.text)?,
-            Form::Text(text) | Form::Variable(text) | Form::Symbol { name: text, .. } => {
-                self.xml.text(text)?
-            }
-            Form::Apply { .. } => {}
-            Form::Lambda { variable, .. } => {
+            ExprForm::Number(literal) => self.xml.text(&literal.text)?,
+            ExprForm::Text(text)
+            | ExprForm::Variable(text)
+            | ExprForm::Symbol { name: text, .. } => self.xml.text(text)?,
+            ExprForm::Apply { .. } => {}
+            ExprForm::Lambda { variable, .. } => {
                 self.xml.leaf("mml:csymbol", &[("cd", "fns1")], "lambda")?;
                 self.element("mml:bvar", |w| w.xml.leaf("mml:ci", &[], variable))?;
             }

@@ -18,7 +18,7 @@ pub(super) struct Entities {
 }
 
 /// What `&name;` stands for.
-pub(super) enum Replacement {
+pub(super) enum EntityValue {
     Character(char),
     /// Text that may hold markup and further references.
     Markup(Rc<str>),
@@ -45,7 +45,7 @@ impl Entities {
     }
 
     /// Resolves a reference met `depth` entities deep, and counts it against the limits.
-    pub fn resolve(&mut self, name: &str, depth: usize) -> Result<Replacement> {
+    pub fn resolve(&mut self, name: &str, depth: usize) -> Result<EntityValue> {
         let numbered = BytesRef::new(name)
             .resolve_char_ref()
             .map_err(|cause| error!(Read, "bad character reference &{name};: {cause}"))?;
@@ -53,7 +53,7 @@ impl Entities {
             if !crate::io::text::is_xml_character(character) {
                 bail!(Read, "&{name}; is a character that XML does not allow");
             }
-            return Ok(Replacement::Character(character));
+            return Ok(EntityValue::Character(character));
         }
         match self.declared.get(name) {
             None => bail!(Read, "the entity &{name}; is not declared"),
@@ -63,7 +63,7 @@ impl Entities {
                 self.expanded += text.len() + 16;
                 Limit::IncludeDepth.check(depth + 1, &format!("the nesting of entity &{name};"))?;
                 Limit::Expansion.check(self.expanded, "the text that entities expand to")?;
-                Ok(Replacement::Markup(text.clone()))
+                Ok(EntityValue::Markup(text.clone()))
             }
         }
     }
@@ -84,8 +84,8 @@ impl Entities {
                         bail!(Read, "an attribute's value has an \"&\" that begins no reference");
                     };
                     match self.resolve(name, depth)? {
-                        Replacement::Character(character) => value.push(character),
-                        Replacement::Markup(text) => {
+                        EntityValue::Character(character) => value.push(character),
+                        EntityValue::Markup(text) => {
                             value += &self.attribute_value(&text, depth + 1)?
                         }
                     }

@@ -6,5 +6,5 @@ mod tree;
 mod write;
 
 pub(crate) use parse::parse;
-pub(crate) use tree::{Attribute, Element};
+pub(crate) use tree::{Element, XmlAttribute};
 pub(crate) use write::XmlWriter;

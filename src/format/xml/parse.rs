@@ -5,15 +5,15 @@ use std::borrow::Cow;
 use quick_xml::Reader;
 use quick_xml::events::{BytesStart, Event};
 
-use super::entities::{Entities, Replacement};
-use super::tree::{Attribute, Element};
+use super::entities::{Entities, EntityValue};
+use super::tree::{Element, XmlAttribute};
 use crate::error::{Result, bail, error};
 use crate::io::text::{Text, line_at};
 use crate::limits::Limit;
 
 /// Parses a document, and returns its root element.
 pub(crate) fn parse(text: &Text) -> Result<Element<'_>> {
-    let mut parser = Parser { entities: Entities::default(), line: 1 };
+    let mut parser = TreeBuilder { entities: Entities::default(), line: 1 };
     let root = parser.content(text.as_str(), 0, 0).and_then(|document| {
         let mut elements = document.children.into_iter();
         let Some(root) = elements.next() else { bail!(Read, "expected an XML element") };
@@ -30,13 +30,13 @@ pub(crate) fn parse(text: &Text) -> Result<Element<'_>> {
     root.map_err(|error| error.at(text.name.clone(), parser.line))
 }
 
-struct Parser {
+struct TreeBuilder {
     entities: Entities,
     /// The line on which the current event begins. It stands still within an entity.
     line: u64,
 }
 
-impl Parser {
+impl TreeBuilder {
     /// Parses a document or an entity's text into the children of a nameless element.
     fn content<'a>(
         &mut self,
@@ -84,8 +84,8 @@ impl Parser {
                 Event::Text(text) => append(&mut current, text.into_inner()),
                 Event::CData(text) => append(&mut current, text.into_inner()),
                 Event::GeneralRef(name) => match self.entities.resolve(&name, entity_depth)? {
-                    Replacement::Character(c) => append(&mut current, c.to_string().into()),
-                    Replacement::Markup(text) => {
+                    EntityValue::Character(c) => append(&mut current, c.to_string().into()),
+                    EntityValue::Markup(text) => {
                         let inner =
                             self.content(&text, entity_depth + 1, depth + ancestors.len())?;
                         let inner = inner.into_owned();
@@ -120,7 +120,8 @@ impl Parser {
                 Cow::Borrowed(value) => within(source, value),
                 Cow::Owned(value) => value.into(),
             };
-            attributes.push(Attribute { name: within(source, attribute.key.into_inner()), value });
+            attributes
+                .push(XmlAttribute { name: within(source, attribute.key.into_inner()), value });
         }
         Ok(Element {
             name,

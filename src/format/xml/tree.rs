@@ -8,13 +8,13 @@ fn local(name: &str) -> &str {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Attribute<'a> {
+pub(crate) struct XmlAttribute<'a> {
     /// As written, with any prefix. Namespace declarations are attributes too.
     pub name: Cow<'a, str>,
     pub value: Cow<'a, str>,
 }
 
-impl Attribute<'_> {
+impl XmlAttribute<'_> {
     pub fn local_name(&self) -> &str {
         local(&self.name)
     }
@@ -28,7 +28,7 @@ impl Attribute<'_> {
 pub(crate) struct Element<'a> {
     /// As written, with any prefix.
     pub name: Cow<'a, str>,
-    pub attributes: Vec<Attribute<'a>>,
+    pub attributes: Vec<XmlAttribute<'a>>,
     pub children: Vec<Element<'a>>,
     /// The character data before the first child, with references resolved and comments removed.
     pub text: Cow<'a, str>,
@@ -67,7 +67,8 @@ impl<'a> Element<'a> {
     /// A copy that no longer borrows from the text.
     pub fn into_owned(self) -> Element<'static> {
         let own = |text: Cow<'_, str>| Cow::Owned(text.into_owned());
-        let attribute = |a: Attribute<'_>| Attribute { name: own(a.name), value: own(a.value) };
+        let attribute =
+            |a: XmlAttribute<'_>| XmlAttribute { name: own(a.name), value: own(a.value) };
         Element {
             name: own(self.name),
             attributes: self.attributes.into_iter().map(attribute).collect(),

@@ -3,7 +3,7 @@
 
 use std::rc::Rc;
 
-use super::{Compiler, Sense, Term};
+use super::{MathCompiler, MathTerm, Sense};
 use crate::error::{Error, ErrorKind, Result, bail, error};
 use crate::math::ValueKind;
 use crate::math::primitive::{Declaration, Primitive};
@@ -13,19 +13,19 @@ const MAX_ELEMENTS: u64 = 1 << 16;
 
 /// The size of an array. A vector has one column.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Extent {
+pub(super) struct ArraySize {
     rows: usize,
     pub columns: usize,
     is_matrix: bool,
 }
 
 pub(super) struct Elements<'g> {
-    extent: Extent,
+    extent: ArraySize,
     /// Row after row. There is at least one, and none is an array.
-    terms: Vec<Term<'g>>,
+    terms: Vec<MathTerm<'g>>,
 }
 
-impl Extent {
+impl ArraySize {
     fn vector(rows: usize) -> Self {
         Self { rows, columns: 1, is_matrix: false }
     }
@@ -75,8 +75,8 @@ impl Extent {
     }
 }
 
-impl Term<'_> {
-    pub(super) fn extent(&self) -> Option<Extent> {
+impl MathTerm<'_> {
+    pub(super) fn extent(&self) -> Option<ArraySize> {
         self.elements.as_ref().map(|elements| elements.extent)
     }
 
@@ -91,19 +91,19 @@ impl Term<'_> {
     }
 }
 
-fn misfit(name: &str, terms: &[Term<'_>]) -> Error {
-    let found: Vec<_> = terms.iter().map(|term| Extent::describe(term.extent())).collect();
+fn misfit(name: &str, terms: &[MathTerm<'_>]) -> Error {
+    let found: Vec<_> = terms.iter().map(|term| ArraySize::describe(term.extent())).collect();
     error!(Inconsistent, "{name} cannot be applied to {}", found.join(" and "))
 }
 
-impl<'g> Compiler<'g> {
+impl<'g> MathCompiler<'g> {
     /// An array of what `make` gives for each position, and for its row and column. Without an
     /// extent it is the one scalar. An array is undefined wherever one of its elements is.
     pub(super) fn tabulate(
         &mut self,
-        extent: Option<Extent>,
-        mut make: impl FnMut(&mut Self, usize, [u64; 2]) -> Result<Term<'g>>,
-    ) -> Result<Term<'g>> {
+        extent: Option<ArraySize>,
+        mut make: impl FnMut(&mut Self, usize, [u64; 2]) -> Result<MathTerm<'g>>,
+    ) -> Result<MathTerm<'g>> {
         let Some(extent) = extent else { return make(self, 0, [0; 2]) };
         self.spend(extent.rows.saturating_mul(extent.columns))?;
         let (mut whole, mut terms) = (self.plain(ValueKind::Array, self.zero), Vec::new());
@@ -113,32 +113,36 @@ impl<'g> Compiler<'g> {
             whole = whole.using(&term);
             terms.push(term);
         }
-        Ok(Term { elements: Some(Rc::new(Elements { extent, terms })), ..whole })
+        Ok(MathTerm { elements: Some(Rc::new(Elements { extent, terms })), ..whole })
     }
 
     /// Whether what looks like a scalar may be an array once a template's parameters have values.
     /// One unit can serve for all of a parameter's elements.
-    pub(super) fn may_be_array(&self, term: &Term<'g>) -> bool {
+    pub(super) fn may_be_array(&self, term: &MathTerm<'g>) -> bool {
         term.elements.is_none() && (self.in_template || term.sense == Sense::Open)
     }
 
-    fn open(&self) -> Term<'g> {
-        Term { sense: Sense::Open, ..self.number(f64::NAN) }
+    fn open(&self) -> MathTerm<'g> {
+        MathTerm { sense: Sense::Open, ..self.number(f64::NAN) }
     }
 
     /// The extent that the operands share.
-    fn common(&self, name: &str, terms: &[Term<'g>]) -> Result<Option<Extent>> {
-        let extent = terms.iter().find_map(Term::extent);
+    fn common(&self, name: &str, terms: &[MathTerm<'g>]) -> Result<Option<ArraySize>> {
+        let extent = terms.iter().find_map(MathTerm::extent);
         let fits = terms.iter().all(|term| term.extent() == extent || self.may_be_array(term));
         if fits { Ok(extent) } else { Err(misfit(name, terms)) }
     }
 
     /// `piecewise`, of scalars or of arrays.
-    pub(super) fn choose(&mut self, terms: &[Term<'g>], function: &str) -> Result<Term<'g>> {
+    pub(super) fn choose(
+        &mut self,
+        terms: &[MathTerm<'g>],
+        function: &str,
+    ) -> Result<MathTerm<'g>> {
         let values: Vec<_> = terms.iter().step_by(2).cloned().collect();
         let extent = self.common("piecewise", &values)?;
         self.tabulate(extent, |compiler, position, _| {
-            let part = |(at, term): (usize, &Term<'g>)| match at % 2 {
+            let part = |(at, term): (usize, &MathTerm<'g>)| match at % 2 {
                 0 => term.at(position),
                 _ => term.clone(),
             };
@@ -151,8 +155,8 @@ impl<'g> Compiler<'g> {
         &mut self,
         dictionary: &str,
         name: &str,
-        terms: &[Term<'g>],
-    ) -> Result<Term<'g>> {
+        terms: &[MathTerm<'g>],
+    ) -> Result<MathTerm<'g>> {
         match (name, terms) {
             _ if dictionary.starts_with("linalg") => self.linear_algebra(name, terms),
             _ if terms.iter().all(|term| term.elements.is_none()) => {
@@ -175,9 +179,9 @@ impl<'g> Compiler<'g> {
         &mut self,
         dictionary: &str,
         name: &str,
-        terms: &[Term<'g>],
-        extent: Option<Extent>,
-    ) -> Result<Term<'g>> {
+        terms: &[MathTerm<'g>],
+        extent: Option<ArraySize>,
+    ) -> Result<MathTerm<'g>> {
         self.tabulate(extent, |compiler, position, _| {
             compiler.spend(terms.len())?;
             let operands: Vec<_> = terms.iter().map(|term| term.at(position)).collect();
@@ -186,10 +190,10 @@ impl<'g> Compiler<'g> {
     }
 
     /// A scalar scales an array, and a matrix multiplies a matrix or a vector.
-    fn times(&mut self, a: Term<'g>, b: &Term<'g>) -> Result<Term<'g>> {
+    fn times(&mut self, a: MathTerm<'g>, b: &MathTerm<'g>) -> Result<MathTerm<'g>> {
         match (a.extent(), b.extent()) {
             (Some(left), Some(right)) if left.is_matrix && left.columns == right.rows => self
-                .tabulate(Some(Extent { rows: left.rows, ..right }), |compiler, at, _| {
+                .tabulate(Some(ArraySize { rows: left.rows, ..right }), |compiler, at, _| {
                     let (row, column) = (at / right.columns, at % right.columns);
                     let pair = |k| [a.at(row * left.columns + k), b.at(k * right.columns + column)];
                     compiler.add_products("plus", (0..left.columns).map(pair))
@@ -208,27 +212,27 @@ impl<'g> Compiler<'g> {
     fn add_products(
         &mut self,
         operator: &str,
-        pairs: impl ExactSizeIterator<Item = [Term<'g>; 2]>,
-    ) -> Result<Term<'g>> {
+        pairs: impl ExactSizeIterator<Item = [MathTerm<'g>; 2]>,
+    ) -> Result<MathTerm<'g>> {
         self.spend(pairs.len())?;
         let products = pairs.map(|pair| self.operate("arith1", "times", &pair));
         let products = products.collect::<Result<Vec<_>>>()?;
         self.operate("arith1", operator, &products)
     }
 
-    fn linear_algebra(&mut self, name: &str, terms: &[Term<'g>]) -> Result<Term<'g>> {
-        let extents: Vec<_> = terms.iter().map(Term::extent).collect();
+    fn linear_algebra(&mut self, name: &str, terms: &[MathTerm<'g>]) -> Result<MathTerm<'g>> {
+        let extents: Vec<_> = terms.iter().map(MathTerm::extent).collect();
         let length = |at: usize| extents[at].filter(|all| !all.is_matrix).map(|all| all.rows);
-        let is_unknown = |arrays: &[Term<'g>]| arrays.iter().any(|term| self.may_be_array(term));
+        let is_unknown =
+            |arrays: &[MathTerm<'g>]| arrays.iter().any(|term| self.may_be_array(term));
         match (name, terms) {
-            ("vector" | "matrixrow", [_, ..]) if extents.iter().all(Option::is_none) => {
-                self.tabulate(Some(Extent::vector(terms.len())), |_, at, _| Ok(terms[at].clone()))
-            }
+            ("vector" | "matrixrow", [_, ..]) if extents.iter().all(Option::is_none) => self
+                .tabulate(Some(ArraySize::vector(terms.len())), |_, at, _| Ok(terms[at].clone())),
             ("matrix", [_, ..])
                 if let Some(columns) = length(0)
                     && extents.iter().all(|&extent| extent == extents[0]) =>
             {
-                let extent = Extent::matrix(terms.len(), columns);
+                let extent = ArraySize::matrix(terms.len(), columns);
                 self.tabulate(Some(extent), |_, at, _| Ok(terms[at / columns].at(at % columns)))
             }
             ("vector_selector", [_, array]) | ("matrix_selector", [_, _, array])
@@ -240,7 +244,7 @@ impl<'g> Compiler<'g> {
                 self.select(name, index, vector.scalars())
             }
             ("matrix_selector", [row, column, matrix])
-                if let Some(Extent { columns, is_matrix: true, .. }) = extents[2] =>
+                if let Some(ArraySize { columns, is_matrix: true, .. }) = extents[2] =>
             {
                 let rows = matrix.scalars().chunks(columns);
                 let picked = rows.map(|row| self.select(name, column, row));
@@ -253,9 +257,9 @@ impl<'g> Compiler<'g> {
                 Ok(self.open())
             }
             ("transpose", [matrix])
-                if let Some(Extent { rows, columns, is_matrix: true }) = extents[0] =>
+                if let Some(ArraySize { rows, columns, is_matrix: true }) = extents[0] =>
             {
-                let extent = Some(Extent::matrix(columns, rows));
+                let extent = Some(ArraySize::matrix(columns, rows));
                 self.tabulate(extent, |_, at, _| Ok(matrix.at(at % rows * columns + at / rows)))
             }
             ("scalarproduct", [a, b])
@@ -272,7 +276,7 @@ impl<'g> Compiler<'g> {
                 })
             }
             ("outerproduct", [a, b]) if let [Some(rows), Some(columns)] = [0, 1].map(length) => {
-                self.tabulate(Some(Extent::matrix(rows, columns)), |compiler, at, _| {
+                self.tabulate(Some(ArraySize::matrix(rows, columns)), |compiler, at, _| {
                     compiler.operate("arith1", "times", &[a.at(at / columns), b.at(at % columns)])
                 })
             }
@@ -286,7 +290,12 @@ impl<'g> Compiler<'g> {
     }
 
     /// The element at an index that counts from 1. With any other index the result is undefined.
-    fn select(&mut self, name: &str, index: &Term<'g>, from: &[Term<'g>]) -> Result<Term<'g>> {
+    fn select(
+        &mut self,
+        name: &str,
+        index: &MathTerm<'g>,
+        from: &[MathTerm<'g>],
+    ) -> Result<MathTerm<'g>> {
         index.expect(ValueKind::Real, name)?;
         self.spend(from.len())?;
         let index = self.pure(index, name)?;
@@ -295,7 +304,7 @@ impl<'g> Compiler<'g> {
             let Some((_, element)) = found else {
                 bail!(Inconsistent, "{name} is given the index {number}, of {}", from.len());
             };
-            return Ok(Term { gap: element.gap.or(index.gap), ..element.clone() });
+            return Ok(MathTerm { gap: element.gap.or(index.gap), ..element.clone() });
         }
         if self.in_template || index.sense == Sense::Open {
             return Ok(self.open());

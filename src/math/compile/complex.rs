@@ -3,7 +3,7 @@
 use std::f64::consts::FRAC_PI_2;
 use std::ops::{Add, Div, Mul, Sub};
 
-use super::Term;
+use super::MathTerm;
 use crate::math::ValueKind;
 use crate::math::graph::{Binary, Real, Unary};
 
@@ -13,14 +13,14 @@ pub(super) struct Complex<'g> {
     pub im: Real<'g>,
 }
 
-impl<'g> Term<'g> {
+impl<'g> MathTerm<'g> {
     pub(super) fn holding_complex(&self, value: Complex<'g>) -> Self {
         Self { im: value.im, ..self.holding(ValueKind::Complex, value.re) }
     }
 }
 
 impl<'g> Complex<'g> {
-    pub fn of(term: &Term<'g>) -> Self {
+    pub fn of(term: &MathTerm<'g>) -> Self {
         Self { re: term.re, im: term.im }
     }
 

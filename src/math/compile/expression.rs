@@ -4,35 +4,35 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Compiler, Sense, Term};
+use super::{MathCompiler, MathTerm, Sense};
 use crate::error::{ErrorKind, Result, bail, error};
 use crate::limits::Limit;
 use crate::math::ValueKind;
-use crate::math::expr::{Expr, Form, holds_units, real_constant};
+use crate::math::expr::{ExprForm, MathExpr, holds_units, real_constant};
 use crate::math::primitive::Binding;
 
 /// The symbols in force, and what has been compiled under them.
-pub(super) struct Scope<'a, 'g> {
+pub(super) struct SymbolScope<'a, 'g> {
     function: &'a str,
     /// The values of the parameters. Those that are functions can be applied.
     bindings: &'a [Binding],
-    symbols: FxHashMap<&'a str, Term<'g>>,
-    done: FxHashMap<*const Expr, Term<'g>>,
+    symbols: FxHashMap<&'a str, MathTerm<'g>>,
+    done: FxHashMap<*const MathExpr, MathTerm<'g>>,
 }
 
-impl<'a, 'g> Scope<'a, 'g> {
+impl<'a, 'g> SymbolScope<'a, 'g> {
     pub fn new(function: &'a str, bindings: &'a [Binding]) -> Self {
         Self { function, bindings, symbols: FxHashMap::default(), done: FxHashMap::default() }
     }
 
-    pub fn bind(&mut self, symbol: &'a str, term: Term<'g>) {
+    pub fn bind(&mut self, symbol: &'a str, term: MathTerm<'g>) {
         self.symbols.insert(symbol, term);
     }
 }
 
 /// The expressions whose values an expression is made from.
-fn inputs(expr: &Expr) -> Result<Vec<&Expr>> {
-    let Form::Apply { operator, operands } = &expr.form else { return Ok(Vec::new()) };
+fn inputs(expr: &MathExpr) -> Result<Vec<&MathExpr>> {
+    let ExprForm::Apply { operator, operands } = &expr.form else { return Ok(Vec::new()) };
     let name = operator.symbol().map_or("", |symbol| symbol.1);
     let operands = match (name, &operands[..]) {
         ("prefix", _) => &[][..],
@@ -40,7 +40,7 @@ fn inputs(expr: &Expr) -> Result<Vec<&Expr>> {
             members
         }
         ("sum" | "product", [range, body])
-            if let (Some(("integer_interval", ends @ [_, _])), Form::Lambda { .. }) =
+            if let (Some(("integer_interval", ends @ [_, _])), ExprForm::Lambda { .. }) =
                 (range.application(), &body.form) =>
         {
             ends
@@ -55,7 +55,7 @@ fn inputs(expr: &Expr) -> Result<Vec<&Expr>> {
 }
 
 /// Each value and its condition, and last the value of any `otherwise`.
-fn pieces(operands: &[Arc<Expr>]) -> Result<Vec<&Expr>> {
+fn pieces(operands: &[Arc<MathExpr>]) -> Result<Vec<&MathExpr>> {
     let (mut parts, mut otherwise) = (Vec::new(), None);
     for operand in operands {
         let problem = match operand.application() {
@@ -74,14 +74,14 @@ fn pieces(operands: &[Arc<Expr>]) -> Result<Vec<&Expr>> {
     Ok(parts)
 }
 
-impl<'g> Compiler<'g> {
+impl<'g> MathCompiler<'g> {
     /// A fault is noted and gives a broken term, so that the others are found too. Only going past
     /// a limit ends the walk.
     pub(super) fn expression<'a>(
         &mut self,
-        expr: &'a Expr,
-        scope: &mut Scope<'a, 'g>,
-    ) -> Result<Term<'g>> {
+        expr: &'a MathExpr,
+        scope: &mut SymbolScope<'a, 'g>,
+    ) -> Result<MathTerm<'g>> {
         self.spend(1)?;
         if let Some(term) = scope.done.get(&std::ptr::from_ref(expr)) {
             return Ok(term.clone());
@@ -95,10 +95,10 @@ impl<'g> Compiler<'g> {
 
     fn remember(
         &mut self,
-        expr: &Expr,
-        term: Result<Term<'g>>,
-        scope: &mut Scope<'_, 'g>,
-    ) -> Result<Term<'g>> {
+        expr: &MathExpr,
+        term: Result<MathTerm<'g>>,
+        scope: &mut SymbolScope<'_, 'g>,
+    ) -> Result<MathTerm<'g>> {
         let term = match term.map_err(|error| expr.place.mark(error)) {
             Ok(term) => term,
             Err(error) if error.kind() == ErrorKind::Limit => return Err(error),
@@ -111,7 +111,11 @@ impl<'g> Compiler<'g> {
         Ok(term)
     }
 
-    fn fresh<'a>(&mut self, expr: &'a Expr, scope: &mut Scope<'a, 'g>) -> Result<Term<'g>> {
+    fn fresh<'a>(
+        &mut self,
+        expr: &'a MathExpr,
+        scope: &mut SymbolScope<'a, 'g>,
+    ) -> Result<MathTerm<'g>> {
         let mut terms = Vec::new();
         for input in inputs(expr)? {
             terms.push(self.expression(input, scope)?);
@@ -126,36 +130,39 @@ impl<'g> Compiler<'g> {
 
     fn combine(
         &mut self,
-        expr: &Expr,
-        terms: &[Term<'g>],
-        scope: &Scope<'_, 'g>,
-    ) -> Result<Term<'g>> {
+        expr: &MathExpr,
+        terms: &[MathTerm<'g>],
+        scope: &SymbolScope<'_, 'g>,
+    ) -> Result<MathTerm<'g>> {
         if terms.iter().any(|term| term.sense == Sense::Broken) {
             return Ok(self.broken());
         }
         self.place = expr.place.clone();
-        let unit = || Ok(Term { unit: expr.unit()?, sense: Sense::Declared, ..self.number(1.0) });
+        let unit =
+            || Ok(MathTerm { unit: expr.unit()?, sense: Sense::Declared, ..self.number(1.0) });
         match &expr.form {
-            Form::Number(literal) => Ok(self.number(literal.value)),
-            Form::Text(text) => {
+            ExprForm::Number(literal) => Ok(self.number(literal.value)),
+            ExprForm::Text(text) => {
                 let number = self.intern(text);
-                Ok(Term { kind: ValueKind::String, ..self.number(number) })
+                Ok(MathTerm { kind: ValueKind::String, ..self.number(number) })
             }
-            Form::Variable(name) => scope.symbols.get(name.as_str()).cloned().ok_or_else(|| {
-                error!(Inconsistent, "\"{name}\" is neither an argument nor a parameter")
-            }),
-            Form::Symbol { dictionary, .. } if holds_units(dictionary) => unit(),
-            Form::Symbol { dictionary, name } => self.constant(dictionary, name),
-            Form::Lambda { .. } => {
+            ExprForm::Variable(name) => {
+                scope.symbols.get(name.as_str()).cloned().ok_or_else(|| {
+                    error!(Inconsistent, "\"{name}\" is neither an argument nor a parameter")
+                })
+            }
+            ExprForm::Symbol { dictionary, .. } if holds_units(dictionary) => unit(),
+            ExprForm::Symbol { dictionary, name } => self.constant(dictionary, name),
+            ExprForm::Lambda { .. } => {
                 bail!(Unsupported, "a lambda can stand only in a sum or a product")
             }
-            Form::Apply { operator, operands } => match operator.symbol() {
+            ExprForm::Apply { operator, operands } => match operator.symbol() {
                 None => self.apply_parameter(operator, terms, scope),
                 Some((_, "prefix")) => unit(),
                 Some((_, "rational")) => Ok(self.number(expr.real()?)),
                 Some((_, "piecewise")) => self.choose(terms, scope.function),
                 Some((dictionary, name)) => {
-                    let same = |p: &[Arc<Expr>]| matches!((&p[0].form, &p[1].form), (Form::Variable(a), Form::Variable(b)) if a == b);
+                    let same = |p: &[Arc<MathExpr>]| matches!((&p[0].form, &p[1].form), (ExprForm::Variable(a), ExprForm::Variable(b)) if a == b);
                     if matches!(name, "lt" | "gt" | "neq") && operands.windows(2).any(same) {
                         self.warn(format!(
                             "{name} compares a value with itself, and can never hold"
@@ -170,11 +177,11 @@ impl<'g> Compiler<'g> {
     /// A parameter whose value is a function may be given operands of its own.
     fn apply_parameter(
         &mut self,
-        operator: &Expr,
-        terms: &[Term<'g>],
-        scope: &Scope<'_, 'g>,
-    ) -> Result<Term<'g>> {
-        let Form::Variable(name) = &operator.form else {
+        operator: &MathExpr,
+        terms: &[MathTerm<'g>],
+        scope: &SymbolScope<'_, 'g>,
+    ) -> Result<MathTerm<'g>> {
+        let ExprForm::Variable(name) = &operator.form else {
             bail!(Inconsistent, "apply must begin with a csymbol or a parameter");
         };
         self.spend(scope.bindings.len())?;
@@ -192,21 +199,27 @@ impl<'g> Compiler<'g> {
         }
     }
 
-    fn constant(&self, dictionary: &str, name: &str) -> Result<Term<'g>> {
+    fn constant(&self, dictionary: &str, name: &str) -> Result<MathTerm<'g>> {
         Ok(match (dictionary, name) {
-            ("nums1", "i") => {
-                Term { kind: ValueKind::Complex, im: self.graph.number(1.0), ..self.number(0.0) }
-            }
+            ("nums1", "i") => MathTerm {
+                kind: ValueKind::Complex,
+                im: self.graph.number(1.0),
+                ..self.number(0.0)
+            },
             ("nums1", _) if let Some(value) = real_constant(name) => self.number(value),
             ("logic1", "true" | "false") => {
-                Term { kind: ValueKind::Boolean, ..self.number(f64::from(name == "true")) }
+                MathTerm { kind: ValueKind::Boolean, ..self.number(f64::from(name == "true")) }
             }
             _ => bail!(Inconsistent, "\"{name}\" of {dictionary} is not a known constant"),
         })
     }
 
     /// `terms` is as [`pieces`] gives them. The first piece whose condition holds is taken.
-    pub(super) fn piecewise(&mut self, terms: &[Term<'g>], function: &str) -> Result<Term<'g>> {
+    pub(super) fn piecewise(
+        &mut self,
+        terms: &[MathTerm<'g>],
+        function: &str,
+    ) -> Result<MathTerm<'g>> {
         let values: Vec<_> = terms.iter().step_by(2).cloned().collect();
         let values = self.unify(&values, "choose between")?;
         let Some(mut result) = values.last().cloned() else {
@@ -222,7 +235,7 @@ impl<'g> Compiler<'g> {
             if result.kind == ValueKind::Complex {
                 result.im = condition.re.select(value.im, result.im);
             }
-            result = Term { gap, ..result.using(value) };
+            result = MathTerm { gap, ..result.using(value) };
         }
         Ok(result)
     }
@@ -231,11 +244,13 @@ impl<'g> Compiler<'g> {
     fn sum_or_product<'a>(
         &mut self,
         name: &str,
-        ends: &[Term<'g>],
-        lambda: &'a Expr,
-        scope: &Scope<'a, 'g>,
-    ) -> Result<Term<'g>> {
-        let Form::Lambda { variable, body } = &lambda.form else { bail!(Internal, "no lambda") };
+        ends: &[MathTerm<'g>],
+        lambda: &'a MathExpr,
+        scope: &SymbolScope<'a, 'g>,
+    ) -> Result<MathTerm<'g>> {
+        let ExprForm::Lambda { variable, body } = &lambda.form else {
+            bail!(Internal, "no lambda")
+        };
         if ends.iter().any(|end| end.sense == Sense::Broken) {
             return Ok(self.broken());
         }
@@ -245,16 +260,20 @@ impl<'g> Compiler<'g> {
             *slot = match self.pure(end, "integer_interval")?.re.exact() {
                 Some(end) if end.fract() == 0.0 => end as i64,
                 Some(end) => bail!(Inconsistent, "integer_interval cannot end at {end}"),
-                None if self.in_template => return Ok(Term { sense: Sense::Open, ..end.clone() }),
+                None if self.in_template => {
+                    return Ok(MathTerm { sense: Sense::Open, ..end.clone() });
+                }
                 None => bail!(Unsupported, "the range of a {name} must be constant"),
             };
         }
         let (operator, empty) = if name == "sum" { ("plus", 0.0) } else { ("times", 1.0) };
-        let mut inner =
-            Scope { symbols: scope.symbols.clone(), ..Scope::new(scope.function, scope.bindings) };
+        let mut inner = SymbolScope {
+            symbols: scope.symbols.clone(),
+            ..SymbolScope::new(scope.function, scope.bindings)
+        };
         let count = range[1].saturating_sub(range[0]).max(0) as usize;
         self.spend(count.saturating_add(inner.symbols.len()))?;
-        let mut total: Option<Term> = None;
+        let mut total: Option<MathTerm> = None;
         for index in range[0]..=range[1] {
             inner.done.clear();
             inner.bind(variable, self.number(index as f64));

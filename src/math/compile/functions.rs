@@ -3,40 +3,54 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::expression::Scope;
-use super::{Compiler, Extent, Heat, Sense, Term, declared_unit};
+use super::expression::SymbolScope;
+use super::{ArraySize, Heat, MathCompiler, MathTerm, Sense, declared_unit};
 use crate::error::{Error, Result, bail, error};
 use crate::math::ValueKind;
-use crate::math::graph::{Binary, Op, Table};
+use crate::math::graph::{Binary, Op, RangeTable};
 use crate::math::primitive::{
-    Array, Binding, Cells, Column, Data, Declaration, Item, Link, Magnitude, Primitive, Template,
+    ArrayEntries, Binding, Declaration, FunctionTemplate, ItemKind, Magnitude, Primitive,
+    PrimitiveArray, PrimitiveData, PrimitiveRef, TableColumn,
 };
 
 /// Adds the rows of a vector that are written down one by one.
 fn listed_rows(vector: &Primitive, rows: &mut BTreeSet<u64>) {
     match &vector.data {
-        Data::Array(Array { cells: Cells::Dense(cells), .. }) => rows.extend(0..cells.len() as u64),
-        Data::Array(Array { cells: Cells::Sparse { entries, .. }, .. }) => {
+        PrimitiveData::Array(PrimitiveArray { cells: ArrayEntries::Dense(cells), .. }) => {
+            rows.extend(0..cells.len() as u64)
+        }
+        PrimitiveData::Array(PrimitiveArray {
+            cells: ArrayEntries::Sparse { entries, .. },
+            ..
+        }) => {
             rows.extend(entries.keys().map(|at| at[0]));
         }
-        Data::Measure { .. } => vector.parts().iter().for_each(|part| listed_rows(part, rows)),
+        PrimitiveData::Measure { .. } => {
+            vector.parts().iter().for_each(|part| listed_rows(part, rows))
+        }
         _ => {}
     }
 }
 
-impl<'g> Compiler<'g> {
+impl<'g> MathCompiler<'g> {
     /// For a template, the parameters follow the arguments.
-    pub(super) fn call(&mut self, source: &Primitive, arguments: &[Term<'g>]) -> Result<Term<'g>> {
+    pub(super) fn call(
+        &mut self,
+        source: &Primitive,
+        arguments: &[MathTerm<'g>],
+    ) -> Result<MathTerm<'g>> {
         self.spend(1 + arguments.len())?;
         if arguments.iter().any(|argument| argument.sense == Sense::Broken) {
             return Ok(self.broken());
         }
         self.depth += 1;
         let result = match &source.data {
-            Data::Template(template) => self.template(template, arguments, &[]),
-            Data::Instance { template, values } => self.instance(template, values, arguments),
-            Data::Table { value, arguments: keys } => self.table(value, keys, arguments),
-            Data::Transformed { original, arguments: changes, value, .. } => {
+            PrimitiveData::Template(template) => self.template(template, arguments, &[]),
+            PrimitiveData::Instance { template, values } => {
+                self.instance(template, values, arguments)
+            }
+            PrimitiveData::Table { value, arguments: keys } => self.table(value, keys, arguments),
+            PrimitiveData::Transformed { original, arguments: changes, value, .. } => {
                 self.transformed(original, changes, value.as_ref(), arguments)
             }
             _ => bail!(Internal, "a {:?} is no function", source.item),
@@ -48,21 +62,21 @@ impl<'g> Compiler<'g> {
     /// Puts a term into the unit that a declaration has, if it has one.
     fn declare(
         &mut self,
-        term: &Term<'g>,
+        term: &MathTerm<'g>,
         declaration: &Declaration,
         role: &str,
-    ) -> Result<Term<'g>> {
+    ) -> Result<MathTerm<'g>> {
         let context = |e: Error| e.context(format!("the {role} \"{}\"", declaration.name.symbol));
-        let (wanted, found) = (Extent::declared(declaration)?, term.extent());
+        let (wanted, found) = (ArraySize::declared(declaration)?, term.extent());
         if term.sense == Sense::Broken {
             return Ok(term.clone());
         }
         if wanted.is_some() && wanted != found && (found.is_some() || !self.may_be_array(term)) {
-            let (wanted, found) = (Extent::describe(wanted), Extent::describe(found));
+            let (wanted, found) = (ArraySize::describe(wanted), ArraySize::describe(found));
             return Err(context(error!(Inconsistent, "expected {wanted}, and found {found}")));
         }
         if wanted.is_some() && found.is_none() {
-            return Ok(Term { sense: Sense::Open, ..term.clone() });
+            return Ok(MathTerm { sense: Sense::Open, ..term.clone() });
         }
         self.tabulate(found, |compiler, position, at| {
             let term = &term.scalars()[position];
@@ -70,17 +84,17 @@ impl<'g> Compiler<'g> {
                 return compiler.settle(term.clone());
             };
             compiler.place = declaration.name.place.clone();
-            Ok(Term { heat: Heat::Plain, ..compiler.coerce(term, unit).map_err(context)? })
+            Ok(MathTerm { heat: Heat::Plain, ..compiler.coerce(term, unit).map_err(context)? })
         })
     }
 
     fn template(
         &mut self,
-        template: &Template,
-        values: &[Term<'g>],
+        template: &FunctionTemplate,
+        values: &[MathTerm<'g>],
         bindings: &[Binding],
-    ) -> Result<Term<'g>> {
-        let mut scope = Scope::new(&template.result.name.symbol, bindings);
+    ) -> Result<MathTerm<'g>> {
+        let mut scope = SymbolScope::new(&template.result.name.symbol, bindings);
         for (declaration, value) in
             template.arguments.iter().chain(&template.parameters).zip(values)
         {
@@ -94,9 +108,11 @@ impl<'g> Compiler<'g> {
         &mut self,
         template: &Primitive,
         values: &[Binding],
-        arguments: &[Term<'g>],
-    ) -> Result<Term<'g>> {
-        let Data::Template(template) = &template.data else { bail!(Internal, "no template") };
+        arguments: &[MathTerm<'g>],
+    ) -> Result<MathTerm<'g>> {
+        let PrimitiveData::Template(template) = &template.data else {
+            bail!(Internal, "no template")
+        };
         let by_symbol: rustc_hash::FxHashMap<_, _> =
             values.iter().map(|b| (&b.name.symbol, b)).collect();
         let mut terms = arguments.to_vec();
@@ -118,10 +134,10 @@ impl<'g> Compiler<'g> {
         &mut self,
         declaration: &Declaration,
         Binding { name, value }: &Binding,
-    ) -> Result<Term<'g>> {
-        self.tabulate(Extent::of(value, &name.symbol)?, |compiler, _, at| {
+    ) -> Result<MathTerm<'g>> {
+        self.tabulate(ArraySize::of(value, &name.symbol)?, |compiler, _, at| {
             let Magnitude { nominal, range, .. } = value.magnitude(at)?;
-            if matches!(value.element(at).data, Data::Interval(_)) {
+            if matches!(value.element(at).data, PrimitiveData::Interval(_)) {
                 compiler.place = name.place.clone();
                 let symbol = &name.symbol;
                 compiler
@@ -133,14 +149,14 @@ impl<'g> Compiler<'g> {
                 (term.kind, term.im) = (ValueKind::Complex, compiler.graph.number(nominal.im));
             }
             let unit = declared_unit(declaration, at).or(value.unit(at));
-            Ok(Term { sense: Sense::Declared, unit: unit.cloned().unwrap_or_default(), ..term })
+            Ok(MathTerm { sense: Sense::Declared, unit: unit.cloned().unwrap_or_default(), ..term })
         })
     }
 
-    fn cells(&mut self, column: &Column, rows: &BTreeSet<u64>) -> Result<Vec<Magnitude>> {
+    fn cells(&mut self, column: &TableColumn, rows: &BTreeSet<u64>) -> Result<Vec<Magnitude>> {
         self.spend(rows.len() / 16)?;
         let cell = |&row: &u64| match &column.cells.element([row, 0]).data {
-            Data::String(text) => Ok(Magnitude::exact(self.intern(text).into())),
+            PrimitiveData::String(text) => Ok(Magnitude::exact(self.intern(text).into())),
             _ => column.cells.magnitude([row, 0]),
         };
         rows.iter().map(cell).collect()
@@ -148,18 +164,18 @@ impl<'g> Compiler<'g> {
 
     fn table(
         &mut self,
-        value: &Column,
-        keys: &[Column],
-        arguments: &[Term<'g>],
-    ) -> Result<Term<'g>> {
+        value: &TableColumn,
+        keys: &[TableColumn],
+        arguments: &[MathTerm<'g>],
+    ) -> Result<MathTerm<'g>> {
         // Rows that no sparse column lists are all alike, so only the first of them can ever match.
         let mut rows = BTreeSet::new();
         keys.iter().chain([value]).for_each(|column| listed_rows(&column.cells, &mut rows));
         let count = value.cells.shape().map_or(0, |shape| shape[0]);
         rows.extend((0..count).find(|row| !rows.contains(row)));
 
-        let kind = |column: &Column| match column.cells.item {
-            Item::String => ValueKind::String,
+        let kind = |column: &TableColumn| match column.cells.item {
+            ItemKind::String => ValueKind::String,
             _ => ValueKind::Real,
         };
         let (mut columns, mut operands, mut gap) = (Vec::new(), Vec::new(), self.zero);
@@ -176,7 +192,7 @@ impl<'g> Compiler<'g> {
             operands.push(self.declare(argument, &key.heading, "argument")?.re.id);
             gap = gap.or(argument.gap);
         }
-        let row = self.graph.push(Op::Row(Arc::new(Table::new(columns)), operands));
+        let row = self.graph.push(Op::Row(Arc::new(RangeTable::new(columns)), operands));
         let cells = self.cells(value, &rows)?;
         let mut term = self.plain(kind(value), self.graph.push(Op::Cell(cells[..].into(), row.id)));
         if cells.iter().any(|cell| cell.nominal.im != 0.0) {
@@ -189,16 +205,16 @@ impl<'g> Compiler<'g> {
         let missing = row.with(Binary::Equal, self.graph.number(rows.len() as f64));
         term.gap = gap.or(missing.select(reason, self.zero));
         term.unit = declared_unit(&value.heading, [0; 2]).cloned().unwrap_or_default();
-        Ok(Term { sense: Sense::Declared, ..term })
+        Ok(MathTerm { sense: Sense::Declared, ..term })
     }
 
     fn transformed(
         &mut self,
         original: &Primitive,
         changes: &[Binding],
-        value: Option<&Link>,
-        arguments: &[Term<'g>],
-    ) -> Result<Term<'g>> {
+        value: Option<&PrimitiveRef>,
+        arguments: &[MathTerm<'g>],
+    ) -> Result<MathTerm<'g>> {
         let declarations = original.arguments();
         self.spend(declarations.len() * changes.len())?;
         let mut given = Vec::new();

@@ -12,13 +12,13 @@ use std::rc::Rc;
 use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::expr::{Expr, Form, Place};
-use super::graph::{Graph, Node, Op, Real};
-use super::primitive::{Data, Declaration, Item, Primitive};
-use super::{Findings, Unit, ValueKind, Variable};
+use super::expr::{ExprForm, MathExpr, SourceLine};
+use super::graph::{Op, OpGraph, OpNode, Real};
+use super::primitive::{Declaration, ItemKind, Primitive, PrimitiveData};
+use super::{Diagnostics, Unit, ValueKind, Variable};
 use crate::error::{Result, bail};
 use crate::limits::Limit;
-use arrays::{Elements, Extent};
+use arrays::{ArraySize, Elements};
 use units::Heat;
 
 /// What a node of the graph, or a step of compiling, counts towards the expansion limit.
@@ -40,7 +40,7 @@ enum Sense {
 
 /// A compiled expression.
 #[derive(Clone)]
-struct Term<'g> {
+struct MathTerm<'g> {
     kind: ValueKind,
     re: Real<'g>,
     /// Exactly zero unless the kind is complex.
@@ -66,7 +66,7 @@ pub(super) struct Compiled {
     /// The length of a row, if the result is an array.
     pub columns: Option<usize>,
     /// The inputs are the arguments in order, and then the imaginary part of each.
-    pub nodes: Vec<Node>,
+    pub nodes: Vec<OpNode>,
     /// The nodes of each result's real and imaginary parts.
     pub parts: Vec<[usize; 2]>,
     pub gap: usize,
@@ -80,12 +80,12 @@ impl Compiled {
     }
 }
 
-struct Compiler<'g> {
-    graph: &'g Graph,
+struct MathCompiler<'g> {
+    graph: &'g OpGraph,
     zero: Real<'g>,
     /// What is being compiled, for warnings.
-    place: Place,
-    findings: Findings,
+    place: SourceLine,
+    findings: Diagnostics,
     reasons: IndexSet<String>,
     strings: IndexSet<String>,
     steps: usize,
@@ -96,15 +96,15 @@ struct Compiler<'g> {
 
 /// Compiles a function. `kinds`, if given, replaces the kinds that its arguments seem to have.
 pub(super) fn compile(source: &Primitive, kinds: Option<&[ValueKind]>) -> Result<Compiled> {
-    let graph = Graph::default();
-    let mut compiler = Compiler::new(&graph, source);
+    let graph = OpGraph::default();
+    let mut compiler = MathCompiler::new(&graph, source);
     let outcome = compiler.whole(source, kinds, Sense::Declared);
     if let Some(fault) = compiler.findings.faults.into_iter().next() {
         return Err(fault);
     }
     let (arguments, term) = outcome.map_err(|error| source.place.mark(error))?;
     let (name, extent) = (source.symbol(), term.extent());
-    let result = |(position, term): (usize, &Term)| Variable {
+    let result = |(position, term): (usize, &MathTerm)| Variable {
         name: extent.map_or_else(|| name.into(), |extent| extent.name(name, position)),
         kind: term.kind,
         unit: term.unit.clone(),
@@ -126,9 +126,9 @@ pub(super) fn compile(source: &Primitive, kinds: Option<&[ValueKind]>) -> Result
 }
 
 /// Compiles a formula, a function or a template only for what that finds.
-pub(super) fn check(source: &Primitive) -> Findings {
-    let graph = Graph::default();
-    let mut compiler = Compiler::new(&graph, source);
+pub(super) fn check(source: &Primitive) -> Diagnostics {
+    let graph = OpGraph::default();
+    let mut compiler = MathCompiler::new(&graph, source);
     if let Err(error) = compiler.whole(source, None, Sense::Open) {
         compiler.findings.fault(source.place.mark(error));
     }
@@ -144,8 +144,8 @@ pub(super) fn check_size(nodes: usize) -> Result<()> {
 /// function among its parameters.
 fn declarer(source: &Primitive) -> &Primitive {
     match &source.data {
-        Data::Transformed { original, .. } => declarer(original),
-        Data::Instance { template, values } => {
+        PrimitiveData::Transformed { original, .. } => declarer(original),
+        PrimitiveData::Instance { template, values } => {
             let function = values.iter().find(|binding| binding.value.item.is_function());
             function.map_or(template, |binding| declarer(&binding.value))
         }
@@ -155,27 +155,27 @@ fn declarer(source: &Primitive) -> &Primitive {
 
 /// MPFO declares no kinds. A symbol that stands as a condition is taken for a truth value, and one
 /// that is compared with a string for a string.
-fn implied_kinds(body: &Expr) -> FxHashMap<&str, ValueKind> {
+fn implied_kinds(body: &MathExpr) -> FxHashMap<&str, ValueKind> {
     let mut kinds = FxHashMap::default();
     let mut seen = FxHashSet::default();
     let mut pending = vec![body];
     while let Some(expr) = pending.pop() {
         pending
             .extend(expr.children().map(|e| &**e).filter(|&e| seen.insert(std::ptr::from_ref(e))));
-        let Form::Apply { operator, operands } = &expr.form else { continue };
+        let ExprForm::Apply { operator, operands } = &expr.form else { continue };
         let (kind, operands) = match (operator.symbol(), &operands[..]) {
             (Some(("logic1", _)), operands) | (Some((_, "piece")), [_, operands @ ..]) => {
                 (ValueKind::Boolean, operands)
             }
             (Some(("relation1", _)), all)
-                if all.iter().any(|e| matches!(e.form, Form::Text(_))) =>
+                if all.iter().any(|e| matches!(e.form, ExprForm::Text(_))) =>
             {
                 (ValueKind::String, all)
             }
             _ => continue,
         };
         for operand in operands {
-            if let Form::Variable(name) = &operand.form {
+            if let ExprForm::Variable(name) = &operand.form {
                 kinds.insert(name.as_str(), kind);
             }
         }
@@ -188,18 +188,18 @@ fn declared_unit(declaration: &Declaration, at: [u64; 2]) -> Option<&Unit> {
     declaration.unit.as_ref()?.unit(at)
 }
 
-impl<'g> Compiler<'g> {
-    fn new(graph: &'g Graph, source: &Primitive) -> Self {
+impl<'g> MathCompiler<'g> {
+    fn new(graph: &'g OpGraph, source: &Primitive) -> Self {
         Self {
             graph,
             zero: graph.number(0.0),
             place: source.place.clone(),
-            findings: Findings::default(),
+            findings: Diagnostics::default(),
             reasons: IndexSet::new(),
             strings: IndexSet::new(),
             steps: 0,
             depth: 0,
-            in_template: matches!(source.data, Data::Template(_)),
+            in_template: matches!(source.data, PrimitiveData::Template(_)),
         }
     }
 
@@ -209,25 +209,26 @@ impl<'g> Compiler<'g> {
         source: &Primitive,
         kinds: Option<&[ValueKind]>,
         undeclared: Sense,
-    ) -> Result<(Vec<Variable>, Term<'g>)> {
+    ) -> Result<(Vec<Variable>, MathTerm<'g>)> {
         let declarer = declarer(source);
         let mut declarations = declarer.arguments();
         let implied = match &declarer.data {
-            Data::Template(template) => implied_kinds(&template.body),
-            Data::Table { arguments, .. } => {
-                let strings = arguments.iter().filter(|column| column.cells.item == Item::String);
+            PrimitiveData::Template(template) => implied_kinds(&template.body),
+            PrimitiveData::Table { arguments, .. } => {
+                let strings =
+                    arguments.iter().filter(|column| column.cells.item == ItemKind::String);
                 strings
                     .map(|column| (column.heading.name.symbol.as_str(), ValueKind::String))
                     .collect()
             }
             _ => FxHashMap::default(),
         };
-        if let Data::Template(template) = &source.data {
+        if let PrimitiveData::Template(template) = &source.data {
             declarations.extend(&template.parameters);
         }
-        let extents = declarations.iter().map(|&declaration| Extent::declared(declaration));
+        let extents = declarations.iter().map(|&declaration| ArraySize::declared(declaration));
         let extents = extents.collect::<Result<Vec<_>>>()?;
-        let count: usize = extents.iter().map(|extent| extent.map_or(1, Extent::len)).sum();
+        let count: usize = extents.iter().map(|extent| extent.map_or(1, ArraySize::len)).sum();
         let (mut variables, mut terms) = (Vec::new(), Vec::new());
         for (declaration, extent) in declarations.into_iter().zip(extents) {
             let symbol = declaration.name.symbol.as_str();
@@ -252,9 +253,9 @@ impl<'g> Compiler<'g> {
     }
 
     /// A term with no unit, which is defined everywhere.
-    fn plain(&self, kind: ValueKind, re: Real<'g>) -> Term<'g> {
+    fn plain(&self, kind: ValueKind, re: Real<'g>) -> MathTerm<'g> {
         let (im, gap, unit) = (self.zero, self.zero, Unit::default());
-        Term {
+        MathTerm {
             kind,
             re,
             im,
@@ -267,12 +268,12 @@ impl<'g> Compiler<'g> {
         }
     }
 
-    fn number(&self, value: f64) -> Term<'g> {
+    fn number(&self, value: f64) -> MathTerm<'g> {
         self.plain(ValueKind::Real, self.graph.number(value))
     }
 
-    fn broken(&self) -> Term<'g> {
-        Term { sense: Sense::Broken, ..self.number(f64::NAN) }
+    fn broken(&self) -> MathTerm<'g> {
+        MathTerm { sense: Sense::Broken, ..self.number(f64::NAN) }
     }
 
     /// The number that stands for a string.
@@ -295,7 +296,7 @@ impl<'g> Compiler<'g> {
     }
 }
 
-impl<'g> Term<'g> {
+impl<'g> MathTerm<'g> {
     fn is_number(&self) -> bool {
         matches!(self.kind, ValueKind::Real | ValueKind::Complex)
     }

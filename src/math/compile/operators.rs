@@ -1,7 +1,7 @@
 //! The operators of the OpenMath content dictionaries.
 
 use super::complex::Complex;
-use super::{Compiler, Sense, Term};
+use super::{MathCompiler, MathTerm, Sense};
 use crate::error::{Result, bail};
 use crate::math::graph::{Binary, Real, Unary};
 use crate::math::{Unit, ValueKind};
@@ -60,7 +60,7 @@ fn signature(name: &str) -> Option<(&'static str, usize, usize, Option<ValueKind
     })
 }
 
-impl<'g> Term<'g> {
+impl<'g> MathTerm<'g> {
     fn map(&self, op: Unary) -> Self {
         match self.kind {
             ValueKind::Complex => self.holding_complex(Complex::of(self).map(op)),
@@ -105,13 +105,13 @@ impl<'g> Term<'g> {
     }
 }
 
-impl<'g> Compiler<'g> {
+impl<'g> MathCompiler<'g> {
     pub(super) fn operate(
         &mut self,
         dictionary: &str,
         name: &str,
-        terms: &[Term<'g>],
-    ) -> Result<Term<'g>> {
+        terms: &[MathTerm<'g>],
+    ) -> Result<MathTerm<'g>> {
         let Some((home, least, most, kind)) = signature(name) else {
             let known = [
                 "arith1",
@@ -164,17 +164,17 @@ impl<'g> Compiler<'g> {
 
     fn reduce(
         &mut self,
-        terms: &[Term<'g>],
+        terms: &[MathTerm<'g>],
         verb: &str,
         op: impl Fn(Real<'g>, Real<'g>) -> Real<'g>,
-    ) -> Result<Term<'g>> {
+    ) -> Result<MathTerm<'g>> {
         let terms = self.unify(terms, verb)?;
         Ok(terms[1..]
             .iter()
             .fold(terms[0].clone(), |a, b| a.holding(a.kind, op(a.re, b.re)).using(b)))
     }
 
-    fn arithmetic(&mut self, name: &str, terms: &[Term<'g>]) -> Result<Term<'g>> {
+    fn arithmetic(&mut self, name: &str, terms: &[MathTerm<'g>]) -> Result<MathTerm<'g>> {
         let Some((first, rest)) = terms.split_first() else {
             return Ok(self.number(f64::from(name == "times")));
         };
@@ -190,7 +190,7 @@ impl<'g> Compiler<'g> {
             ("unary_minus" | "minus", []) => {
                 let negated = self.multiply(Binary::Mul, first, &self.number(-1.0))?;
                 // Subtracting from zero leaves no -0 to be printed.
-                Ok(Term { re: self.zero - first.re, ..negated })
+                Ok(MathTerm { re: self.zero - first.re, ..negated })
             }
             ("plus", _) => others.try_fold(first.clone(), |a, b| self.add(Binary::Add, &a, b)),
             ("minus", _) => others.try_fold(first.clone(), |a, b| self.add(Binary::Sub, &a, b)),
@@ -222,7 +222,7 @@ impl<'g> Compiler<'g> {
         }
     }
 
-    fn transcend(&mut self, name: &str, terms: &[Term<'g>]) -> Result<Term<'g>> {
+    fn transcend(&mut self, name: &str, terms: &[MathTerm<'g>]) -> Result<MathTerm<'g>> {
         let x = self.pure(&terms[terms.len() - 1], name)?;
         if let Some((op, of_reciprocal, reciprocal)) = transcendental(name) {
             let y = if of_reciprocal { x.recip() } else { x }.map(op);
@@ -238,7 +238,12 @@ impl<'g> Compiler<'g> {
     }
 
     /// A number given as a string of digits in some base.
-    fn based(&self, name: &str, base: &Term<'g>, digits: &Term<'g>) -> Result<Term<'g>> {
+    fn based(
+        &self,
+        name: &str,
+        base: &MathTerm<'g>,
+        digits: &MathTerm<'g>,
+    ) -> Result<MathTerm<'g>> {
         base.expect(ValueKind::Real, name)?;
         digits.expect(ValueKind::String, name)?;
         let radix = base.re.exact().filter(|b| b.fract() == 0.0 && (2.0..=36.0).contains(b));
@@ -254,7 +259,7 @@ impl<'g> Compiler<'g> {
         }
     }
 
-    fn relate(&mut self, name: &str, terms: &[Term<'g>]) -> Result<Term<'g>> {
+    fn relate(&mut self, name: &str, terms: &[MathTerm<'g>]) -> Result<MathTerm<'g>> {
         if terms.len() > 2 {
             let count = terms.len();
             self.warn(format!(
@@ -281,13 +286,13 @@ impl<'g> Compiler<'g> {
                     equal().or((Complex::of(a) - Complex::of(b)).abs().with(Binary::Less, allowed))
                 }
             };
-            links.push(Term { gap: a.gap.or(b.gap), ..self.plain(ValueKind::Boolean, holds) });
+            links.push(MathTerm { gap: a.gap.or(b.gap), ..self.plain(ValueKind::Boolean, holds) });
         }
         Ok(self.logic("and", &links))
     }
 
     /// An operand that an earlier one has made irrelevant may be undefined.
-    fn logic(&self, name: &str, terms: &[Term<'g>]) -> Term<'g> {
+    fn logic(&self, name: &str, terms: &[MathTerm<'g>]) -> MathTerm<'g> {
         let (start, negate) = match name {
             "and" => (1.0, false),
             "nand" | "not" => (1.0, true),
@@ -304,14 +309,14 @@ impl<'g> Compiler<'g> {
             };
             (value, gap) = (combined, gap.or(needed.select(term.gap, self.zero)));
         }
-        Term {
+        MathTerm {
             gap,
             ..self.plain(ValueKind::Boolean, if negate { value.negation() } else { value })
         }
     }
 
     /// A quantity is rounded to a whole number of the unit that it is in.
-    fn round(&mut self, name: &str, term: &Term<'g>) -> Result<Term<'g>> {
+    fn round(&mut self, name: &str, term: &MathTerm<'g>) -> Result<MathTerm<'g>> {
         let mut term = self.settle(term.clone())?;
         if term.sense == Sense::Mixed || term.unit.is_dimensionless() && !term.unit.is_simple() {
             term = self.pure(&term, name)?;
@@ -324,7 +329,7 @@ impl<'g> Compiler<'g> {
         }))
     }
 
-    fn complex(&mut self, name: &str, terms: &[Term<'g>]) -> Result<Term<'g>> {
+    fn complex(&mut self, name: &str, terms: &[MathTerm<'g>]) -> Result<MathTerm<'g>> {
         let z = self.settle(terms[0].clone())?;
         Ok(match name {
             "complex_cartesian" => {
@@ -339,11 +344,11 @@ impl<'g> Compiler<'g> {
             }
             "real" => z.holding(ValueKind::Real, z.re),
             "imaginary" => z.holding(ValueKind::Real, z.im),
-            "argument" => Term {
+            "argument" => MathTerm {
                 unit: Unit::default(),
                 ..z.holding(ValueKind::Real, Complex::of(&z).angle())
             },
-            _ => Term { im: self.zero - z.im, ..z },
+            _ => MathTerm { im: self.zero - z.im, ..z },
         })
     }
 }

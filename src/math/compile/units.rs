@@ -2,7 +2,7 @@
 //! another, so that whole numbers and breakpoints stay exact.
 
 use super::complex::Complex;
-use super::{Compiler, Sense, Term};
+use super::{MathCompiler, MathTerm, Sense};
 use crate::error::{Result, bail};
 use crate::math::graph::{Binary, Real};
 use crate::math::{Conversion, Unit, ValueKind};
@@ -23,7 +23,7 @@ pub(super) enum Heat<'g> {
     Scaled { absolute: Real<'g> },
 }
 
-impl<'g> Term<'g> {
+impl<'g> MathTerm<'g> {
     fn converted(&self, conversion: Conversion, unit: &Unit) -> Self {
         let mut term = Self { re: self.re.convert(conversion), unit: unit.clone(), ..self.clone() };
         if self.kind == ValueKind::Complex {
@@ -55,11 +55,11 @@ impl<'g> Term<'g> {
     }
 }
 
-impl<'g> Compiler<'g> {
+impl<'g> MathCompiler<'g> {
     /// Decides how the Celsius temperatures in a finished product count.
-    pub(super) fn settle(&mut self, term: Term<'g>) -> Result<Term<'g>> {
+    pub(super) fn settle(&mut self, term: MathTerm<'g>) -> Result<MathTerm<'g>> {
         let Heat::Product { absolute, exponent, by_numbers } = term.heat else { return Ok(term) };
-        let term = Term { heat: Heat::Derived, ..term };
+        let term = MathTerm { heat: Heat::Derived, ..term };
         let steps = term.unit.celsius_exponent() - exponent;
         let celsius = Unit::celsius();
         if term.sense == Sense::Open {
@@ -68,19 +68,19 @@ impl<'g> Compiler<'g> {
             let conversion = term.unit.difference_to(&celsius)?;
             let absolute = absolute.convert(conversion);
             let heat = if by_numbers { Heat::Derived } else { Heat::Scaled { absolute } };
-            Ok(Term { heat, doubtful: true, ..term.converted(conversion, &celsius) })
+            Ok(MathTerm { heat, doubtful: true, ..term.converted(conversion, &celsius) })
         } else if steps != 0.0 && steps + exponent == 0.0 {
             self.warn("a value in degC cancels against degrees Celsius, so it counts from 0 degC");
             Ok(term)
         } else {
             self.warn("a value in degC is a factor here, so it counts from absolute zero");
             let unit = term.unit.in_kelvin()?;
-            Ok(Term { re: absolute, unit, ..term })
+            Ok(MathTerm { re: absolute, unit, ..term })
         }
     }
 
     /// Puts a term into a unit.
-    pub(super) fn coerce(&mut self, term: &Term<'g>, unit: &Unit) -> Result<Term<'g>> {
+    pub(super) fn coerce(&mut self, term: &MathTerm<'g>, unit: &Unit) -> Result<MathTerm<'g>> {
         let mut term = self.settle(term.clone())?;
         if !term.is_number() || term.sense == Sense::Broken {
             return Ok(term);
@@ -92,7 +92,7 @@ impl<'g> Compiler<'g> {
                 term = self.pure(&term, "")?;
                 self.warn(format!("a number with no unit is taken to be in {unit}"));
             }
-            return Ok(Term {
+            return Ok(MathTerm {
                 unit: unit.clone(),
                 sense: Sense::Declared,
                 heat: Heat::Plain,
@@ -124,11 +124,11 @@ impl<'g> Compiler<'g> {
                 ));
             }
         }
-        Ok(Term { sense: Sense::Declared, ..term.converted(conversion, unit) })
+        Ok(MathTerm { sense: Sense::Declared, ..term.converted(conversion, unit) })
     }
 
     /// Gives the value of a formula the unit `like` if it can have it, and cancels what cancels.
-    pub(super) fn tidy(&mut self, term: &Term<'g>, like: &Unit) -> Result<Term<'g>> {
+    pub(super) fn tidy(&mut self, term: &MathTerm<'g>, like: &Unit) -> Result<MathTerm<'g>> {
         if term.unit.is_simple() {
             Ok(term.clone())
         } else if term.unit.is_dimensionless() {
@@ -141,7 +141,7 @@ impl<'g> Compiler<'g> {
     }
 
     /// A term as a pure number, for `user`. One with a dimension gives its magnitude.
-    pub(super) fn pure(&mut self, term: &Term<'g>, user: &str) -> Result<Term<'g>> {
+    pub(super) fn pure(&mut self, term: &MathTerm<'g>, user: &str) -> Result<MathTerm<'g>> {
         let mut term = self.settle(term.clone())?;
         let one = Unit::default();
         if term.sense == Sense::Open {
@@ -164,15 +164,20 @@ impl<'g> Compiler<'g> {
         if term.sense == Sense::Mixed {
             term.sense = Sense::Declared;
         }
-        Ok(Term { heat: Heat::Derived, doubtful: false, ..term })
+        Ok(MathTerm { heat: Heat::Derived, doubtful: false, ..term })
     }
 
     /// Gives terms one kind and one unit. Constants are converted in preference to variables.
     /// `verb` says what is done with them.
-    pub(super) fn unify(&mut self, terms: &[Term<'g>], verb: &str) -> Result<Vec<Term<'g>>> {
+    pub(super) fn unify(
+        &mut self,
+        terms: &[MathTerm<'g>],
+        verb: &str,
+    ) -> Result<Vec<MathTerm<'g>>> {
         let terms: Vec<_> = terms.iter().map(|t| self.settle(t.clone())).collect::<Result<_>>()?;
-        let rank =
-            |t: &&Term| (t.sense == Sense::Open, t.sense == Sense::Bare, t.re.constant().is_some());
+        let rank = |t: &&MathTerm| {
+            (t.sense == Sense::Open, t.sense == Sense::Bare, t.re.constant().is_some())
+        };
         let Some(model) = terms.iter().min_by_key(rank) else { return Ok(terms) };
         let complex = terms.iter().any(|term| term.kind == ValueKind::Complex);
         let mut sense = terms.iter().map(|term| term.sense).max().unwrap_or(model.sense);
@@ -184,8 +189,9 @@ impl<'g> Compiler<'g> {
                 }
             }
         }
-        let declared =
-            |term: &&Term| term.is_number() && matches!(term.sense, Sense::Declared | Sense::Mixed);
+        let declared = |term: &&MathTerm| {
+            term.is_number() && matches!(term.sense, Sense::Declared | Sense::Mixed)
+        };
         for term in terms.iter().filter(declared) {
             match term.unit.conversion_to(&model.unit) {
                 Ok(conversion) if conversion.is_identity() => {}
@@ -199,7 +205,7 @@ impl<'g> Compiler<'g> {
                 }
             }
         }
-        let unify = |term: &Term<'g>| {
+        let unify = |term: &MathTerm<'g>| {
             let neutral = term.re.exact().is_some_and(|value| value == 0.0 || !value.is_finite());
             if term.sense == Sense::Bare
                 && sense == Sense::Mixed
@@ -216,22 +222,27 @@ impl<'g> Compiler<'g> {
                 if sense == Sense::Open { term.clone() } else { self.coerce(term, &model.unit)? };
             let kind = if complex { ValueKind::Complex } else { term.kind };
             let heat = if term.is_scaled() { Heat::Derived } else { term.heat };
-            Ok(Term { kind, sense, heat, ..term })
+            Ok(MathTerm { kind, sense, heat, ..term })
         };
         terms.iter().map(unify).collect()
     }
 
     /// `a + b` or `a - b`.
-    pub(super) fn add(&mut self, op: Binary, a: &Term<'g>, b: &Term<'g>) -> Result<Term<'g>> {
+    pub(super) fn add(
+        &mut self,
+        op: Binary,
+        a: &MathTerm<'g>,
+        b: &MathTerm<'g>,
+    ) -> Result<MathTerm<'g>> {
         let minus = op == Binary::Sub;
         let (mut a, mut b) = (self.settle(a.clone())?, self.settle(b.clone())?);
         let declared = matches!((a.heat, b.heat), (Heat::Plain, Heat::Plain));
-        let temperature = |t: &Term| t.unit.is_celsius() && !t.is_scaled();
-        let kelvin = |t: &Term| t.sense != Sense::Bare && t.unit.celsius_exponent() == 0.0;
+        let temperature = |t: &MathTerm| t.unit.is_celsius() && !t.is_scaled();
+        let kelvin = |t: &MathTerm| t.sense != Sense::Bare && t.unit.celsius_exponent() == 0.0;
         if b.is_scaled() && (temperature(&a) || kelvin(&a)) {
-            b = Term { doubtful: false, ..b.as_step() };
+            b = MathTerm { doubtful: false, ..b.as_step() };
         } else if a.is_scaled() && !minus && (temperature(&b) || kelvin(&b)) {
-            a = Term { doubtful: false, ..a.as_step() };
+            a = MathTerm { doubtful: false, ..a.as_step() };
         }
         // The Celsius scale that the result is on, if it is a temperature on one.
         let (mut scale, mut doubtful) = (None, false);
@@ -276,7 +287,12 @@ impl<'g> Compiler<'g> {
     }
 
     /// `a * b` or `a / b`.
-    pub(super) fn multiply(&mut self, op: Binary, a: &Term<'g>, b: &Term<'g>) -> Result<Term<'g>> {
+    pub(super) fn multiply(
+        &mut self,
+        op: Binary,
+        a: &MathTerm<'g>,
+        b: &MathTerm<'g>,
+    ) -> Result<MathTerm<'g>> {
         let divide = op == Binary::Div;
         let (mut a, mut b) = (a.clone(), b.clone());
         let absolute = [a.absolute()?, b.absolute()?];
@@ -307,7 +323,7 @@ impl<'g> Compiler<'g> {
             product.heat =
                 Heat::Product { absolute: a_absolute.with(op, b_absolute), exponent, by_numbers };
         }
-        product = Term { unit, ..product.using(&b) };
+        product = MathTerm { unit, ..product.using(&b) };
         if product.sense == Sense::Mixed && product.unit.is_dimensionless() {
             product.sense = Sense::Declared;
         }
@@ -317,26 +333,26 @@ impl<'g> Compiler<'g> {
     /// Raises the unit of `base` to the pure number `exponent`, and has `raise` compute the value.
     pub(super) fn power(
         &mut self,
-        base: &Term<'g>,
-        exponent: &Term<'g>,
-        raise: impl Fn(&Term<'g>) -> Term<'g>,
-    ) -> Result<Term<'g>> {
+        base: &MathTerm<'g>,
+        exponent: &MathTerm<'g>,
+        raise: impl Fn(&MathTerm<'g>) -> MathTerm<'g>,
+    ) -> Result<MathTerm<'g>> {
         let fixed = exponent.re.exact().filter(|_| exponent.kind == ValueKind::Real);
         let unit = fixed.and_then(|exponent| base.unit.power(exponent).ok());
         let unit = unit.filter(|_| !base.unit.is_dimensionless() || base.unit.is_simple());
         let result = match (fixed, unit) {
             (Some(1.0), _) => base.clone(),
             (Some(fixed), Some(unit)) => {
-                let mut result = Term { unit, ..raise(base) };
+                let mut result = MathTerm { unit, ..raise(base) };
                 if let Some((absolute, degrees)) = base.absolute()? {
-                    let absolute = raise(&Term { re: absolute, ..base.clone() }).re;
+                    let absolute = raise(&MathTerm { re: absolute, ..base.clone() }).re;
                     result.heat =
                         Heat::Product { absolute, exponent: degrees * fixed, by_numbers: false };
                 }
                 result
             }
             (None, _) if self.in_template && !base.unit.is_dimensionless() => {
-                Term { sense: Sense::Open, ..raise(base) }
+                MathTerm { sense: Sense::Open, ..raise(base) }
             }
             _ => raise(&self.pure(base, "the base of this power")?),
         };

@@ -3,8 +3,8 @@
 use multiversion::multiversion;
 use rustc_hash::FxHashMap;
 
-use super::operation::Column;
-use super::{Binary, Node, Op};
+use super::operation::RealColumn;
+use super::{Binary, Op, OpNode};
 use crate::io::memory::prefetch;
 
 /// Points to a block. Fewer are taken when the registers would hold more than `SCRATCH` values.
@@ -12,15 +12,15 @@ const BLOCK: usize = 256;
 const SCRATCH: usize = 1 << 18;
 
 #[derive(Clone, Copy, Debug)]
-enum Source {
+enum OperandSource {
     Input(usize),
     Register(usize),
 }
 
 #[derive(Debug)]
-struct Step {
+struct Instruction {
     op: Op,
-    operands: Vec<Source>,
+    operands: Vec<OperandSource>,
     /// The values of the first two operands where they are constant, which saves reading them.
     constants: [Option<f64>; 2],
     /// A scale and a shift after each operation, which cost less here than as steps of their own.
@@ -36,7 +36,7 @@ struct Step {
 /// The scale and shift that change no value, not even -0.
 const UNCHANGED: [f64; 2] = [1.0, -0.0];
 
-impl Step {
+impl Instruction {
     /// Takes on `next`, an operation on this step's result and a constant, if it rounds the same.
     fn absorb(&mut self, next: &Op, constants: [Option<f64>; 2]) -> bool {
         let (Op::Unary(..) | Op::Binary(..), Op::Binary(next, _)) = (&self.op, next) else {
@@ -57,7 +57,7 @@ impl Step {
 
     /// Takes on `next`, an operation on this step's result and any other, if both are arithmetic.
     /// That saves writing the result and reading it back.
-    fn fuse(&mut self, next: Binary, other: Source, is_first: bool) -> bool {
+    fn fuse(&mut self, next: Binary, other: OperandSource, is_first: bool) -> bool {
         let is_arithmetic =
             |op| matches!(op, Binary::Add | Binary::Sub | Binary::Mul | Binary::Div);
         let fits = matches!(self.op, Op::Binary(own, _) if is_arithmetic(own))
@@ -73,7 +73,7 @@ impl Step {
 
 /// The nodes that a node's step reads. A choice makes its own comparison, if it has one, which is
 /// quicker than writing the outcome and reading it back.
-fn reads(nodes: &[Node], node: &Node) -> (Vec<usize>, Option<Binary>) {
+fn reads(nodes: &[OpNode], node: &OpNode) -> (Vec<usize>, Option<Binary>) {
     if let Op::Select([test, yes, no]) = node.op
         && let Op::Binary(op @ (Binary::Less | Binary::AtMost), [a, b]) = nodes[test].op
         && nodes[test].constant.is_none()
@@ -86,15 +86,15 @@ fn reads(nodes: &[Node], node: &Node) -> (Vec<usize>, Option<Binary>) {
 #[derive(Debug, Default)]
 pub(crate) struct Program {
     constants: Vec<(usize, f64)>,
-    steps: Vec<Step>,
+    steps: Vec<Instruction>,
     registers: usize,
-    gap: Option<Source>,
-    outputs: Vec<Source>,
+    gap: Option<OperandSource>,
+    outputs: Vec<OperandSource>,
 }
 
 impl Program {
     /// Keeps what `outputs` and `gap` need. The function is undefined where `gap` is not zero.
-    pub fn new(nodes: &[Node], outputs: &[usize], gap: usize) -> Self {
+    pub fn new(nodes: &[OpNode], outputs: &[usize], gap: usize) -> Self {
         let gap = (nodes[gap].constant != Some(0.0)).then_some(gap);
         let mut last_use = vec![None; nodes.len()];
         outputs.iter().chain(&gap).for_each(|&id| last_use[id] = Some(usize::MAX));
@@ -106,7 +106,7 @@ impl Program {
             }
         }
         let mut program = Self::default();
-        let mut sources = vec![Source::Input(0); nodes.len()];
+        let mut sources = vec![OperandSource::Input(0); nodes.len()];
         let mut constants = FxHashMap::default();
         let mut free = Vec::new();
         // The node that the last step computes.
@@ -116,9 +116,9 @@ impl Program {
                 continue;
             }
             sources[id] = if let Op::Input(input) = node.op {
-                Source::Input(input)
+                OperandSource::Input(input)
             } else if let Some(value) = node.constant {
-                Source::Register(*constants.entry(value.to_bits()).or_insert_with(|| {
+                OperandSource::Register(*constants.entry(value.to_bits()).or_insert_with(|| {
                     let register = program.add_register();
                     program.constants.push((register, value));
                     register
@@ -148,7 +148,7 @@ impl Program {
                         let register = free.pop().unwrap_or_else(|| program.add_register());
                         let operands = read.iter().map(|&a| sources[a]).collect();
                         let (op, finishes, second) = (node.op.clone(), [UNCHANGED; 2], None);
-                        program.steps.push(Step {
+                        program.steps.push(Instruction {
                             op,
                             operands,
                             constants,
@@ -161,14 +161,14 @@ impl Program {
                     }
                 };
                 for operand in read {
-                    if let (Source::Register(done), None) =
+                    if let (OperandSource::Register(done), None) =
                         (sources[operand], nodes[operand].constant)
                         && last_use[operand].take_if(|last| *last == id).is_some()
                     {
                         free.push(done);
                     }
                 }
-                Source::Register(register)
+                OperandSource::Register(register)
             };
         }
         program.gap = gap.map(|id| sources[id]);
@@ -212,8 +212,8 @@ impl Program {
                     .collect();
             run_block(&self.steps, &columns, &ahead, scratch, block, width);
             let read = |source| match source {
-                Source::Input(input) => columns[input],
-                Source::Register(register) => &scratch[register * block..][..width],
+                OperandSource::Input(input) => columns[input],
+                OperandSource::Register(register) => &scratch[register * block..][..width],
             };
             for (output, &source) in outputs.iter_mut().zip(&self.outputs) {
                 output[start..][..width].copy_from_slice(read(source));
@@ -235,7 +235,7 @@ struct Operands<'a> {
     before: &'a [f64],
     after: &'a [f64],
     inputs: &'a [&'a [f64]],
-    step: &'a Step,
+    step: &'a Instruction,
     block: usize,
 }
 
@@ -243,9 +243,9 @@ impl<'a> Operands<'a> {
     #[inline(always)]
     fn get(&self, k: usize) -> &'a [f64] {
         match self.step.operands[k] {
-            Source::Input(input) => self.inputs[input],
-            Source::Register(r) if r < self.step.register => &self.before[r * self.block..],
-            Source::Register(r) => &self.after[(r - self.step.register - 1) * self.block..],
+            OperandSource::Input(input) => self.inputs[input],
+            OperandSource::Register(r) if r < self.step.register => &self.before[r * self.block..],
+            OperandSource::Register(r) => &self.after[(r - self.step.register - 1) * self.block..],
         }
     }
 }
@@ -302,8 +302,8 @@ fn fill_chosen(out: &mut [f64], test: impl Fn(usize) -> bool, [yes, no]: [&[f64]
 fn fill_compared(
     test: Binary,
     out: &mut [f64],
-    a: impl Column,
-    b: impl Column,
+    a: impl RealColumn,
+    b: impl RealColumn,
     choices: [&[f64]; 2],
 ) {
     let (a, b) = (a.cut(out.len()), b.cut(out.len()));
@@ -315,7 +315,7 @@ fn fill_compared(
 
 #[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2+fma"))]
 fn run_block(
-    steps: &[Step],
+    steps: &[Instruction],
     inputs: &[&[f64]],
     ahead: &[&[f64]],
     scratch: &mut [f64],

@@ -6,7 +6,7 @@
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
-use super::{Binary, Node, Op, Unary};
+use super::{Binary, Op, OpNode, Unary};
 
 type Range = [f64; 2];
 const EVERYTHING: Range = [f64::NEG_INFINITY, f64::INFINITY];
@@ -15,11 +15,11 @@ const EVERYTHING: Range = [f64::NEG_INFINITY, f64::INFINITY];
 const EFFORT: usize = 1 << 16;
 
 /// Bounds for the node `result`, given the nominal value of every node.
-pub(crate) fn enclose(nodes: &[Node], nominal: &[f64], result: usize) -> Range {
+pub(crate) fn enclose(nodes: &[OpNode], nominal: &[f64], result: usize) -> Range {
     let nodes = &nodes[..=result];
     // A parameter that occurs twice makes plain interval arithmetic too wide, so the ranges are cut
     // into parts and every combination is tried.
-    let cut = |node: &Node| {
+    let cut = |node: &OpNode| {
         node.uncertain && matches!(node.op, Op::Constant(_, [a, b]) if (b - a).is_finite())
     };
     let parameters = nodes.iter().filter(|node| cut(node)).count() as u32;

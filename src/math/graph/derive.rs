@@ -2,17 +2,17 @@
 
 use std::f64::consts::{LN_2, LN_10};
 
-use super::{Binary, Graph, Node, Op, Real, Unary};
+use super::{Binary, Op, OpGraph, OpNode, Real, Unary};
 
 /// The nodes, extended, and the derivatives `[input][result]`.
 ///
 /// Derivatives are carried forwards, so a piece that is not chosen cannot spoil one with a NaN.
 pub(crate) fn differentiate(
-    nodes: &[Node],
+    nodes: &[OpNode],
     results: &[usize],
     inputs: usize,
-) -> (Vec<Node>, Vec<usize>) {
-    let graph = Graph(nodes.to_vec().into());
+) -> (Vec<OpNode>, Vec<usize>) {
+    let graph = OpGraph(nodes.to_vec().into());
     let real = |id| Real { graph: &graph, id };
     let zero = graph.number(0.0);
     let last = results.iter().copied().max().unwrap_or(0);

@@ -15,7 +15,7 @@ pub(super) use batch::Program;
 pub(super) use bounds::enclose;
 pub(super) use derive::differentiate;
 pub(super) use operation::{Binary, Unary, gcd};
-pub(super) use table::Table;
+pub(super) use table::RangeTable;
 
 use super::Conversion;
 use super::primitive::Magnitude;
@@ -33,7 +33,7 @@ pub(super) enum Op {
     /// Only for constants. Other values convert by plain arithmetic.
     Convert(Conversion, usize),
     /// The first row that matches the operands, or the number of rows.
-    Row(Arc<Table>, Vec<usize>),
+    Row(Arc<RangeTable>, Vec<usize>),
     /// The real part of the cell in the row that the operand gives.
     Cell(Arc<[Magnitude]>, usize),
 }
@@ -67,7 +67,7 @@ impl Op {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Node {
+pub(super) struct OpNode {
     op: Op,
     /// The nominal value, where no input affects it.
     constant: Option<f64>,
@@ -76,9 +76,9 @@ pub(super) struct Node {
 }
 
 /// The nominal value of every node.
-pub(super) fn evaluate(nodes: &[Node], inputs: &[f64]) -> Vec<f64> {
+pub(super) fn evaluate(nodes: &[OpNode], inputs: &[f64]) -> Vec<f64> {
     let mut values: Vec<f64> = Vec::with_capacity(nodes.len());
-    for Node { op, constant, .. } in nodes {
+    for OpNode { op, constant, .. } in nodes {
         values.push(match op {
             Op::Input(input) => inputs[*input],
             _ => constant.unwrap_or_else(|| op.value(|k| values[op.operands()[k]])),
@@ -89,9 +89,9 @@ pub(super) fn evaluate(nodes: &[Node], inputs: &[f64]) -> Vec<f64> {
 
 /// A list that is being built.
 #[derive(Default)]
-pub(super) struct Graph(RefCell<Vec<Node>>);
+pub(super) struct OpGraph(RefCell<Vec<OpNode>>);
 
-impl Graph {
+impl OpGraph {
     pub fn push(&self, op: Op) -> Real<'_> {
         let mut nodes = self.0.borrow_mut();
         let operands = op.operands();
@@ -104,7 +104,7 @@ impl Graph {
                 Op::Cell(cells, _) => cells.iter().any(|cell| cell.range[0] < cell.range[1]),
                 _ => false,
             };
-        nodes.push(Node { op, constant, uncertain });
+        nodes.push(OpNode { op, constant, uncertain });
         Real { graph: self, id: nodes.len() - 1 }
     }
 
@@ -116,7 +116,7 @@ impl Graph {
         self.0.borrow().len()
     }
 
-    pub fn take(&self) -> Vec<Node> {
+    pub fn take(&self) -> Vec<OpNode> {
         self.0.take()
     }
 }
@@ -124,7 +124,7 @@ impl Graph {
 /// A node of a graph. Arithmetic on these adds nodes.
 #[derive(Clone, Copy)]
 pub(super) struct Real<'g> {
-    graph: &'g Graph,
+    graph: &'g OpGraph,
     pub id: usize,
 }
 

@@ -13,13 +13,13 @@ pub(crate) fn gcd(a: f64, b: f64) -> f64 {
 }
 
 /// Values to read by position. A single number is the same at every position.
-pub(crate) trait Column: Copy {
+pub(crate) trait RealColumn: Copy {
     /// The first `length` values, which lets the compiler drop the checks in `at`.
     fn cut(self, length: usize) -> Self;
     fn at(self, position: usize) -> f64;
 }
 
-impl Column for &[f64] {
+impl RealColumn for &[f64] {
     #[inline(always)]
     fn cut(self, length: usize) -> Self {
         &self[..length]
@@ -31,7 +31,7 @@ impl Column for &[f64] {
     }
 }
 
-impl Column for f64 {
+impl RealColumn for f64 {
     #[inline(always)]
     fn cut(self, _: usize) -> Self {
         self
@@ -65,7 +65,7 @@ macro_rules! operations {
         /// Applies the operation along columns, then scales and shifts. The choice is made outside
         /// the loop, so that each loop can be vectorised.
         #[inline(always)]
-        pub fn fill(self, out: &mut [f64], [scale, shift]: [f64; 2], $($operand: impl Column),*) {
+        pub fn fill(self, out: &mut [f64], [scale, shift]: [f64; 2], $($operand: impl RealColumn),*) {
             $(let $operand = $operand.cut(out.len());)*
             macro_rules! run {
                 ($op:expr) => {

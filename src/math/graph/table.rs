@@ -4,7 +4,7 @@ use crate::math::primitive::Magnitude;
 
 /// The argument columns of a table. A cell matches every value in its range.
 #[derive(Debug)]
-pub(crate) struct Table {
+pub(crate) struct RangeTable {
     columns: Vec<Vec<Magnitude>>,
     /// Both ends of the first column's ranges rise, so it can be searched by halving.
     sorted: bool,
@@ -18,7 +18,7 @@ impl Magnitude {
     }
 }
 
-impl Table {
+impl RangeTable {
     /// There must be at least one column, and all of one length.
     pub fn new(columns: Vec<Vec<Magnitude>>) -> Self {
         let sorted =

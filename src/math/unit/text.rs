@@ -64,7 +64,7 @@ impl FromStr for Unit {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let mut parser = Parser { rest: text.trim() };
+        let mut parser = UnitParser { rest: text.trim() };
         let unit = parser.product(0).and_then(|unit| match parser.rest {
             "" => Ok(unit),
             _ => Err(parser.expected("* or /")),
@@ -73,11 +73,11 @@ impl FromStr for Unit {
     }
 }
 
-struct Parser<'a> {
+struct UnitParser<'a> {
     rest: &'a str,
 }
 
-impl Parser<'_> {
+impl UnitParser<'_> {
     fn take(&mut self, signs: &[char]) -> bool {
         self.rest.strip_prefix(signs).map(|rest| self.rest = rest.trim_start()).is_some()
     }

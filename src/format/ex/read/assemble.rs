@@ -6,8 +6,8 @@ use rustc_hash::FxHashMap;
 
 use super::elements::ElementBatch;
 use super::layouts::{Layouts, NodeSource};
-use super::merge::{Columns, divide, gather, history, latest, members};
-use super::{Draft, Files, GroupSpans, Span};
+use super::merge::{SourceColumns, divide, gather, history, latest, members};
+use super::{Files, GroupSpans, IdRange, RegionBatches};
 use crate::array::{Members, Values};
 use crate::basis::Shape;
 use crate::error::{Result, error};
@@ -17,7 +17,7 @@ use crate::mesh::{
     Faces, FieldData, FieldKind, Group, Mesh, NodeBlock, NodeSet, Region, TimeSteps, ValueType,
 };
 
-impl Draft {
+impl RegionBatches {
     pub(super) fn assemble(mut self, path: String, files: &mut Files) -> Result<Region> {
         self.nodes.retain(|batch| !batch.records.ids.is_empty());
         self.elements.retain(|batch| !batch.records.ids.is_empty());
@@ -110,8 +110,11 @@ impl Draft {
             for (shape, picks) in divide(&faced, |source| batches[source].shape) {
                 let width = shape.faces().len();
                 let wanted = || (0..width).collect();
-                let table =
-                    gather(&picks, |at| Columns { values: faces[at], width, wanted: wanted() });
+                let table = gather(&picks, |at| SourceColumns {
+                    values: faces[at],
+                    width,
+                    wanted: wanted(),
+                });
                 let shapes = shape.faces().iter().map(|face| face.shape).cycle();
                 cited.extend(table.load()?.ints()?.iter().copied().zip(shapes));
                 mesh.faces.push(Faces { elements: members(&picks)?, faces: table });
@@ -216,7 +219,7 @@ fn group(name: String, spans: GroupSpans, region: &Region, files: &Files) -> Res
             4 => (&region.datapoints, "datapoints"),
             _ => (region.mesh(list).map_or(&none, |mesh| &mesh.elements), "elements"),
         };
-        for &Span { first, last, place } in &spans {
+        for &IdRange { first, last, place } in &spans {
             let ends = all.position(first).zip(all.position(last));
             if ends.is_none_or(|(from, to)| to - from != (last - first) as usize) {
                 let absent = (first..=last).find(|&id| !all.contains(id)).unwrap_or(last);
@@ -268,7 +271,7 @@ fn node_blocks(field: &FieldData, sources: &[NodeSource]) -> Result<Vec<NodeBloc
                 gather(&picks, |at| {
                     let starts = positions[at].iter().map(|slot| step * width + slot * each);
                     let wanted = starts.flat_map(|start| start..start + each).collect();
-                    Columns { values: &sources[at].values, width: steps * width, wanted }
+                    SourceColumns { values: &sources[at].values, width: steps * width, wanted }
                 })
             };
             let values = TimeSteps { times, steps: (0..steps).map(step).collect() };

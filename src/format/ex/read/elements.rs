@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
-use super::Reader;
+use super::ExReader;
 use super::cursor::Cursor;
 use super::fields::{Declared, Numbers};
-use super::maps::{Frame, Mapping};
+use super::maps::{HeaderPreamble, Mapping};
 use super::merge::Records;
 use crate::basis::Shape;
 use crate::error::Result;
@@ -62,11 +62,11 @@ pub(super) fn element_identifier(cursor: &mut Cursor, version: u32, is_face: boo
     Ok(if id == 0 && is_face { -1 } else { id })
 }
 
-impl Reader<'_, '_> {
+impl ExReader<'_, '_> {
     /// Reads whichever parts of a header come next, and gives the position of its batch.
     pub(super) fn element_header(&mut self, shape: Shape) -> Result<usize> {
         let start = self.cursor.at;
-        let mut frame = Frame { shape, sets: Vec::new(), local_nodes: 0 };
+        let mut frame = HeaderPreamble { shape, sets: Vec::new(), local_nodes: 0 };
         if self.cursor.sees("#Scale factor sets=") {
             frame.sets = self.scale_sets()?;
             self.cursor.skip_comments();

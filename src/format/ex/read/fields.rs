@@ -7,7 +7,7 @@ use nom::character::complete::{char, digit1, multispace0};
 use rustc_hash::FxHashSet;
 
 use super::cursor::{Cursor, Pair, until};
-use super::{Place, Reader};
+use super::{ExReader, TextLine};
 use crate::array::Values;
 use crate::error::{Result, bail, error};
 use crate::format::ex::words::ROLES;
@@ -16,13 +16,13 @@ use crate::limits;
 use crate::mesh::{CoordinateSystem, FieldData, FieldKind, ValueType};
 
 /// A region's fields by name, in the order in which they were first declared.
-pub(super) type Fields = IndexMap<String, Field>;
+pub(super) type Fields = IndexMap<String, ExField>;
 
-pub(super) struct Field {
+pub(super) struct ExField {
     /// A location's dimension is 0 for as long as nothing has told it.
     pub data: FieldData,
     pub texts: IndexSet<String>,
-    pub place: Place,
+    pub place: TextLine,
     /// How many entries an indexed field has for each component.
     entries: usize,
 }
@@ -45,7 +45,7 @@ impl Numbers {
     }
 }
 
-impl Field {
+impl ExField {
     pub fn is_general(&self) -> bool {
         matches!(self.data.kind, FieldKind::General)
     }
@@ -143,7 +143,7 @@ pub(super) struct Declared<C> {
     pub components: Vec<C>,
 }
 
-impl Reader<'_, '_> {
+impl ExReader<'_, '_> {
     /// Reads a header from `#Fields=` on. `component` reads what follows a component's name.
     pub(super) fn declarations<C>(
         &mut self,
@@ -204,7 +204,7 @@ impl Reader<'_, '_> {
     }
 
     /// Reads from a field's role to its value type.
-    fn description(&mut self, name: &str, start: usize) -> Result<Field> {
+    fn description(&mut self, name: &str, start: usize) -> Result<ExField> {
         let place = self.place(start);
         let cursor = &mut self.cursor;
         let role = ROLES.iter().find(|(word, _)| cursor.accept(&format!("{word},")));
@@ -251,13 +251,13 @@ impl Reader<'_, '_> {
                 return Err(cursor.expected(&what));
             }
         }
-        Ok(Field { data, texts: IndexSet::new(), place, entries })
+        Ok(ExField { data, texts: IndexSet::new(), place, entries })
     }
 
     fn field_pair(
         &mut self,
         pair: Pair,
-        field: &mut Field,
+        field: &mut ExField,
         times: &mut Option<usize>,
     ) -> Result<()> {
         let (key, value) = pair;
@@ -284,7 +284,7 @@ impl Reader<'_, '_> {
     }
 
     /// Adds a field to the region, or checks it against the one of that name.
-    fn merge_field(&mut self, field: Field) -> Result<usize> {
+    fn merge_field(&mut self, field: ExField) -> Result<usize> {
         let fields = &mut self.regions[self.region].fields;
         let Some((position, _, known)) = fields.get_full_mut(&field.data.name) else {
             return Ok(fields.insert_full(field.data.name.clone(), field).0);

@@ -8,9 +8,9 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHasher};
 
 use super::elements::ElementBatch;
 use super::maps::Mapping;
-use super::merge::{Columns, Pick, divide, gather, history, latest, members};
-use super::nodes::{NodeBatch, Parameters};
-use super::{Files, Place};
+use super::merge::{Pick, SourceColumns, divide, gather, history, latest, members};
+use super::nodes::{ComponentParameters, NodeBatch};
+use super::{Files, TextLine};
 use crate::array::{Data, Members, Values};
 use crate::error::{Error, Result, error};
 use crate::format::ex::words::label_name;
@@ -22,7 +22,7 @@ use crate::mesh::{
 pub(super) struct NodeSource<'a> {
     pub batch: &'a NodeBatch,
     /// By component.
-    pub parameters: &'a [Parameters],
+    pub parameters: &'a [ComponentParameters],
     pub times: &'a [f64],
     pub values: Values,
 }
@@ -39,7 +39,7 @@ struct ElementSource {
 type Style = (Template, NodeSet, Notes);
 
 /// A layout, and the record of each of its elements.
-type Found = (Arc<Layout>, Arc<[Pick]>);
+type LayoutRecords = (Arc<Layout>, Arc<[Pick]>);
 
 pub(super) struct Layouts {
     batches: Vec<ElementBatch>,
@@ -79,13 +79,13 @@ impl<'a> NodeHistory<'a> {
         self.nodes.position(node).map_or(&[], |at| &self.picks[range(at)])
     }
 
-    fn parameters(&self, pick: &Pick, component: usize) -> &Parameters {
+    fn parameters(&self, pick: &Pick, component: usize) -> &ComponentParameters {
         &self.sources[pick.source()].parameters[component]
     }
 
     /// The definition that an element at `place` counts by: the last one up to the end of the
     /// element's file, or else the first one after it.
-    fn seen_from(&self, node: i32, place: Place) -> Option<&Pick> {
+    fn seen_from(&self, node: i32, place: TextLine) -> Option<&Pick> {
         let records = self.records(node);
         let file = |pick: &Pick| self.sources[pick.source()].batch.records.places[0].file;
         match records {
@@ -106,7 +106,7 @@ struct Component<'a> {
 }
 
 impl Component<'_> {
-    fn place(&self, pick: Pick) -> Place {
+    fn place(&self, pick: Pick) -> TextLine {
         self.mappings[pick.source()].0.records.places[pick.row()]
     }
 
@@ -288,7 +288,7 @@ impl Layouts {
         sources: &[&ElementSource],
         picks: &[Pick],
         files: &mut Files,
-    ) -> Result<Vec<Found>> {
+    ) -> Result<Vec<LayoutRecords>> {
         let classes = if component.mappings.iter().all(|(_, m)| m.by_position.is_empty()) {
             divide(picks, |source| self.styles.insert_full(component.style(source, &[])).0)
         } else {
@@ -313,12 +313,12 @@ impl Layouts {
         let mut layouts = Vec::new();
         for (style, picks) in classes {
             let (template, set, notes) = self.styles[style].clone();
-            let nodes = gather(&picks, |at| Columns {
+            let nodes = gather(&picks, |at| SourceColumns {
                 values: &self.arrays[sources[at].batch][0],
                 width: component.mappings[at].0.local_nodes,
                 wanted: (0..template.local_nodes).collect(),
             });
-            let scale_factors = gather(&picks, |at| Columns {
+            let scale_factors = gather(&picks, |at| SourceColumns {
                 values: &self.arrays[sources[at].batch][1],
                 width: component.mappings[at].0.scale_count,
                 wanted: (component.mappings[at].1.first_scale..)
@@ -378,11 +378,11 @@ impl Layouts {
 }
 
 /// A piece's values by function, among those of a field, which a file lists by component.
-fn own_columns<'a>(piece: &Piece, mappings: &[Mapping], values: &'a Values) -> Columns<'a> {
+fn own_columns<'a>(piece: &Piece, mappings: &[Mapping], values: &'a Values) -> SourceColumns<'a> {
     let mut starts = vec![0];
     mappings.iter().for_each(|m| starts.push(starts[starts.len() - 1] + m.own_values()));
     let of_function = |function| piece.components.iter().map(move |&c| (c, function));
     let wanted = (0..piece.layout.template.basis.len()).flat_map(of_function);
     let wanted = wanted.map(|(component, function)| starts[component] + function).collect();
-    Columns { values, width: starts[mappings.len()], wanted }
+    SourceColumns { values, width: starts[mappings.len()], wanted }
 }

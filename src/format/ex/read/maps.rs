@@ -10,7 +10,7 @@ use nom::character::complete::{char, multispace0, space0, usize as number};
 use nom::multi::separated_list1;
 use nom::sequence::terminated;
 
-use super::Reader;
+use super::ExReader;
 use super::cursor::{NomError, name, until};
 use super::nodes::{A_LABEL, label};
 use crate::basis::{AngleMode, Basis, Factor, Shape};
@@ -42,7 +42,7 @@ pub(super) struct Mapping {
 }
 
 /// What a header says before its fields.
-pub(super) struct Frame<'a> {
+pub(super) struct HeaderPreamble<'a> {
     pub shape: Shape,
     pub sets: Vec<ScaleSet<'a>>,
     pub local_nodes: usize,
@@ -71,7 +71,7 @@ impl ScaleSet<'_> {
     }
 }
 
-impl<'a> Reader<'a, '_> {
+impl<'a> ExReader<'a, '_> {
     pub(super) fn scale_sets(&mut self) -> Result<Vec<ScaleSet<'a>>> {
         let count = self.cursor.count("#Scale factor sets=")?;
         self.skip_pairs();
@@ -102,7 +102,11 @@ impl<'a> Reader<'a, '_> {
     }
 
     /// Reads what follows a component's name.
-    pub(super) fn mapping(&mut self, frame: &Frame, value_type: ValueType) -> Result<Mapping> {
+    pub(super) fn mapping(
+        &mut self,
+        frame: &HeaderPreamble,
+        value_type: ValueType,
+    ) -> Result<Mapping> {
         if !matches!(value_type, ValueType::Real | ValueType::Integer) {
             bail!(Unsupported, "strings and locations cannot be interpolated in elements");
         }
@@ -170,7 +174,7 @@ impl<'a> Reader<'a, '_> {
         Basis::product(&factors)
     }
 
-    fn nodal_map(&mut self, frame: &Frame, mapping: &mut Mapping) -> Result<()> {
+    fn nodal_map(&mut self, frame: &HeaderPreamble, mapping: &mut Mapping) -> Result<()> {
         let mut set = None;
         for (key, value) in self.cursor.pairs() {
             if key != "scale factor set" {
@@ -220,7 +224,7 @@ impl<'a> Reader<'a, '_> {
     /// Reads one block of a map up to its scale factors, and gives its local nodes.
     fn block(
         &mut self,
-        frame: &Frame,
+        frame: &HeaderPreamble,
         functions: usize,
         sums: &mut Vec<Vec<Term>>,
         by_position: &mut Vec<(usize, usize)>,
@@ -264,7 +268,7 @@ impl<'a> Reader<'a, '_> {
 /// Turns an index among all of an element's scale factors into a column of the component's `set`.
 /// Version 1 names no set, so the first index settles it.
 fn scale_column<'f, 'a>(
-    frame: &'f Frame<'a>,
+    frame: &'f HeaderPreamble<'a>,
     basis: &Basis,
     set: &mut Option<&'f ScaleSet<'a>>,
     index: usize,

@@ -6,7 +6,7 @@ use std::hash::Hash;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::Place;
+use super::TextLine;
 use crate::array::{Data, Members, Values};
 use crate::error::Result;
 
@@ -14,12 +14,12 @@ use crate::error::Result;
 #[derive(Default)]
 pub(super) struct Records {
     pub ids: Vec<i32>,
-    pub places: Vec<Place>,
+    pub places: Vec<TextLine>,
 }
 
 impl Records {
     #[inline]
-    pub fn push(&mut self, id: i32, place: Place) {
+    pub fn push(&mut self, id: i32, place: TextLine) {
         self.ids.push(id);
         self.places.push(place);
     }
@@ -92,14 +92,17 @@ pub(super) fn divide<K: Hash + Eq>(
 }
 
 /// Some columns of a source's `[row][column]` array.
-pub(super) struct Columns<'a> {
+pub(super) struct SourceColumns<'a> {
     pub values: &'a Values,
     pub width: usize,
     pub wanted: Vec<usize>,
 }
 
 /// The wanted columns of the picked rows. Where that is a whole array as it stands, it is shared.
-pub(super) fn gather<'a>(picks: &[Pick], mut columns: impl FnMut(usize) -> Columns<'a>) -> Data {
+pub(super) fn gather<'a>(
+    picks: &[Pick],
+    mut columns: impl FnMut(usize) -> SourceColumns<'a>,
+) -> Data {
     let runs = || picks.chunk_by(|a, b| a.source == b.source);
     let mut sources = FxHashMap::default();
     for run in runs() {
@@ -120,7 +123,8 @@ pub(super) fn gather<'a>(picks: &[Pick], mut columns: impl FnMut(usize) -> Colum
         ($kind:path) => {{
             let mut all = Vec::with_capacity(len);
             for run in runs() {
-                let Columns { values: $kind(values), width, wanted } = &sources[&run[0].source]
+                let SourceColumns { values: $kind(values), width, wanted } =
+                    &sources[&run[0].source]
                 else {
                     continue;
                 };

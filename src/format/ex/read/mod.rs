@@ -24,7 +24,7 @@ use self::cursor::Cursor;
 use self::elements::ElementBatch;
 use self::fields::Fields;
 use self::nodes::NodeBatch;
-use self::statements::Block;
+use self::statements::FilePart;
 use crate::basis::Shape;
 use crate::error::{Diagnostic, Error, Result};
 use crate::io::text::Text;
@@ -46,9 +46,9 @@ pub(crate) fn recognises(text: &Text) -> bool {
 pub(crate) fn read(texts: Vec<Text>, warnings: &mut Vec<Diagnostic>) -> Result<Dataset> {
     let mut files =
         Files { names: texts.iter().map(|t| t.name.clone()).collect(), ..Files::default() };
-    let mut regions = IndexMap::from([(Vec::new(), Draft::default())]);
+    let mut regions = IndexMap::from([(Vec::new(), RegionBatches::default())]);
     for (file, text) in (0..).zip(texts) {
-        Reader::new(&text, file, &mut files, &mut regions).read()?;
+        ExReader::new(&text, file, &mut files, &mut regions).read()?;
     }
     // Depth first, with siblings in the order in which they were met.
     let mut drafts: Vec<(Vec<usize>, String)> = Vec::new();
@@ -66,7 +66,7 @@ pub(crate) fn read(texts: Vec<Text>, warnings: &mut Vec<Diagnostic>) -> Result<D
 
 /// A line of one of the texts of a load.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-struct Place {
+struct TextLine {
     file: u32,
     line: u32,
 }
@@ -80,22 +80,22 @@ struct Files {
 }
 
 impl Files {
-    fn locate(&self, place: Place) -> (Arc<str>, u64) {
+    fn locate(&self, place: TextLine) -> (Arc<str>, u64) {
         (self.names[place.file as usize].clone(), place.line.into())
     }
 
-    fn describe(&self, place: Place) -> String {
+    fn describe(&self, place: TextLine) -> String {
         let (name, line) = self.locate(place);
         format!("{name}:{line}")
     }
 
-    fn at(&self, place: Place, error: Error) -> Error {
+    fn at(&self, place: TextLine, error: Error) -> Error {
         let (name, line) = self.locate(place);
         error.at(name, line)
     }
 
     /// Each message is given once, at its first place.
-    fn warn(&mut self, place: Place, mut message: String) {
+    fn warn(&mut self, place: TextLine, mut message: String) {
         if self.warnings.len() <= MAX_WARNINGS && self.warned.insert(message.clone()) {
             if self.warnings.len() == MAX_WARNINGS {
                 message += "; further warnings are left out";
@@ -107,18 +107,18 @@ impl Files {
 }
 
 /// Identifiers from `first` to `last` that a group lists.
-struct Span {
+struct IdRange {
     first: i32,
     last: i32,
-    place: Place,
+    place: TextLine,
 }
 
 /// A group's nodes, its elements of dimensions 1 to 3, and its datapoints.
-type GroupSpans = [Vec<Span>; 5];
+type GroupSpans = [Vec<IdRange>; 5];
 
 /// What has been read of a region.
 #[derive(Default)]
-struct Draft {
+struct RegionBatches {
     fields: Fields,
     times: Vec<Vec<f64>>,
     nodes: Vec<NodeBatch>,
@@ -134,18 +134,18 @@ enum Header {
 }
 
 /// Reads one text.
-struct Reader<'a, 'r> {
+struct ExReader<'a, 'r> {
     cursor: Cursor<'a>,
     file: u32,
     /// The offset whose line was last asked for, and that line.
     counted: (usize, usize),
     files: &'r mut Files,
     /// By the names along their path.
-    regions: &'r mut IndexMap<Vec<String>, Draft>,
+    regions: &'r mut IndexMap<Vec<String>, RegionBatches>,
     version: u32,
     default_set: NodeSet,
     /// What is being read, or was read last.
-    block: Block,
+    block: FilePart,
     region: usize,
     group: Option<usize>,
     set: NodeSet,
@@ -160,12 +160,12 @@ struct Reader<'a, 'r> {
     known_headers: FxHashMap<(Option<Shape>, &'a str), usize>,
 }
 
-impl<'a, 'r> Reader<'a, 'r> {
+impl<'a, 'r> ExReader<'a, 'r> {
     fn new(
         text: &'a Text,
         file: u32,
         files: &'r mut Files,
-        regions: &'r mut IndexMap<Vec<String>, Draft>,
+        regions: &'r mut IndexMap<Vec<String>, RegionBatches>,
     ) -> Self {
         let name = text.name.to_ascii_lowercase();
         let is_data = name.trim_end_matches(".gz").ends_with(".exdata");
@@ -178,7 +178,7 @@ impl<'a, 'r> Reader<'a, 'r> {
             regions,
             version: 1,
             default_set: set,
-            block: Block::Start,
+            block: FilePart::Start,
             region: 0,
             group: None,
             set,
@@ -192,11 +192,11 @@ impl<'a, 'r> Reader<'a, 'r> {
     }
 
     #[inline]
-    fn place(&mut self, offset: usize) -> Place {
+    fn place(&mut self, offset: usize) -> TextLine {
         let (from, line) = self.counted;
         let lines = self.cursor.line_ends(from.min(offset)..from.max(offset));
         self.counted = (offset, if offset < from { line - lines } else { line + lines });
-        Place { file: self.file, line: self.counted.1.try_into().unwrap_or(u32::MAX) }
+        TextLine { file: self.file, line: self.counted.1.try_into().unwrap_or(u32::MAX) }
     }
 
     fn warn(&mut self, message: String) {

@@ -6,7 +6,7 @@ use nom::combinator::opt;
 use nom::sequence::delimited;
 use nom::{IResult, Parser};
 
-use super::Reader;
+use super::ExReader;
 use super::fields::{Declared, Numbers};
 use super::merge::Records;
 use crate::error::{Result, bail};
@@ -16,14 +16,14 @@ use crate::mesh::{Label, NodeSet, ValueType};
 
 /// The parameters that a node has for one component.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Parameters {
+pub(super) struct ComponentParameters {
     /// Each derivative, and how many versions it has.
     derivatives: Vec<(u8, u32)>,
     /// Whether the numbers run version by version, as in version 1, and not label by label.
     by_version: bool,
 }
 
-impl Parameters {
+impl ComponentParameters {
     pub fn len(&self) -> usize {
         self.derivatives.iter().map(|&(_, versions)| versions as usize).sum()
     }
@@ -54,7 +54,7 @@ impl Parameters {
 /// A header, and the nodes that one file lists under it.
 pub(super) struct NodeBatch {
     pub set: NodeSet,
-    pub fields: Vec<Declared<Parameters>>,
+    pub fields: Vec<Declared<ComponentParameters>>,
     /// For each field, how many values a node has at all times together.
     counts: Vec<usize>,
     pub records: Records,
@@ -75,7 +75,7 @@ pub(super) fn label(input: &str) -> IResult<&str, Label> {
 
 pub(super) const A_LABEL: &str = "a label such as \"value\", \"d/ds1\" or \"d2/ds1ds2(2)\"";
 
-impl Reader<'_, '_> {
+impl ExReader<'_, '_> {
     /// Reads a header, if one comes next, and gives the position of its batch.
     pub(super) fn node_header(&mut self) -> Result<usize> {
         let start = self.cursor.at;
@@ -89,9 +89,9 @@ impl Reader<'_, '_> {
         if let Some(&batch) = self.known_headers.get(&key) {
             return Ok(batch);
         }
-        let count = |declared: &Declared<Parameters>| {
+        let count = |declared: &Declared<ComponentParameters>| {
             let steps = declared.times.map_or(1, |times| region.times[times].len());
-            let each = declared.components.iter().map(Parameters::len);
+            let each = declared.components.iter().map(ComponentParameters::len);
             limits::product([steps, each.fold(0, usize::saturating_add)])
         };
         let counts = fields.iter().map(count).collect::<Result<_>>()?;
@@ -102,7 +102,7 @@ impl Reader<'_, '_> {
         Ok(region.nodes.len() - 1)
     }
 
-    fn parameters(&mut self, value_type: ValueType) -> Result<Parameters> {
+    fn parameters(&mut self, value_type: ValueType) -> Result<ComponentParameters> {
         let by_version = !self.cursor.sees("#Values=");
         if by_version != (self.version == 1) {
             return Err(self.cursor.expected(match self.version {
@@ -111,7 +111,7 @@ impl Reader<'_, '_> {
             }));
         }
         let derivatives = if by_version { self.derivatives()? } else { self.labels()? };
-        let parameters = Parameters { derivatives, by_version };
+        let parameters = ComponentParameters { derivatives, by_version };
         let mut seen = [false; 8];
         for &(derivative, _) in &parameters.derivatives {
             if std::mem::replace(&mut seen[usize::from(derivative)], true) {

@@ -11,7 +11,7 @@ use nom::sequence::{preceded, terminated};
 use super::cursor::{name, until};
 use super::elements::element_identifier;
 use super::fields::mesh_dimension;
-use super::{Header, Reader, Span};
+use super::{ExReader, Header, IdRange};
 use crate::basis::Shape;
 use crate::error::{Result, bail, error};
 use crate::format::ex::words::{node_set_name, parse_shape};
@@ -20,14 +20,14 @@ use crate::mesh::NodeSet;
 
 /// A part of a file, for messages.
 #[derive(Clone, Copy)]
-pub(super) enum Block {
+pub(super) enum FilePart {
     Start,
     Node(i32),
     Element(i32),
     Other(&'static str),
 }
 
-impl fmt::Display for Block {
+impl fmt::Display for FilePart {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Start => f.write_str("the start of the file"),
@@ -38,8 +38,8 @@ impl fmt::Display for Block {
     }
 }
 
-const NODE_HEADER: Block = Block::Other("a node header");
-const ELEMENT_HEADER: Block = Block::Other("an element header");
+const NODE_HEADER: FilePart = FilePart::Other("a node header");
+const ELEMENT_HEADER: FilePart = FilePart::Other("an element header");
 
 fn node_set(name: &str) -> Result<NodeSet> {
     let mut sets = [NodeSet::Nodes, NodeSet::Datapoints].into_iter();
@@ -47,7 +47,7 @@ fn node_set(name: &str) -> Result<NodeSet> {
         .ok_or_else(|| error!(Read, "expected \"nodes\" or \"datapoints\", found \"{name}\""))
 }
 
-impl Reader<'_, '_> {
+impl ExReader<'_, '_> {
     pub(super) fn read(mut self) -> Result<()> {
         while !self.cursor.ahead().is_empty() {
             let error = match self.statement() {
@@ -132,7 +132,7 @@ impl Reader<'_, '_> {
     fn begins(&mut self, phrase: &str, block: &'static str) -> bool {
         let found = self.cursor.accept(phrase);
         if found {
-            self.block = Block::Other(block);
+            self.block = FilePart::Other(block);
         }
         found
     }
@@ -266,9 +266,9 @@ impl Reader<'_, '_> {
     }
 
     fn node(&mut self, start: usize) -> Result<()> {
-        self.block = Block::Other("a node");
+        self.block = FilePart::Other("a node");
         let id = self.cursor.identifier("the node's identifier", false)?;
-        self.block = Block::Node(id);
+        self.block = FilePart::Node(id);
         let batch = match self.header {
             Some(Header::Nodes(batch)) => batch,
             _ => {
@@ -293,10 +293,10 @@ impl Reader<'_, '_> {
     }
 
     fn element(&mut self, start: usize) -> Result<()> {
-        self.block = Block::Other("an element");
+        self.block = FilePart::Other("an element");
         let batch = self.element_batch()?;
         let id = element_identifier(&mut self.cursor, self.version, false)?;
-        self.block = Block::Element(id);
+        self.block = FilePart::Element(id);
         self.join_group(self.regions[self.region].elements[batch].shape.dimension(), id, start)?;
         self.element_values(batch, id, start)
     }
@@ -309,7 +309,7 @@ impl Reader<'_, '_> {
         let spans = &mut self.regions[self.region].groups[group][list];
         match spans.last_mut() {
             Some(span) if span.last == id - 1 => span.last = id,
-            _ => spans.push(Span { first: id, last: id, place }),
+            _ => spans.push(IdRange { first: id, last: id, place }),
         }
         Ok(())
     }
@@ -324,7 +324,7 @@ impl Reader<'_, '_> {
                 .map_opt(|(first, last)| (0..=last).contains(&first).then_some((first, last)));
             let (first, last) = self.cursor.parse("an identifier, or a range like 1..4", range)?;
             let place = self.place(self.cursor.at);
-            self.regions[self.region].groups[group][list].push(Span { first, last, place });
+            self.regions[self.region].groups[group][list].push(IdRange { first, last, place });
             goes_on = self.cursor.accept(",");
         }
         Ok(())

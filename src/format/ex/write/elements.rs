@@ -5,10 +5,10 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
-use super::fields::{Entry, Loaded};
-use super::maps::{Placement, component_text, indices};
+use super::fields::{HeaderField, LoadedValues};
+use super::maps::{ColumnPositions, component_text, indices};
 use super::output::quoted;
-use super::{ExVersion, Writer};
+use super::{ExVersion, ExWriter};
 use crate::array::Members;
 use crate::basis::Shape;
 use crate::error::{Result, bail};
@@ -17,7 +17,7 @@ use crate::format::ex::words::basis_name;
 use crate::mesh::{FieldData, Layout, Map, Mesh, NodeSet, Piece, classes, note};
 
 /// A layout, with its arrays in memory.
-struct Table<'a> {
+struct LoadedLayout<'a> {
     layout: &'a Layout,
     nodes: Arc<Vec<i32>>,
     scales: Arc<Vec<f64>>,
@@ -25,7 +25,7 @@ struct Table<'a> {
     identifiers: Vec<Identifier>,
 }
 
-impl<'a> Table<'a> {
+impl<'a> LoadedLayout<'a> {
     fn new(layout: &'a Layout) -> Result<Self> {
         let count = layout.template.scale_factors;
         let noted = note(&layout.notes, scales::IDENTIFIERS_NOTE);
@@ -56,7 +56,7 @@ impl<'a> Table<'a> {
 }
 
 /// Whether the scale factors that identifiers call one number are so.
-fn identifiers_hold(tables: &[Table]) -> bool {
+fn identifiers_hold(tables: &[LoadedLayout]) -> bool {
     let mut known = FxHashMap::default();
     tables.iter().all(|table| {
         Shared::all(&table.layout.template, &table.identifiers).iter().all(|shared| {
@@ -69,12 +69,12 @@ fn identifiers_hold(tables: &[Table]) -> bool {
 }
 
 /// Some columns of a table, as an element lists them.
-struct Columns<'t> {
-    table: &'t Table<'t>,
+struct ListedColumns<'t> {
+    table: &'t LoadedLayout<'t>,
     columns: Vec<usize>,
 }
 
-impl Columns<'_> {
+impl ListedColumns<'_> {
     fn identifiers(&self) -> Vec<Identifier> {
         self.columns.iter().map(|&column| self.table.identifiers[column]).collect()
     }
@@ -88,22 +88,25 @@ impl Columns<'_> {
 struct Lists<'t> {
     elements: &'t Members,
     version: ExVersion,
-    nodes: Vec<Columns<'t>>,
+    nodes: Vec<ListedColumns<'t>>,
     /// By the name of their set.
-    scales: IndexMap<String, Columns<'t>>,
+    scales: IndexMap<String, ListedColumns<'t>>,
 }
 
 impl<'t> Lists<'t> {
-    fn place(&mut self, table: &'t Table<'t>) -> Result<Placement> {
-        let Map::Nodal(sums) = &table.layout.template.map else { return Ok(Placement::default()) };
-        let mut placement = Placement { nodes: self.place_nodes(table), ..Placement::default() };
+    fn place(&mut self, table: &'t LoadedLayout<'t>) -> Result<ColumnPositions> {
+        let Map::Nodal(sums) = &table.layout.template.map else {
+            return Ok(ColumnPositions::default());
+        };
+        let mut placement =
+            ColumnPositions { nodes: self.place_nodes(table), ..ColumnPositions::default() };
         // Zinc refuses a set with a factor that the component does not use.
         let mut columns: Vec<usize> =
             sums.iter().flatten().flat_map(|t| t.scales.clone()).collect();
         columns.sort_unstable();
         columns.dedup();
         if !columns.is_empty() {
-            let set = self.place_scales(Columns { table, columns: columns.clone() })?;
+            let set = self.place_scales(ListedColumns { table, columns: columns.clone() })?;
             let before: usize = self.scales.values().take(set).map(|set| set.columns.len()).sum();
             placement.scales = vec![0; table.layout.template.scale_factors];
             (before + 1..).zip(columns).for_each(|(at, column)| placement.scales[column] = at);
@@ -112,17 +115,17 @@ impl<'t> Lists<'t> {
         Ok(placement)
     }
 
-    fn place_nodes(&mut self, table: &'t Table<'t>) -> Vec<usize> {
+    fn place_nodes(&mut self, table: &'t LoadedLayout<'t>) -> Vec<usize> {
         let listed = self.nodes.iter().flat_map(|c| c.columns.iter().map(|&at| (c.table, at)));
-        let listed: Vec<(&Table, usize)> = listed.collect();
-        let mut added = Columns { table, columns: Vec::new() };
+        let listed: Vec<(&LoadedLayout, usize)> = listed.collect();
+        let mut added = ListedColumns { table, columns: Vec::new() };
         let number = |column: usize| {
-            let is_shared = |&(other, at): &(&Table, usize)| {
+            let is_shared = |&(other, at): &(&LoadedLayout, usize)| {
                 at == column
                     && Arc::ptr_eq(&other.nodes, &table.nodes)
                     && other.layout.elements == table.layout.elements
             };
-            let is_equal = |&(other, at): &(&Table, usize)| {
+            let is_equal = |&(other, at): &(&LoadedLayout, usize)| {
                 self.elements.iter().all(|id| other.nodes(id)[at] == table.nodes(id)[column])
             };
             let known =
@@ -140,10 +143,10 @@ impl<'t> Lists<'t> {
     }
 
     /// Gives the position of the set.
-    fn place_scales(&mut self, set: Columns<'t>) -> Result<usize> {
+    fn place_scales(&mut self, set: ListedColumns<'t>) -> Result<usize> {
         let layout = set.table.layout;
         let noted = note(&layout.notes, scales::NAME_NOTE);
-        let is_equal = |other: &Columns| {
+        let is_equal = |other: &ListedColumns| {
             self.elements.iter().all(|id| other.scale_bits(id).eq(set.scale_bits(id)))
         };
         let name = if self.version == ExVersion::V1 {
@@ -157,7 +160,7 @@ impl<'t> Lists<'t> {
                 None => name,
             }
         } else {
-            let is_same = |other: &Columns| {
+            let is_same = |other: &ListedColumns| {
                 other.table.layout.template == layout.template
                     && other.table.layout.notes == layout.notes
                     && is_equal(other)
@@ -191,49 +194,54 @@ impl<'t> Lists<'t> {
 }
 
 /// What belonging to a set of elements brings with it.
-enum Part<'a> {
+enum Membership<'a> {
     Shape(Shape),
     Faces(&'a Members, Arc<Vec<i32>>),
     /// A constant or indexed field.
     Field(&'a FieldData),
     /// A piece, the position of its table, and the values that its elements hold themselves.
-    Piece(&'a FieldData, &'a Piece, usize, Option<Loaded<'a>>),
+    Piece(&'a FieldData, &'a Piece, usize, Option<LoadedValues<'a>>),
 }
 
 /// A component whose values the elements hold themselves.
 struct Own<'t> {
-    table: &'t Table<'t>,
-    values: &'t Loaded<'t>,
+    table: &'t LoadedLayout<'t>,
+    values: &'t LoadedValues<'t>,
     /// Its position among the components of its piece, and their number.
     position: usize,
     components: usize,
 }
 
-impl<'a> Writer<'a, '_> {
+impl<'a> ExWriter<'a, '_> {
     pub(super) fn elements(&mut self, mesh: &'a Mesh) -> Result<()> {
         let mut layouts = IndexMap::new();
-        let mut parts: Vec<(&Members, Part)> =
-            mesh.shapes.iter().map(|(shape, members)| (members, Part::Shape(*shape))).collect();
+        let mut parts: Vec<(&Members, Membership)> = mesh
+            .shapes
+            .iter()
+            .map(|(shape, members)| (members, Membership::Shape(*shape)))
+            .collect();
         for faces in &mesh.faces {
-            parts
-                .push((&faces.elements, Part::Faces(&faces.elements, faces.faces.load()?.ints()?)));
+            parts.push((
+                &faces.elements,
+                Membership::Faces(&faces.elements, faces.faces.load()?.ints()?),
+            ));
         }
         for field in &self.region.fields {
             for on in field.on_meshes.iter().filter(|on| on.dimension == mesh.dimension) {
                 if on.pieces.is_empty() {
-                    parts.push((&on.elements, Part::Field(field)));
+                    parts.push((&on.elements, Membership::Field(field)));
                 }
                 for piece in &on.pieces {
                     let (table, _) =
                         layouts.insert_full(Arc::as_ptr(&piece.layout), &*piece.layout);
                     let values = piece.values.as_ref().map(|own| self.load(field, &own.steps[0]));
-                    let part = Part::Piece(field, piece, table, values.transpose()?);
+                    let part = Membership::Piece(field, piece, table, values.transpose()?);
                     parts.push((&piece.layout.elements, part));
                 }
             }
         }
-        let mut tables: Vec<Table> =
-            layouts.into_values().map(Table::new).collect::<Result<_>>()?;
+        let mut tables: Vec<LoadedLayout> =
+            layouts.into_values().map(LoadedLayout::new).collect::<Result<_>>()?;
         if !identifiers_hold(&tables) {
             self.report.warn("shared scale factors differ, so they are written as unshared ones");
             tables.iter_mut().for_each(|table| table.identifiers.fill(Identifier::default()));
@@ -241,13 +249,13 @@ impl<'a> Writer<'a, '_> {
         let set = self.node_set_of(&tables)?;
         self.select_mesh(mesh.dimension, set);
         for class in classes(&mesh.elements, &parts.iter().map(|p| p.0).collect::<Vec<_>>())? {
-            let parts: Vec<&Part> = class.sets.iter().map(|&at| &parts[at].1).collect();
+            let parts: Vec<&Membership> = class.sets.iter().map(|&at| &parts[at].1).collect();
             self.class(&class.members, &parts, &tables)?;
         }
         Ok(())
     }
 
-    fn node_set_of(&mut self, tables: &[Table]) -> Result<NodeSet> {
+    fn node_set_of(&mut self, tables: &[LoadedLayout]) -> Result<NodeSet> {
         let nodal = || tables.iter().map(|t| t.layout).filter(|l| l.template.map != Map::Element);
         let set = nodal().next().map_or(NodeSet::Nodes, |layout| layout.set);
         if nodal().any(|layout| layout.set != set) {
@@ -259,21 +267,28 @@ impl<'a> Writer<'a, '_> {
     }
 
     /// Writes the header of elements that have the same parts, and then the elements.
-    fn class(&mut self, elements: &Members, parts: &[&Part<'a>], tables: &[Table]) -> Result<()> {
+    fn class(
+        &mut self,
+        elements: &Members,
+        parts: &[&Membership<'a>],
+        tables: &[LoadedLayout],
+    ) -> Result<()> {
         let version = self.version;
         let mut lists = Lists { elements, version, nodes: Vec::new(), scales: IndexMap::new() };
         let (mut shape, mut faces, mut is_nodal) = (Shape::Point, None, false);
-        let (mut entries, mut own) = (Vec::<Entry>::new(), Vec::new());
+        let (mut entries, mut own) = (Vec::<HeaderField>::new(), Vec::new());
         let mut placements = FxHashMap::default();
         for &part in parts {
             match part {
-                Part::Shape(found) => shape = *found,
-                Part::Faces(members, table) => faces = Some((members, table)),
-                Part::Field(field) => entries.push(Entry { field, times: &[], components: vec![] }),
-                Part::Piece(field, piece, at, values) => {
+                Membership::Shape(found) => shape = *found,
+                Membership::Faces(members, table) => faces = Some((members, table)),
+                Membership::Field(field) => {
+                    entries.push(HeaderField { field, times: &[], components: vec![] })
+                }
+                Membership::Piece(field, piece, at, values) => {
                     if entries.last().is_none_or(|entry| !std::ptr::eq(entry.field, *field)) {
                         let components = vec![String::new(); field.components.len()];
-                        entries.push(Entry { field, times: &[], components });
+                        entries.push(HeaderField { field, times: &[], components });
                     }
                     let (table, entry) = (&tables[*at], entries.len() - 1);
                     if !placements.contains_key(at) {

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::output::{Output, quoted};
-use super::{ExVersion, Writer, bits};
+use super::output::{ExText, quoted};
+use super::{ExVersion, ExWriter, bits};
 use crate::array::Data;
 use crate::error::{Result, bail};
 use crate::format::ex::words::ROLES;
@@ -11,17 +11,17 @@ use crate::io::number::format_real;
 use crate::mesh::{CoordinateSystem, FieldData, FieldKind, ValueType};
 
 /// An array of a field's values, ready to be written.
-pub(super) enum Loaded<'a> {
+pub(super) enum LoadedValues<'a> {
     Reals(Arc<Vec<f64>>),
     Integers(Arc<Vec<i64>>),
     Texts(Arc<Vec<i64>>, &'a [String]),
     Locations { values: Arc<Vec<f64>>, dimension: usize, is_long: bool },
 }
 
-impl Loaded<'_> {
+impl LoadedValues<'_> {
     /// Writes the value at `position`, or one that stands in for none.
     #[inline]
-    pub fn write(&self, position: Option<usize>, out: &mut Output) {
+    pub fn write(&self, position: Option<usize>, out: &mut ExText) {
         match self {
             Self::Reals(values) => out.real(position.map_or(0.0, |at| values[at])),
             Self::Integers(values) => out.integer(position.map_or(0, |at| values[at])),
@@ -44,41 +44,41 @@ impl Loaded<'_> {
 }
 
 /// A field in a header.
-pub(super) struct Entry<'a> {
+pub(super) struct HeaderField<'a> {
     pub field: &'a FieldData,
     pub times: &'a [f64],
     /// What follows each component's name. None for constant and indexed fields.
     pub components: Vec<String>,
 }
 
-impl<'a> Writer<'a, '_> {
-    pub(super) fn load(&mut self, field: &'a FieldData, data: &Data) -> Result<Loaded<'a>> {
+impl<'a> ExWriter<'a, '_> {
+    pub(super) fn load(&mut self, field: &'a FieldData, data: &Data) -> Result<LoadedValues<'a>> {
         let values = data.load()?;
         Ok(match field.value_type {
-            ValueType::Real => Loaded::Reals(values.reals()?),
+            ValueType::Real => LoadedValues::Reals(values.reals()?),
             ValueType::Integer => {
                 let values = values.longs()?;
                 if values.iter().any(|&value| i32::try_from(value).is_err()) {
                     self.report.field(&field.name, "Zinc misreads its integers of over 32 bits");
                 }
-                Loaded::Integers(values)
+                LoadedValues::Integers(values)
             }
             ValueType::Text => {
                 let values = values.longs()?;
                 if values.iter().any(|&at| !(0..field.texts.len() as i64).contains(&at)) {
                     bail!(Inconsistent, "field \"{}\" refers to a string it lacks", field.name);
                 }
-                Loaded::Texts(values, &field.texts)
+                LoadedValues::Texts(values, &field.texts)
             }
             ValueType::Location { dimension } => {
                 let is_long = self.version == ExVersion::V1;
-                Loaded::Locations { values: values.reals()?, dimension, is_long }
+                LoadedValues::Locations { values: values.reals()?, dimension, is_long }
             }
         })
     }
 
     /// The text of a header from `#Fields=` on.
-    pub(super) fn declarations(&mut self, entries: &[Entry<'a>]) -> Result<String> {
+    pub(super) fn declarations(&mut self, entries: &[HeaderField<'a>]) -> Result<String> {
         let mut text = format!("#Fields={}\n", entries.len());
         let mut values = String::new();
         for (number, entry) in (1..).zip(entries) {
@@ -100,7 +100,7 @@ impl<'a> Writer<'a, '_> {
         Ok(if values.is_empty() { text } else { format!("{text}Values:\n{values}") })
     }
 
-    fn declaration(&self, entry: &Entry) -> String {
+    fn declaration(&self, entry: &HeaderField) -> String {
         let field = entry.field;
         let count = field.components.len();
         let role = ROLES.iter().find(|(_, role)| *role == field.role).map_or("", |(word, _)| word);

@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::ExVersion;
-use super::nodes::Listing;
+use super::nodes::ParameterListing;
 use crate::basis::{AngleMode, Basis, Factor};
 use crate::error::Result;
 use crate::format::ex::words::{NO_MODIFY, basis_name, label_name};
@@ -11,7 +11,7 @@ use crate::mesh::{FieldData, Label, Map, NodeSet, Template, Term};
 
 /// Where a layout's columns are in an element of the file.
 #[derive(Default)]
-pub(super) struct Placement {
+pub(super) struct ColumnPositions {
     /// For each local node of the layout, its number in the element, from 1.
     pub nodes: Vec<usize>,
     /// Likewise for the scale factors that are used.
@@ -32,7 +32,7 @@ pub(super) fn indices(
     let mut indices = Indices::default();
     for block in field.at_nodes.iter().filter(|block| block.set == set) {
         for (index, label) in
-            (1..).zip(Listing::new(&block.slots, component, ExVersion::V1)?.labels)
+            (1..).zip(ParameterListing::new(&block.slots, component, ExVersion::V1)?.labels)
         {
             if *indices.entry(label).or_insert(index) != index {
                 return Ok(None);
@@ -60,7 +60,7 @@ fn join<T>(items: impl IntoIterator<Item = T>, sign: &str, text: impl Fn(T) -> S
 /// What follows a component's name, for a template that has been fitted.
 pub(super) fn component_text(
     template: &Template,
-    placement: &Placement,
+    placement: &ColumnPositions,
     version: ExVersion,
     indices: Option<&Indices>,
 ) -> String {
@@ -115,7 +115,7 @@ pub(super) fn component_text(
 fn blocks<'s>(
     basis: &Basis,
     sums: &'s [Vec<Term>],
-    placement: &Placement,
+    placement: &ColumnPositions,
 ) -> Vec<(Vec<usize>, &'s [Vec<Term>])> {
     let first_node = |sums: &[Vec<Term>]| Some(placement.nodes[sums.iter().flatten().next()?.node]);
     let mut blocks = Vec::new();

@@ -15,7 +15,7 @@ use std::io::Write;
 
 use indexmap::IndexSet;
 
-use self::output::Output;
+use self::output::ExText;
 use super::words::node_set_name;
 use crate::array::Members;
 use crate::basis::Shape;
@@ -40,7 +40,7 @@ pub(crate) fn write(
     version: ExVersion,
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<()> {
-    let mut out = Output::new(out);
+    let mut out = ExText::new(out);
     if version == ExVersion::V3 {
         out.text("EX Version: 3\n");
     }
@@ -48,8 +48,15 @@ pub(crate) fn write(
         let mut report = Report::default();
         let written = fit::region(region, version, &mut report).and_then(|region| {
             let (times, headers) = Default::default();
-            Writer { out: &mut out, region: &region, version, report: &mut report, times, headers }
-                .write()
+            ExWriter {
+                out: &mut out,
+                region: &region,
+                version,
+                report: &mut report,
+                times,
+                headers,
+            }
+            .write()
         });
         let within = |what: &str| format!("region \"{}\"{what}", region.path);
         let is_root = region.path == "/";
@@ -78,8 +85,8 @@ impl Report {
 }
 
 /// Writes one region that has been fitted.
-struct Writer<'a, 'o> {
-    out: &'a mut Output<'o>,
+struct ExWriter<'a, 'o> {
+    out: &'a mut ExText<'o>,
     region: &'a Region,
     version: ExVersion,
     report: &'a mut Report,
@@ -93,7 +100,7 @@ fn bits(times: &[f64]) -> Vec<u64> {
     times.iter().map(|time| time.to_bits()).collect()
 }
 
-impl Writer<'_, '_> {
+impl ExWriter<'_, '_> {
     fn write(mut self) -> Result<()> {
         let region = self.region;
         self.out.text(&format!("Region: {}\n", region.path));

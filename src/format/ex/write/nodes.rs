@@ -1,7 +1,7 @@
 //! Node headers and nodes.
 
-use super::fields::{Entry, Loaded};
-use super::{ExVersion, Writer};
+use super::fields::{HeaderField, LoadedValues};
+use super::{ExVersion, ExWriter};
 use crate::basis::Shape;
 use crate::error::Result;
 use crate::format::ex::words::{DERIVATIVES, label_name};
@@ -10,14 +10,14 @@ use crate::mesh::{FieldData, FieldKind, Label, NodeBlock, NodeSet, classes};
 
 /// The parameters of one component as a header lists them. EX has no gaps between versions, and
 /// version 1 always has the value, and as many versions of each derivative.
-pub(super) struct Listing {
+pub(super) struct ParameterListing {
     /// Each derivative, and its number of versions.
     counts: Vec<Label>,
     /// In the order of the file's numbers.
     pub labels: Vec<Label>,
 }
 
-impl Listing {
+impl ParameterListing {
     pub fn new(slots: &[(Label, usize)], component: usize, version: ExVersion) -> Result<Self> {
         let mut versions = [0; DERIVATIVES.len()];
         for (label, _) in slots.iter().filter(|&&(_, other)| other == component) {
@@ -57,13 +57,13 @@ impl Listing {
 struct Prepared<'a> {
     field: &'a FieldData,
     block: &'a NodeBlock,
-    listings: Vec<Listing>,
+    listings: Vec<ParameterListing>,
     /// The slot of each of the file's numbers, and whether a line ends after it.
     order: Vec<(Option<usize>, bool)>,
-    steps: Vec<Loaded<'a>>,
+    steps: Vec<LoadedValues<'a>>,
 }
 
-impl<'a> Writer<'a, '_> {
+impl<'a> ExWriter<'a, '_> {
     pub(super) fn nodes(&mut self, set: NodeSet) -> Result<()> {
         let (region, all) = (self.region, self.region.node_set(set));
         let is_unplaced = |f: &&FieldData| f.at_nodes.is_empty() && f.on_meshes.is_empty();
@@ -104,12 +104,16 @@ impl<'a> Writer<'a, '_> {
         Ok(())
     }
 
-    fn listings(&self, field: &FieldData, slots: &[(Label, usize)]) -> Result<Vec<Listing>> {
+    fn listings(
+        &self,
+        field: &FieldData,
+        slots: &[(Label, usize)],
+    ) -> Result<Vec<ParameterListing>> {
         if !matches!(field.kind, FieldKind::General) {
             return Ok(Vec::new());
         }
         let components = 0..field.components.len();
-        components.map(|component| Listing::new(slots, component, self.version)).collect()
+        components.map(|component| ParameterListing::new(slots, component, self.version)).collect()
     }
 
     fn prepare(&mut self, field: &'a FieldData, block: &'a NodeBlock) -> Result<Prepared<'a>> {
@@ -132,19 +136,19 @@ impl<'a> Writer<'a, '_> {
 
     fn node_header<'l>(
         &mut self,
-        fields: impl Iterator<Item = (&'a FieldData, &'a [f64], &'l [Listing])>,
+        fields: impl Iterator<Item = (&'a FieldData, &'a [f64], &'l [ParameterListing])>,
     ) -> Result<()> {
         let mut index = 0;
-        let mut text = |listing: &Listing| {
+        let mut text = |listing: &ParameterListing| {
             index += listing.labels.len();
             listing.text(self.version, index - listing.labels.len())
         };
-        let entries = fields.map(|(field, times, listings)| Entry {
+        let entries = fields.map(|(field, times, listings)| HeaderField {
             field,
             times,
             components: listings.iter().map(&mut text).collect(),
         });
-        let entries: Vec<Entry> = entries.collect();
+        let entries: Vec<HeaderField> = entries.collect();
         let body = self.declarations(&entries)?;
         self.header(Shape::Point, &body);
         Ok(())

@@ -7,13 +7,13 @@ use crate::io::number::{push_integer, push_real};
 
 const CHUNK: usize = 1 << 17;
 
-pub(super) struct Output<'a> {
+pub(super) struct ExText<'a> {
     buffer: Vec<u8>,
     sink: &'a mut dyn Write,
     pub has_non_finite: bool,
 }
 
-impl<'a> Output<'a> {
+impl<'a> ExText<'a> {
     pub fn new(sink: &'a mut dyn Write) -> Self {
         Self { buffer: Vec::new(), sink, has_non_finite: false }
     }

@@ -4,11 +4,11 @@
 //! shapes are often wrong. What cannot be a field or a group is kept as markup, to be written again.
 
 use super::checkpoint;
-use super::document::Node;
-use super::item::{Item, Owner, is_item};
-use super::leaf::{Attribute, Contents, Mesh, Support};
-use super::place::Place;
-use super::reader::Reader;
+use super::document::XmlNode;
+use super::item::{DataItem, Owner, is_item};
+use super::leaf::{GridAttribute, LeafContents, LeafMesh, Support};
+use super::place::DocumentPlace;
+use super::reader::XdmfReader;
 use crate::array::{Members, NumberKind, write_text};
 use crate::error::{Result, bail, error};
 use crate::format::xdmf::arrays::pick_rows;
@@ -36,14 +36,14 @@ enum Holder<'a> {
     Set { has_cells: bool, indices: &'a [usize], members: &'a Members },
 }
 
-impl<'d> Reader<'d> {
+impl<'d> XdmfReader<'d> {
     /// Adds an element of a leaf grid to `contents`, if it is an attribute, a set or information.
     pub fn add_part(
         &mut self,
-        node: Node<'d>,
-        mesh: &Mesh,
+        node: XmlNode<'d>,
+        mesh: &LeafMesh,
         grid: &str,
-        contents: &mut Contents,
+        contents: &mut LeafContents,
     ) -> Result<()> {
         let node = match node.tag() {
             "Attribute" | "Set" | "Information" => self.resolve(node)?,
@@ -51,7 +51,7 @@ impl<'d> Reader<'d> {
         };
         let what = format!("{} {:?} of {grid}", node.tag().to_lowercase(), node.name());
         let (mut owner, set_type) = (Owner::new(what), node.keyword(&["SetType", "Type"]));
-        let place = Place::of(node, &owner.what);
+        let place = DocumentPlace::of(node, &owner.what);
         let mut add = || {
             match (node.tag(), set_type.as_deref()) {
                 ("Attribute", _) if !node.children().any(is_text) => {
@@ -81,34 +81,36 @@ impl<'d> Reader<'d> {
     }
 
     /// The `Information` directly in an element.
-    pub fn information(&mut self, parent: Node<'d>) -> Result<Vec<Markup>> {
+    pub fn information(&mut self, parent: XmlNode<'d>) -> Result<Vec<Markup>> {
         let mut kept = Vec::new();
         for node in parent.children().filter(|child| child.is("Information")) {
             let (node, owner) =
                 (self.resolve(node)?, Owner::new(format!("information {:?}", node.name())));
             let markup = self.keep(node, &owner);
-            kept.extend(markup.map_err(|error| Place::of(node, &owner.what).locate(error))?);
+            kept.extend(
+                markup.map_err(|error| DocumentPlace::of(node, &owner.what).locate(error))?,
+            );
         }
         Ok(kept)
     }
 
     /// As `markup`, unless the element has strings in another file.
-    fn keep(&mut self, node: Node<'d>, owner: &Owner) -> Result<Option<Markup>> {
+    fn keep(&mut self, node: XmlNode<'d>, owner: &Owner) -> Result<Option<Markup>> {
         if node.children().any(|item| is_text(item) && !is_inline(item)) {
             let message = "it is left out, because only inline strings are read";
-            self.warn(&Place::of(node, &owner.what), message.into());
+            self.warn(&DocumentPlace::of(node, &owner.what), message.into());
             return Ok(None);
         }
         self.markup(node, owner).map(Some)
     }
 
     /// A copy of an element that stands on its own: the values of its items are put inline.
-    fn markup(&mut self, node: Node<'d>, owner: &Owner) -> Result<Markup> {
+    fn markup(&mut self, node: XmlNode<'d>, owner: &Owner) -> Result<Markup> {
         self.count_visit(node)?;
         let (tag, text) = (node.tag().into(), node.text().trim().into());
         let mut markup =
             Markup { tag, attributes: node.attributes().to_vec(), text, children: Vec::new() };
-        let is_elsewhere = |item: Node| {
+        let is_elsewhere = |item: XmlNode| {
             is_item(item)
                 && (!is_inline(item) || item.reference().is_some() || item.children().any(is_item))
         };
@@ -130,11 +132,11 @@ impl<'d> Reader<'d> {
 
     fn set(
         &mut self,
-        node: Node<'d>,
+        node: XmlNode<'d>,
         has_cells: bool,
-        mesh: &Mesh,
+        mesh: &LeafMesh,
         owner: &Owner,
-        contents: &mut Contents,
+        contents: &mut LeafContents,
     ) -> Result<()> {
         let indices = self.only_item(node, owner)?.complete()?.indices()?;
         let (count, what) =
@@ -151,8 +153,9 @@ impl<'d> Reader<'d> {
             let child = self.resolve(child)?;
             let owner = Owner::new(format!("attribute {:?} of {}", child.name(), owner.what));
             let found = self.attribute(child, mesh, holder, &owner, contents);
-            part.attributes
-                .extend(found.map_err(|error| Place::of(child, &owner.what).locate(error))?);
+            part.attributes.extend(
+                found.map_err(|error| DocumentPlace::of(child, &owner.what).locate(error))?,
+            );
         }
         part.source = contents.add_set(node.name(), has_cells, members);
         contents.leaf.sets.push(part);
@@ -162,13 +165,13 @@ impl<'d> Reader<'d> {
     /// None for an attribute of nothing, as an empty grid may have.
     fn attribute(
         &mut self,
-        node: Node<'d>,
-        mesh: &Mesh,
+        node: XmlNode<'d>,
+        mesh: &LeafMesh,
         holder: Holder,
         owner: &Owner,
-        contents: &mut Contents,
+        contents: &mut LeafContents,
     ) -> Result<Option<Part>> {
-        let place = Place::of(node, &owner.what);
+        let place = DocumentPlace::of(node, &owner.what);
         let said = node.get(&["AttributeType", "Type"]).unwrap_or("Scalar");
         let known = TYPES.into_iter().find(|row| row.0.eq_ignore_ascii_case(said));
         let (kind, usual) = known.unwrap_or_else(|| {
@@ -221,16 +224,16 @@ impl<'d> Reader<'d> {
     }
 }
 
-fn is_text(item: Node) -> bool {
+fn is_text(item: XmlNode) -> bool {
     item.keyword(&["NumberType", "DataType"]).is_some_and(|kind| kind == "string")
 }
 
-fn is_inline(item: Node) -> bool {
+fn is_inline(item: XmlNode) -> bool {
     item.keyword(&["Format"]).is_none_or(|format| format == "xml")
 }
 
 /// Says so if only the number of values fits the mesh, as may happen under a wrong `Center`.
-fn doubt(item: &Item, attribute: &Attribute, kind: &str) -> Option<String> {
+fn doubt(item: &DataItem, attribute: &GridAttribute, kind: &str) -> Option<String> {
     let what = match attribute.support {
         Support::Nodes(_) => "points",
         Support::Cells(_) => "cells",
@@ -249,12 +252,12 @@ fn doubt(item: &Item, attribute: &Attribute, kind: &str) -> Option<String> {
 }
 
 fn plain(
-    node: Node,
-    item: Item,
+    node: XmlNode,
+    item: DataItem,
     kind: (&str, usize),
-    mesh: &Mesh,
+    mesh: &LeafMesh,
     holder: Holder,
-) -> Result<Option<Attribute>> {
+) -> Result<Option<GridAttribute>> {
     let said = node.get(&["Center"]).unwrap_or("Node");
     let mut centers = ["Node", "Cell", "Grid", "Face", "Edge", "Other"].into_iter();
     let center = centers.find(|center| center.eq_ignore_ascii_case(said));
@@ -308,11 +311,11 @@ fn plain(
         "Grid" if rows == 1 => Support::Grid,
         _ => Support::Nothing,
     };
-    Ok(Some(Attribute { name: String::new(), support, width, values, notes }))
+    Ok(Some(GridAttribute { name: String::new(), support, width, values, notes }))
 }
 
 /// The number of rows of an attribute that the mesh does not count them for.
-fn loose_rows(item: &Item, usual_width: usize, center: &str) -> usize {
+fn loose_rows(item: &DataItem, usual_width: usize, center: &str) -> usize {
     let len = item.len();
     let shape =
         if item.declared.iter().product::<usize>() == len { &item.declared } else { &item.shape };
@@ -326,7 +329,7 @@ fn loose_rows(item: &Item, usual_width: usize, center: &str) -> usize {
     }
 }
 
-fn inline(item: &Item) -> Result<Markup> {
+fn inline(item: &DataItem) -> Result<Markup> {
     Limit::Expansion.check(item.len(), "an array that is only kept")?;
     let mut text = Vec::new();
     write_text(&item.data.load()?, 0, &mut |piece| {

@@ -1,10 +1,10 @@
 //! Reads the `FiniteElementFunction` attributes of DOLFIN's checkpoints.
 
-use super::connectivity::Block;
-use super::document::Node;
-use super::item::{Item, sizes_in};
-use super::leaf::{Attribute, Mesh, Support};
-use super::place::Place;
+use super::connectivity::TopologyBlock;
+use super::document::XmlNode;
+use super::item::{DataItem, sizes_in};
+use super::leaf::{GridAttribute, LeafMesh, Support};
+use super::place::DocumentPlace;
 use crate::array::{Data, Members, NumberKind, Values};
 use crate::basis::{Basis, Shape};
 use crate::error::{Result, bail};
@@ -39,26 +39,26 @@ fn dolfin_order(basis: &Basis) -> Option<Vec<usize>> {
     basis.nodes().iter().map(|node| pairs.iter().position(|pair| xi(pair) == *node)).collect()
 }
 
-struct Function {
-    block: Block,
+struct FiniteElementFunction {
+    block: TopologyBlock,
     points: usize,
     order: Vec<usize>,
     width: usize,
     is_continuous: bool,
     /// `[row][component][degree of freedom]`: positions in `coefficients`.
-    indices: Item,
+    indices: DataItem,
     coefficients: Data,
     /// The cell of each row, in the numbering of the run that wrote the file.
-    cells: Option<Item>,
+    cells: Option<DataItem>,
 }
 
 /// None if the element is not a Lagrange element of degree 2 at most.
 pub(super) fn function(
-    node: Node,
-    items: &[Item],
-    mesh: &Mesh,
-    place: &Place,
-) -> Result<Option<Attribute>> {
+    node: XmlNode,
+    items: &[DataItem],
+    mesh: &LeafMesh,
+    place: &DocumentPlace,
+) -> Result<Option<GridAttribute>> {
     let [indices, coefficients, others @ ..] = items else {
         bail!(Read, "a FiniteElementFunction needs four DataItems, and has {}", items.len());
     };
@@ -88,7 +88,7 @@ pub(super) fn function(
         0 => (Support::Cells(Members::counted(cells)), indices.len(), "Cell"),
         _ => (Support::Basis(degree), indices.len(), "Other"),
     };
-    let function = Function {
+    let function = FiniteElementFunction {
         block: block.clone(),
         points,
         order,
@@ -100,10 +100,10 @@ pub(super) fn function(
     };
     let values = place.watch(Data::lazy(len, NumberKind::Real, move || function.load(is_nodal)));
     let notes = vec![(CENTER.into(), center.into())];
-    Ok(Some(Attribute { name: String::new(), support, width, values, notes }))
+    Ok(Some(GridAttribute { name: String::new(), support, width, values, notes }))
 }
 
-impl Function {
+impl FiniteElementFunction {
     fn load(&self, is_nodal: bool) -> Result<Values> {
         let (indices, coefficients) = (self.indices.indices()?, self.coefficients.load()?.reals()?);
         if let Some(index) = indices.iter().find(|&&index| index >= coefficients.len()) {
@@ -119,7 +119,7 @@ impl Function {
             .check(self.points.saturating_mul(self.width), "the values at the points")?;
         // DOLFIN writes the rows in the order of the topology, whatever the cells' numbers are.
         if self.is_continuous && !self.agree_at_vertices(&rows, &nodes) {
-            let cells = self.cells.as_ref().map(Item::indices).transpose()?.unwrap_or_default();
+            let cells = self.cells.as_ref().map(DataItem::indices).transpose()?.unwrap_or_default();
             let mut numbered: Vec<_> = cells.into_iter().zip(rows.iter().copied()).collect();
             numbered.sort_unstable_by_key(|&(cell, _)| cell);
             let count = rows.len();

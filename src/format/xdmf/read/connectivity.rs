@@ -12,13 +12,13 @@ use crate::limits::{self, Limit};
 
 /// The cells of a grid, which are numbered from 1 whatever their dimension.
 #[derive(Default)]
-pub(super) struct Cells {
+pub(super) struct LeafCells {
     pub count: usize,
-    pub blocks: Vec<Block>,
+    pub blocks: Vec<TopologyBlock>,
 }
 
 #[derive(Clone)]
-pub(super) struct Block {
+pub(super) struct TopologyBlock {
     pub basis: Basis,
     /// For each basis function, the column of `nodes` that has its node.
     pub columns: Vec<usize>,
@@ -29,9 +29,9 @@ pub(super) struct Block {
 }
 
 /// What decides the cells: an array, the topology's attributes, and the number of points.
-pub(super) type Key = (usize, Vec<(String, String)>, usize);
+pub(super) type TopologyKey = (usize, Vec<(String, String)>, usize);
 
-impl Block {
+impl TopologyBlock {
     /// `order` has the column of each of the cell type's nodes, or is empty if that is its own.
     pub fn new(
         kind: &CellType,
@@ -49,8 +49,8 @@ impl Block {
     }
 }
 
-impl Cells {
-    pub fn of(block: Block) -> Self {
+impl LeafCells {
+    pub fn of(block: TopologyBlock) -> Self {
         let count = block.elements.len();
         Self { count, blocks: if count > 0 { vec![block] } else { Vec::new() } }
     }
@@ -63,7 +63,7 @@ impl Cells {
         let (Some(basis), false) = (basis, counts.contains(&0)) else { return Ok(Self::default()) };
         let nodes = if counts.is_empty() { vec![1].into() } else { Data::lattice(&counts)? };
         let (width, elements) = (basis.len(), Members::counted(nodes.len() / basis.len()));
-        Ok(Self::of(Block { basis, columns: (0..width).collect(), width, elements, nodes }))
+        Ok(Self::of(TopologyBlock { basis, columns: (0..width).collect(), width, elements, nodes }))
     }
 
     /// The cells at these positions, numbered anew.
@@ -89,7 +89,11 @@ impl Cells {
                 Limit::UnbackedValues.check(len, "a subset's connectivity")?;
                 Ok(pick_rows(&all, width, rows.iter().copied()))
             });
-            blocks.push(Block { elements: Members::from_sorted(ids)?, nodes, ..block.clone() });
+            blocks.push(TopologyBlock {
+                elements: Members::from_sorted(ids)?,
+                nodes,
+                ..block.clone()
+            });
         }
         Ok(Self { count: positions.len(), blocks })
     }

@@ -15,10 +15,10 @@ use crate::format::xml::Element;
 use crate::io::folder::Folder;
 use crate::io::text::Text;
 
-pub(super) type NodeId = usize;
+pub(super) type XmlNodeId = usize;
 
 /// The node above the main file's root element.
-pub(super) const TOP: NodeId = 0;
+pub(super) const TOP: XmlNodeId = 0;
 
 /// Which children an element is seen to have.
 #[derive(Clone, Copy, PartialEq)]
@@ -31,11 +31,11 @@ pub(super) enum View {
 pub(super) struct File {
     name: Arc<str>,
     folder: Folder,
-    pub top: NodeId,
+    pub top: XmlNodeId,
 }
 
 #[derive(Default)]
-pub(super) struct Entry {
+pub(super) struct StoredElement {
     pub tag: String,
     attributes: Vec<(String, String)>,
     /// Like `tail`, always valid UTF-8.
@@ -45,18 +45,18 @@ pub(super) struct Entry {
     line: u64,
     /// The file and the line at which `text` begins.
     pub text_place: Option<(Arc<str>, u64)>,
-    parent: Option<NodeId>,
-    pub written: Vec<NodeId>,
-    pub included: Option<Vec<NodeId>>,
+    parent: Option<XmlNodeId>,
+    pub written: Vec<XmlNodeId>,
+    pub included: Option<Vec<XmlNodeId>>,
     pub is_being_expanded: bool,
 }
 
 #[derive(Default)]
 pub(super) struct Document {
-    pub entries: Vec<Entry>,
+    pub entries: Vec<StoredElement>,
     pub files: Vec<File>,
     pub by_path: FxHashMap<PathBuf, usize>,
-    pub pointers: FxHashMap<(usize, String), Vec<NodeId>>,
+    pub pointers: FxHashMap<(usize, String), Vec<XmlNodeId>>,
     pub texts: FxHashMap<PathBuf, Text>,
     /// The nodes and bytes that includes have repeated.
     pub repeated: usize,
@@ -65,18 +65,18 @@ pub(super) struct Document {
 }
 
 impl Document {
-    pub fn node(&self, id: NodeId) -> Node<'_> {
-        Node { document: self, id }
+    pub fn node(&self, id: XmlNodeId) -> XmlNode<'_> {
+        XmlNode { document: self, id }
     }
 
-    pub fn children(&self, id: NodeId, view: View) -> &[NodeId] {
+    pub fn children(&self, id: XmlNodeId, view: View) -> &[XmlNodeId] {
         match &self.entries[id] {
-            Entry { included: Some(children), .. } if view == View::Included => children,
+            StoredElement { included: Some(children), .. } if view == View::Included => children,
             entry => &entry.written,
         }
     }
 
-    pub fn parent(&self, id: NodeId) -> Option<NodeId> {
+    pub fn parent(&self, id: XmlNodeId) -> Option<XmlNodeId> {
         self.entries[id].parent
     }
 
@@ -85,7 +85,7 @@ impl Document {
         self.add(text, Element { children: vec![root], ..Element::default() }, None);
     }
 
-    fn add(&mut self, source: &Text, element: Element, parent: Option<NodeId>) -> NodeId {
+    fn add(&mut self, source: &Text, element: Element, parent: Option<XmlNodeId>) -> XmlNodeId {
         let bytes = |text: Cow<str>| match text {
             _ if text.trim_ascii_start().is_empty() => Bytes::new(),
             Cow::Borrowed(text) => source.share(text),
@@ -93,7 +93,7 @@ impl Document {
         };
         let attributes = element.attributes.iter().filter(|a| !a.declares_namespace());
         let id = self.entries.len();
-        self.entries.push(Entry {
+        self.entries.push(StoredElement {
             tag: element.local_name().into(),
             attributes: attributes.map(|a| (a.local_name().into(), a.value.to_string())).collect(),
             text: bytes(element.text),
@@ -102,7 +102,7 @@ impl Document {
             line: element.line,
             text_place: Some((source.name.clone(), element.text_line)),
             parent,
-            ..Entry::default()
+            ..StoredElement::default()
         });
         let children = element.children.into_iter();
         self.entries[id].written =
@@ -113,13 +113,13 @@ impl Document {
 
 /// An element, with its includes carried out.
 #[derive(Clone, Copy)]
-pub(super) struct Node<'d> {
+pub(super) struct XmlNode<'d> {
     pub document: &'d Document,
-    pub id: NodeId,
+    pub id: XmlNodeId,
 }
 
-impl<'d> Node<'d> {
-    fn entry(self) -> &'d Entry {
+impl<'d> XmlNode<'d> {
+    fn entry(self) -> &'d StoredElement {
         &self.document.entries[self.id]
     }
 
@@ -164,8 +164,11 @@ impl<'d> Node<'d> {
         self.entry().text_place.as_ref().map_or((self.file(), 0), |(file, line)| (file, *line))
     }
 
-    pub fn children(self) -> impl Iterator<Item = Node<'d>> + Clone {
-        self.document.children(self.id, View::Included).iter().map(move |&id| Node { id, ..self })
+    pub fn children(self) -> impl Iterator<Item = XmlNode<'d>> + Clone {
+        self.document
+            .children(self.id, View::Included)
+            .iter()
+            .map(move |&id| XmlNode { id, ..self })
     }
 
     pub fn child(self, tag: &str) -> Option<Self> {
@@ -191,7 +194,7 @@ impl<'d> Node<'d> {
     }
 
     /// The node above the root element of this element's file.
-    pub fn top(self) -> NodeId {
+    pub fn top(self) -> XmlNodeId {
         self.document.files[self.entry().file].top
     }
 }

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 
-use super::connectivity::Block;
-use super::leaf::{self, Attribute, Set, Support};
+use super::connectivity::TopologyBlock;
+use super::leaf::{self, GridAttribute, Set, Support};
 use crate::array::{Data, Members, NumberKind};
 use crate::basis::{Basis, Shape};
 use crate::error::{Result, error};
@@ -18,9 +18,9 @@ use crate::mesh::{
 };
 
 /// Arrays in the order of their times, or one array without a time.
-pub(super) type Steps = Vec<(Option<f64>, Data)>;
+pub(super) type TimedArrays = Vec<(Option<f64>, Data)>;
 
-fn time_steps(mut steps: Steps) -> TimeSteps {
+fn time_steps(mut steps: TimedArrays) -> TimeSteps {
     let kind = steps.iter().map(|(_, data)| data.kind()).fold(NumberKind::Int, NumberKind::wider);
     let is_steady = steps.len() > 1 && steps.iter().all(|(_, data)| data.is_same(&steps[0].1));
     if is_steady || steps[0].0.is_none() && steps.len() == 1 {
@@ -38,7 +38,7 @@ fn layout(basis: Basis, map: Map, elements: Members, nodes: Data, width: usize) 
     Arc::new(Layout { template, elements, set: NodeSet::Nodes, nodes, scale_factors, notes })
 }
 
-fn nodal_layout(block: &Block) -> Arc<Layout> {
+fn nodal_layout(block: &TopologyBlock) -> Arc<Layout> {
     let term = |&node: &usize| vec![Term { node, label: Label::VALUE, scales: Vec::new() }];
     let map = Map::Nodal(block.columns.iter().map(term).collect());
     layout(block.basis.clone(), map, block.elements.clone(), block.nodes.clone(), block.width)
@@ -49,13 +49,13 @@ fn element_layout(basis: Basis, elements: Members) -> Arc<Layout> {
 }
 
 /// The cells of one dimension.
-struct Level {
+struct MeshOfDimension {
     mesh: Mesh,
     nodal: Vec<Arc<Layout>>,
     constant: Arc<Layout>,
 }
 
-fn levels(blocks: &[Block]) -> Vec<Level> {
+fn levels(blocks: &[TopologyBlock]) -> Vec<MeshOfDimension> {
     let level = |(dimension, chart): (usize, Shape)| {
         let blocks: Vec<_> =
             blocks.iter().filter(|block| block.basis.dimension() == dimension).collect();
@@ -66,7 +66,7 @@ fn levels(blocks: &[Block]) -> Vec<Level> {
         let shapes =
             by_shape.into_iter().map(|(shape, all)| (shape, Members::union(all))).collect();
         let elements = Members::union(blocks.iter().map(|block| &block.elements));
-        (!blocks.is_empty()).then(|| Level {
+        (!blocks.is_empty()).then(|| MeshOfDimension {
             nodal: blocks.iter().map(|block| nodal_layout(block)).collect(),
             constant: element_layout(Basis::constant(chart), elements.clone()),
             mesh: Mesh { dimension, elements, shapes, faces: Vec::new() },
@@ -79,7 +79,7 @@ fn levels(blocks: &[Block]) -> Vec<Level> {
         .collect()
 }
 
-impl Level {
+impl MeshOfDimension {
     fn field(
         &self,
         support: &Support,
@@ -138,8 +138,14 @@ impl Level {
     }
 }
 
-fn field(attribute: Attribute, steps: Steps, levels: &[Level], points: usize) -> Result<FieldData> {
-    let (Attribute { name, support, width, notes, .. }, values) = (attribute, time_steps(steps));
+fn field(
+    attribute: GridAttribute,
+    steps: TimedArrays,
+    levels: &[MeshOfDimension],
+    points: usize,
+) -> Result<FieldData> {
+    let (GridAttribute { name, support, width, notes, .. }, values) =
+        (attribute, time_steps(steps));
     let is_real = values.steps[0].kind() == NumberKind::Real;
     let mut field = FieldData {
         name,
@@ -164,9 +170,9 @@ fn field(attribute: Attribute, steps: Steps, levels: &[Level], points: usize) ->
 
 pub(super) fn region(
     path: String,
-    mesh: &leaf::Mesh,
-    coordinates: Steps,
-    attributes: impl Iterator<Item = (Attribute, Steps)>,
+    mesh: &leaf::LeafMesh,
+    coordinates: TimedArrays,
+    attributes: impl Iterator<Item = (GridAttribute, TimedArrays)>,
     sets: IndexMap<String, Set>,
 ) -> Result<Region> {
     let (levels, points, width) =
@@ -175,7 +181,7 @@ pub(super) fn region(
     if points > 0 {
         let (name, support) = (COORDINATES.into(), Support::Nodes(region.nodes.clone()));
         let geometry =
-            Attribute { name, support, width, values: Data::default(), notes: Vec::new() };
+            GridAttribute { name, support, width, values: Data::default(), notes: Vec::new() };
         region.fields.push(FieldData {
             role: Role::Coordinate,
             components: ["x", "y", "z"][..width].iter().map(|&name| name.into()).collect(),

@@ -3,23 +3,23 @@
 //! A `Uniform` item is left to `storage`. A `HyperSlab`, `Coordinates`, `Subset` or `Function` is
 //! made of the items within it, and is worked out only when its values are loaded.
 
-use super::document::Node;
+use super::document::XmlNode;
 use super::function;
-use super::item::{Item, Owner, is_item, sizes_in};
-use super::place::Place;
-use super::reader::Reader;
-use super::slab::{Selection, Slab};
+use super::item::{DataItem, Owner, is_item, sizes_in};
+use super::place::DocumentPlace;
+use super::reader::XdmfReader;
+use super::slab::{Hyperslab, Slab};
 use crate::array::{Data, NumberKind, Values};
 use crate::error::{Result, bail, error};
 use crate::limits::{self, Limit};
 
-impl<'d> Reader<'d> {
+impl<'d> XdmfReader<'d> {
     /// The items in an element. Those in a `Collection` or a `Tree` take its place.
-    pub fn items(&mut self, parent: Node<'d>, owner: &Owner) -> Result<Vec<Item>> {
+    pub fn items(&mut self, parent: XmlNode<'d>, owner: &Owner) -> Result<Vec<DataItem>> {
         let mut items = Vec::new();
         for child in parent.children().filter(|&child| is_item(child)) {
             let node = self.resolve(child)?;
-            let place = Place::of(node, &owner.what);
+            let place = DocumentPlace::of(node, &owner.what);
             let mut read = |reader: &mut Self| {
                 match node.keyword(&["ItemType", "Type"]).as_deref() {
                     Some("collection" | "tree") => {
@@ -36,19 +36,24 @@ impl<'d> Reader<'d> {
     }
 
     /// As `items`, where none may be short of values.
-    pub fn complete_items(&mut self, parent: Node<'d>, owner: &Owner) -> Result<Vec<Item>> {
-        self.items(parent, owner)?.into_iter().map(Item::complete).collect()
+    pub fn complete_items(&mut self, parent: XmlNode<'d>, owner: &Owner) -> Result<Vec<DataItem>> {
+        self.items(parent, owner)?.into_iter().map(DataItem::complete).collect()
     }
 
     /// The one item in an element.
-    pub fn only_item(&mut self, parent: Node<'d>, owner: &Owner) -> Result<Item> {
-        let found = <[Item; 1]>::try_from(self.items(parent, owner)?);
+    pub fn only_item(&mut self, parent: XmlNode<'d>, owner: &Owner) -> Result<DataItem> {
+        let found = <[DataItem; 1]>::try_from(self.items(parent, owner)?);
         let [item] =
             found.map_err(|all| error!(Read, "expected one DataItem, found {}", all.len()))?;
         Ok(item)
     }
 
-    fn item(&mut self, node: Node<'d>, owner: &Owner, place: &Place) -> Result<Item> {
+    fn item(
+        &mut self,
+        node: XmlNode<'d>,
+        owner: &Owner,
+        place: &DocumentPlace,
+    ) -> Result<DataItem> {
         if let Some(item) = self.known_items.get(&node.id) {
             return Ok(item.clone());
         }
@@ -82,16 +87,16 @@ impl<'d> Reader<'d> {
 
     fn derived(
         &mut self,
-        node: Node<'d>,
+        node: XmlNode<'d>,
         form: &str,
         declared: &[usize],
         owner: &Owner,
-        place: &Place,
-    ) -> Result<Item> {
+        place: &DocumentPlace,
+    ) -> Result<DataItem> {
         // A dataset that is still growing may be shorter than declared, and hold the selection.
-        let may_be_short = |part: &Item| form != "function" && part.slab.is_some();
+        let may_be_short = |part: &DataItem| form != "function" && part.slab.is_some();
         let parts = self.items(node, owner)?.into_iter();
-        let parts: Vec<Item> = parts
+        let parts: Vec<DataItem> = parts
             .map(|part| if may_be_short(&part) { Ok(part) } else { part.complete() })
             .collect::<Result<_>>()?;
         let mut item = match (form, &parts[..]) {
@@ -101,11 +106,11 @@ impl<'d> Reader<'d> {
                 let names: Vec<_> = names.map(str::trim).filter(|name| !name.is_empty()).collect();
                 let arguments = parts.iter().map(|part| part.data.clone()).collect();
                 let data = function::apply(text, &names, arguments)?;
-                Item::new(place.watch(data.clone()), vec![data.len()], place)
+                DataItem::new(place.watch(data.clone()), vec![data.len()], place)
             }
             ("subset", [.., source]) => {
                 let (start, stride) = (sizes_in(node, &["Starts"])?, sizes_in(node, &["Strides"])?);
-                self.select(source, Selection { start, stride, count: declared.to_vec() }, place)?
+                self.select(source, Hyperslab { start, stride, count: declared.to_vec() }, place)?
             }
             ("hyperslab", [rows, source]) if !is_list_of_points(rows, source, declared) => {
                 let numbers = rows.indices()?;
@@ -120,13 +125,13 @@ impl<'d> Reader<'d> {
                     |row: usize| numbers[row * numbers.len() / 3..][..numbers.len() / 3].to_vec();
                 self.select(
                     source,
-                    Selection { start: row(0), stride: row(1), count: row(2) },
+                    Hyperslab { start: row(0), stride: row(1), count: row(2) },
                     place,
                 )?
             }
             ("hyperslab" | "coordinates" | "coordinate", [points, source]) => {
                 let data = pick_points(points, source)?;
-                Item::new(data.clone(), vec![data.len()], place)
+                DataItem::new(data.clone(), vec![data.len()], place)
             }
             ("hyperslab" | "coordinates" | "coordinate" | "subset", _) => {
                 bail!(Read, "a selection needs two DataItems, and has {}", parts.len())
@@ -143,7 +148,12 @@ impl<'d> Reader<'d> {
         Ok(item)
     }
 
-    fn select(&mut self, source: &Item, selection: Selection, place: &Place) -> Result<Item> {
+    fn select(
+        &mut self,
+        source: &DataItem,
+        selection: Hyperslab,
+        place: &DocumentPlace,
+    ) -> Result<DataItem> {
         let shape = source.shape_of_rank(selection.count.len());
         selection.check(&shape)?;
         match source.slab.as_deref().filter(|slab| slab.selection.count == shape) {
@@ -153,19 +163,19 @@ impl<'d> Reader<'d> {
             ),
             None => {
                 let count = selection.count.clone();
-                Ok(Item::new(selection.apply(source.data.clone(), shape)?, count, place))
+                Ok(DataItem::new(selection.apply(source.data.clone(), shape)?, count, place))
             }
         }
     }
 }
 
 /// The format's own example of `Coordinates` calls itself a `HyperSlab`.
-fn is_list_of_points(rows: &Item, source: &Item, declared: &[usize]) -> bool {
+fn is_list_of_points(rows: &DataItem, source: &DataItem, declared: &[usize]) -> bool {
     matches!(rows.shape[..], [count, rank] if count != 3 && rank != 3
         && rank == source.declared.len() && declared == [count])
 }
 
-fn pick_points(points: &Item, source: &Item) -> Result<Data> {
+fn pick_points(points: &DataItem, source: &DataItem) -> Result<Data> {
     let shape = source.shape_of_rank(match points.shape[..] {
         [_, rank] => rank,
         _ => source.declared.len(),

@@ -119,18 +119,19 @@ pub(super) fn apply(text: &str, names: &[&str], arguments: Vec<Data>) -> Result<
     let (_, expression) = all_consuming(delimited(multispace0, list, multispace0))
         .parse(text)
         .map_err(|_| error!(Read, "cannot make sense of the function {text:?}"))?;
-    let scope = Scope { names: names.iter().map(|&name| name.into()).collect(), arguments };
+    let scope =
+        ExpressionScope { names: names.iter().map(|&name| name.into()).collect(), arguments };
     let (len, kind) = scope.form(&expression)?;
     let Some(len) = len else { return Ok(scope.compute(&expression)?.to_kind(kind)?.into()) };
     Ok(Data::lazy(len, kind, move || scope.compute(&expression)))
 }
 
-struct Scope {
+struct ExpressionScope {
     names: Vec<String>,
     arguments: Vec<Data>,
 }
 
-impl Scope {
+impl ExpressionScope {
     fn argument(&self, name: &str) -> Result<&Data> {
         let position = match name.strip_prefix('$') {
             Some(digits) => digits.parse().ok(),

@@ -4,26 +4,27 @@
 //! origin and spacing of a structured grid. Those forms are expanded when the array is loaded.
 
 use super::connectivity::expect_identifiers;
-use super::document::Node;
-use super::item::{Item, Owner};
-use super::leaf::Points;
-use super::place::Place;
-use super::reader::Reader;
+use super::document::XmlNode;
+use super::item::{DataItem, Owner};
+use super::leaf::LeafPoints;
+use super::place::DocumentPlace;
+use super::reader::XdmfReader;
 use crate::array::{Data, NumberKind, parse_text};
 use crate::error::{Result, bail};
 use crate::format::xdmf::arrays::{by_rows, interlace};
 use crate::limits::{self, Limit};
 
-impl<'d> Reader<'d> {
+impl<'d> XdmfReader<'d> {
     /// `structure` is what a structured topology says of the numbers of points.
     pub fn points(
         &mut self,
-        node: Node<'d>,
+        node: XmlNode<'d>,
         structure: Option<Vec<usize>>,
         owner: &Owner,
-    ) -> Result<Points> {
+    ) -> Result<LeafPoints> {
         let kind = node.get(&["GeometryType", "Type"]).unwrap_or("XYZ").to_ascii_uppercase();
-        let (items, place) = (self.complete_items(node, owner)?, Place::of(node, &owner.what));
+        let (items, place) =
+            (self.complete_items(node, owner)?, DocumentPlace::of(node, &owner.what));
         let mut arrays: Vec<Data> = items.iter().map(|item| item.data.clone()).collect();
         let mut points = match (kind.as_str(), &items[..], structure) {
             ("XYZ" | "XY" | "X", [item], structure) => {
@@ -36,7 +37,7 @@ impl<'d> Reader<'d> {
                         format!("the type is {kind}, but there are {} arrays", items.len()),
                     );
                 }
-                Points::new(separate(arrays.clone())?, items.len(), structure)
+                LeafPoints::new(separate(arrays.clone())?, items.len(), structure)
             }
             ("VXVYVZ" | "VXVY", [_, _] | [_, _, _], Some(counts)) => {
                 self.axes(&items, &counts, &place)?
@@ -92,10 +93,10 @@ impl<'d> Reader<'d> {
 
     fn interlaced(
         &mut self,
-        item: &Item,
+        item: &DataItem,
         said: usize,
         structure: Option<Vec<usize>>,
-    ) -> Result<Points> {
+    ) -> Result<LeafPoints> {
         let count = structure.as_ref().map(|counts| counts.iter().product::<usize>());
         let width = match (count, &item.shape[..]) {
             (Some(count), _) => {
@@ -120,11 +121,16 @@ impl<'d> Reader<'d> {
             let message = format!("an array of {shape:?} is read as {points} rows of {width}");
             self.warn(&item.place, message);
         }
-        Ok(Points::new(item.data.clone(), width, structure))
+        Ok(LeafPoints::new(item.data.clone(), width, structure))
     }
 
-    fn axes(&mut self, items: &[Item], said: &[usize], place: &Place) -> Result<Points> {
-        let counts: Vec<usize> = items.iter().map(Item::len).collect();
+    fn axes(
+        &mut self,
+        items: &[DataItem],
+        said: &[usize],
+        place: &DocumentPlace,
+    ) -> Result<LeafPoints> {
+        let counts: Vec<usize> = items.iter().map(DataItem::len).collect();
         let extended =
             |counts: &[usize]| counts.iter().copied().filter(|&n| n != 1).collect::<Vec<_>>();
         let (found, declared) = (extended(&counts), extended(said));
@@ -159,8 +165,8 @@ fn separate(arrays: Vec<Data>) -> Result<Data> {
 }
 
 /// An origin and a spacing, each in the order z, y, x.
-fn spaced(items: &[Item], mut counts: Vec<usize>) -> Result<Points> {
-    let len: usize = items.iter().map(Item::len).sum();
+fn spaced(items: &[DataItem], mut counts: Vec<usize>) -> Result<LeafPoints> {
+    let len: usize = items.iter().map(DataItem::len).sum();
     let width = len / 2;
     let is_even = matches!(len, 2 | 4 | 6) && (items.len() == 1 || items[0].len() == width);
     if !is_even || counts.iter().skip(width).any(|&count| count != 1) {
@@ -186,7 +192,7 @@ fn spaced(items: &[Item], mut counts: Vec<usize>) -> Result<Points> {
 fn lattice<F: Fn(usize, usize) -> f64>(
     counts: Vec<usize>,
     prepare: impl Fn() -> Result<F> + Send + Sync + 'static,
-) -> Points {
+) -> LeafPoints {
     let (width, sizes) = (counts.len(), counts.clone());
     let coordinates = by_rows(counts.iter().product(), width, NumberKind::Real, move |rows| {
         Limit::UnbackedValues.check(rows.len() * width, "a structured grid's coordinates")?;
@@ -207,5 +213,5 @@ fn lattice<F: Fn(usize, usize) -> f64>(
         }
         Ok(values.into())
     });
-    Points::new(coordinates, width, Some(counts))
+    LeafPoints::new(coordinates, width, Some(counts))
 }

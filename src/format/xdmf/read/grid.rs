@@ -7,12 +7,12 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::connectivity::Cells;
-use super::document::Node;
+use super::connectivity::LeafCells;
+use super::document::XmlNode;
 use super::item::{Owner, is_item};
-use super::leaf::{Contents, Mesh};
-use super::place::Place;
-use super::reader::Reader;
+use super::leaf::{LeafContents, LeafMesh};
+use super::place::DocumentPlace;
+use super::reader::XdmfReader;
 use super::regions::Track;
 use super::time::Time;
 use super::topology::structure;
@@ -27,13 +27,13 @@ struct Surroundings<'d> {
     step: Option<usize>,
     temporal: Option<usize>,
     /// A collection's own topology, geometry and attributes.
-    shared: Vec<Node<'d>>,
+    shared: Vec<XmlNode<'d>>,
 }
 
 /// For each temporal collection, how many leaves its current step has had.
 type Slots = FxHashMap<usize, usize>;
 
-fn label(node: Node) -> String {
+fn label(node: XmlNode) -> String {
     match node.name() {
         "" => format!("the grid at line {}", node.line()),
         name => format!("grid {name:?}"),
@@ -42,9 +42,9 @@ fn label(node: Node) -> String {
 
 /// The grids in an element. Included documents bring their own `Xdmf` and `Domain` along.
 fn grids_in<'d>(
-    reader: &mut Reader<'d>,
-    node: Node<'d>,
-    grids: &mut Vec<Node<'d>>,
+    reader: &mut XdmfReader<'d>,
+    node: XmlNode<'d>,
+    grids: &mut Vec<XmlNode<'d>>,
     kept: &mut Collection,
 ) -> Result<()> {
     kept.kept.extend(reader.information(node)?);
@@ -62,9 +62,9 @@ fn grids_in<'d>(
     Ok(())
 }
 
-impl<'d> Reader<'d> {
+impl<'d> XdmfReader<'d> {
     /// Reads every grid below `top` into the regions.
-    pub fn outline(&mut self, top: Node<'d>) -> Result<Collection> {
+    pub fn outline(&mut self, top: XmlNode<'d>) -> Result<Collection> {
         let (mut domain, mut grids) = (Collection::default(), Vec::new());
         grids_in(self, top, &mut grids, &mut domain)?;
         let mut around = Surroundings::default();
@@ -78,7 +78,10 @@ impl<'d> Reader<'d> {
         }
         if domain.grids.is_empty() {
             let root = top.children().next().unwrap_or(top);
-            self.warn(&Place::of(root, &"the document".into()), "there is no grid in it".into());
+            self.warn(
+                &DocumentPlace::of(root, &"the document".into()),
+                "there is no grid in it".into(),
+            );
         }
         self.regions.date_static_leaves(&mut domain);
         Ok(domain)
@@ -86,7 +89,7 @@ impl<'d> Reader<'d> {
 
     fn grid(
         &mut self,
-        node: Node<'d>,
+        node: XmlNode<'d>,
         around: &Surroundings<'d>,
         slots: &mut Slots,
     ) -> Result<Grid> {
@@ -110,12 +113,12 @@ impl<'d> Reader<'d> {
             reader.collection(target, grouping, around, slots).map(Grid::Collection)
         };
         self.inside(target, &mut read)
-            .map_err(|error| Place::of(target, &what.into()).locate(error))
+            .map_err(|error| DocumentPlace::of(target, &what.into()).locate(error))
     }
 
     fn collection(
         &mut self,
-        node: Node<'d>,
+        node: XmlNode<'d>,
         grouping: Grouping,
         around: &Surroundings<'d>,
         slots: &mut Slots,
@@ -145,7 +148,7 @@ impl<'d> Reader<'d> {
                 "Attribute" | "Set" => {
                     let what = format!("{} {:?}", child.tag().to_lowercase(), child.name());
                     let message = "it is left out, because a collection has no points or cells";
-                    self.warn(&Place::of(child, &what.into()), message.into());
+                    self.warn(&DocumentPlace::of(child, &what.into()), message.into());
                 }
                 _ => {}
             }
@@ -171,12 +174,12 @@ impl<'d> Reader<'d> {
     /// `node` is `target`, or refers to it and may add to it.
     fn leaf(
         &mut self,
-        node: Node<'d>,
-        target: Node<'d>,
+        node: XmlNode<'d>,
+        target: XmlNode<'d>,
         around: &Surroundings<'d>,
         slots: &mut Slots,
     ) -> Result<Leaf> {
-        let (what, mut contents) = (label(target), Contents::default());
+        let (what, mut contents) = (label(target), LeafContents::default());
         let own = if node.child("Time").is_some() { node } else { target };
         let time = match self.time(own, None, &what)? {
             Some(Time::Single(time)) => Some(time),
@@ -209,14 +212,14 @@ impl<'d> Reader<'d> {
             let region = &contents.leaf.region;
             let message =
                 format!("an earlier step has the same time, so this one is in region {region:?}");
-            let warning =
-                Place::of(target, &what.into()).locate(crate::error::error!(Read, "{message}"));
+            let warning = DocumentPlace::of(target, &what.into())
+                .locate(crate::error::error!(Read, "{message}"));
             self.warn_once("repeated time".into(), warning.into());
         }
         Ok(contents.leaf)
     }
 
-    fn mesh(&mut self, grid: Node<'d>, shared: &[Node<'d>]) -> Result<Mesh> {
+    fn mesh(&mut self, grid: XmlNode<'d>, shared: &[XmlNode<'d>]) -> Result<LeafMesh> {
         if grid.keyword(&["GridType", "Type"]).is_some_and(|kind| kind == "subset") {
             return self.subset(grid, shared);
         }
@@ -224,14 +227,14 @@ impl<'d> Reader<'d> {
             let node = grid.child(tag).or_else(|| shared.iter().copied().find(|node| node.is(tag)));
             let owner = Owner::new(format!("the {} of {}", tag.to_lowercase(), label(grid)));
             let node = node.map(|node| self.resolve(node)).transpose()?;
-            Result::Ok(node.map(|node| (node, Place::of(node, &owner.what), owner)))
+            Result::Ok(node.map(|node| (node, DocumentPlace::of(node, &owner.what), owner)))
         };
         let (topology, geometry) = (find("Topology")?, find("Geometry")?);
         let Some((node, place, owner)) = geometry else {
             if topology.is_some() || grid.child("Attribute").is_some() {
                 bail!(Read, "expected a Geometry");
             }
-            return Ok(Mesh::default());
+            return Ok(LeafMesh::default());
         };
         let counts =
             topology.as_ref().map(|(node, place, _)| structure(*node).map_err(|e| place.locate(e)));
@@ -239,16 +242,16 @@ impl<'d> Reader<'d> {
         let points = points.map_err(|error| place.locate(error))?;
         let Some((node, place, owner)) = topology else {
             self.warn(&place, "there is no Topology, so the grid has points and no cells".into());
-            return Ok(Mesh { points, cells: Arc::default() });
+            return Ok(LeafMesh { points, cells: Arc::default() });
         };
         let cells = match &points.structure {
-            Some(counts) => Cells::structured(counts).map(Arc::new),
+            Some(counts) => LeafCells::structured(counts).map(Arc::new),
             None => self.cells(node, points.count, &owner),
         };
-        Ok(Mesh { points, cells: cells.map_err(|error| place.locate(error))? })
+        Ok(LeafMesh { points, cells: cells.map_err(|error| place.locate(error))? })
     }
 
-    fn subset(&mut self, grid: Node<'d>, shared: &[Node<'d>]) -> Result<Mesh> {
+    fn subset(&mut self, grid: XmlNode<'d>, shared: &[XmlNode<'d>]) -> Result<LeafMesh> {
         let Some(whole) = grid.child("Grid") else { bail!(Read, "a Subset needs a Grid") };
         let whole = self.resolve(whole)?;
         if whole.keyword(&["GridType"]).is_some_and(|kind| kind == "collection" || kind == "tree") {
@@ -265,7 +268,7 @@ impl<'d> Reader<'d> {
             None | Some("dataitem") => {
                 let owner = Owner::new(format!("the cells of {}", label(grid)));
                 let positions = self.only_item(grid, &owner)?.complete()?.indices()?;
-                Ok(Mesh { cells: Arc::new(mesh.cells.subset(&positions)?), ..mesh })
+                Ok(LeafMesh { cells: Arc::new(mesh.cells.subset(&positions)?), ..mesh })
             }
             Some(other) => {
                 bail!(Unsupported, "expected All or DataItem as the Section, found {other:?}")

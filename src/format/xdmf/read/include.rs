@@ -5,7 +5,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::document::{Document, NodeId, TOP, View};
+use super::document::{Document, TOP, View, XmlNodeId};
 use super::xpath;
 use crate::error::{Error, ErrorKind, Result, bail};
 use crate::format::xml::{self, Element};
@@ -29,7 +29,7 @@ impl Document {
     }
 
     /// Carries out the includes in an element and below it.
-    fn expand(&mut self, id: NodeId, mut depth: Depth) -> Result<()> {
+    fn expand(&mut self, id: XmlNodeId, mut depth: Depth) -> Result<()> {
         if self.entries[id].included.is_some() {
             return Ok(());
         }
@@ -66,7 +66,7 @@ impl Document {
         Ok(())
     }
 
-    fn blame(&self, include: NodeId, error: Error) -> Error {
+    fn blame(&self, include: XmlNodeId, error: Error) -> Error {
         let node = self.node(include);
         let target = ["href", "xpointer"].map(|name| node.get(&[name])).into_iter().flatten();
         let what = format!("cannot include {:?}", target.collect::<Vec<_>>().join("#"));
@@ -76,7 +76,7 @@ impl Document {
         }
     }
 
-    fn locate(&mut self, include: NodeId, href: &str) -> Result<PathBuf> {
+    fn locate(&mut self, include: XmlNodeId, href: &str) -> Result<PathBuf> {
         let path = self.node(include).folder().resolve(href)?;
         Ok(path.canonicalize().unwrap_or(path))
     }
@@ -93,7 +93,7 @@ impl Document {
         Limit::Expansion.check(self.repeated, "what the includes repeat")
     }
 
-    fn include_text(&mut self, include: NodeId) -> Result<Text> {
+    fn include_text(&mut self, include: XmlNodeId) -> Result<Text> {
         let Some(href) = self.node(include).get(&["href"]).map(String::from) else {
             bail!(Read, "an include of text needs an href");
         };
@@ -109,7 +109,7 @@ impl Document {
     }
 
     /// The elements that stand in the place of an include.
-    fn include(&mut self, include: NodeId, mut depth: Depth) -> Result<Vec<NodeId>> {
+    fn include(&mut self, include: XmlNodeId, mut depth: Depth) -> Result<Vec<XmlNodeId>> {
         depth.includes += 1;
         Limit::IncludeDepth.check(depth.includes, "the nesting of includes")?;
         if std::mem::replace(&mut self.entries[include].is_being_expanded, true) {
@@ -137,7 +137,7 @@ impl Document {
         Ok(nodes)
     }
 
-    fn targets(&mut self, include: NodeId, depth: Depth) -> Result<Vec<NodeId>> {
+    fn targets(&mut self, include: XmlNodeId, depth: Depth) -> Result<Vec<XmlNodeId>> {
         let node = self.node(include);
         let [href, pointer] = ["href", "xpointer"].map(|name| node.get(&[name]).map(String::from));
         // The draft of 2001 put the pointer into the href.
@@ -170,7 +170,7 @@ impl Document {
         Ok(found)
     }
 
-    fn open(&mut self, include: NodeId, href: &str, depth: Depth) -> Result<usize> {
+    fn open(&mut self, include: XmlNodeId, href: &str, depth: Depth) -> Result<usize> {
         let path = self.locate(include, href)?;
         if let Some(&file) = self.by_path.get(&path) {
             return Ok(file);
@@ -183,7 +183,7 @@ impl Document {
         Ok(file)
     }
 
-    fn point(&self, top: NodeId, view: View, pointer: &str) -> Result<Vec<NodeId>> {
+    fn point(&self, top: XmlNodeId, view: View, pointer: &str) -> Result<Vec<XmlNodeId>> {
         let inside = |scheme| pointer.strip_prefix(scheme)?.strip_suffix(')');
         let path = match (inside("xpointer("), inside("element(")) {
             (Some(path), _) => path.to_owned(),

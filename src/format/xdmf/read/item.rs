@@ -5,8 +5,8 @@
 
 use std::sync::Arc;
 
-use super::document::Node;
-use super::place::Place;
+use super::document::XmlNode;
+use super::place::DocumentPlace;
 use super::slab::Slab;
 use crate::array::Data;
 use crate::error::{Result, error};
@@ -14,7 +14,7 @@ use crate::io::number::parse_integer;
 
 /// An array, which may still be on disk.
 #[derive(Clone)]
-pub(super) struct Item {
+pub(super) struct DataItem {
     pub data: Data,
     /// The sizes of the axes, as far as the data tell them. Their product is the array's length.
     pub shape: Vec<usize>,
@@ -22,13 +22,13 @@ pub(super) struct Item {
     pub declared: Vec<usize>,
     pub slab: Option<Arc<Slab>>,
     pub is_in_memory: bool,
-    pub place: Place,
+    pub place: DocumentPlace,
     /// How many items are read to load this one, and how deep they are nested.
     pub cost: (usize, usize),
 }
 
-impl Item {
-    pub fn new(data: Data, shape: Vec<usize>, place: &Place) -> Self {
+impl DataItem {
+    pub fn new(data: Data, shape: Vec<usize>, place: &DocumentPlace) -> Self {
         let (declared, place) = (shape.clone(), place.clone());
         Self { data, shape, declared, slab: None, is_in_memory: false, place, cost: (1, 1) }
     }
@@ -92,10 +92,10 @@ pub(super) fn sizes(text: &str) -> Result<Vec<usize>> {
 }
 
 /// The counts in the first of these attributes, or none.
-pub(super) fn sizes_in(node: Node, names: &[&str]) -> Result<Vec<usize>> {
+pub(super) fn sizes_in(node: XmlNode, names: &[&str]) -> Result<Vec<usize>> {
     sizes(node.get(names).unwrap_or_default()).map_err(|error| error.context(names[0]))
 }
 
-pub(super) fn is_item(node: Node) -> bool {
+pub(super) fn is_item(node: XmlNode) -> bool {
     matches!(node.tag(), "DataItem" | "DataStructure" | "DataTransform" | "Function" | "Subset")
 }

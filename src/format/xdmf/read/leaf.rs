@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 
-use super::connectivity::Cells;
+use super::connectivity::LeafCells;
 use crate::array::{Data, Members, NumberKind};
 use crate::error::Result;
 use crate::format::xdmf::arrays::{are_equal, as_kind};
@@ -15,7 +15,7 @@ use crate::format::xdmf::outline::Leaf;
 use crate::mesh::Notes;
 
 #[derive(Clone, Default)]
-pub(super) struct Points {
+pub(super) struct LeafPoints {
     pub count: usize,
     pub width: usize,
     /// `[point][coordinate]`
@@ -26,7 +26,7 @@ pub(super) struct Points {
     pub recipe: (String, Vec<Data>),
 }
 
-impl Points {
+impl LeafPoints {
     pub fn new(coordinates: Data, width: usize, structure: Option<Vec<usize>>) -> Self {
         let (count, coordinates) =
             (coordinates.len() / width, as_kind(&coordinates, NumberKind::Real));
@@ -48,9 +48,9 @@ impl Points {
 }
 
 #[derive(Clone, Default)]
-pub(super) struct Mesh {
-    pub points: Points,
-    pub cells: Arc<Cells>,
+pub(super) struct LeafMesh {
+    pub points: LeafPoints,
+    pub cells: Arc<LeafCells>,
 }
 
 /// What an attribute's rows belong to.
@@ -67,7 +67,7 @@ pub(super) enum Support {
 }
 
 #[derive(Clone)]
-pub(super) struct Attribute {
+pub(super) struct GridAttribute {
     /// The name of its field.
     pub name: String,
     pub support: Support,
@@ -84,9 +84,9 @@ pub(super) struct Set {
 
 /// What a leaf grid has on its mesh.
 #[derive(Default)]
-pub(super) struct Contents {
+pub(super) struct LeafContents {
     pub leaf: Leaf,
-    pub attributes: Vec<Attribute>,
+    pub attributes: Vec<GridAttribute>,
     pub sets: IndexMap<String, Set>,
     pub field_names: Names,
     /// A set of nodes and a set of cells may share a name, and then make one group.
@@ -94,9 +94,9 @@ pub(super) struct Contents {
     cell_set_names: Names,
 }
 
-impl Contents {
+impl LeafContents {
     /// Returns the name that its field gets.
-    pub fn add_attribute(&mut self, mut attribute: Attribute) -> String {
+    pub fn add_attribute(&mut self, mut attribute: GridAttribute) -> String {
         attribute.name = self.field_names.claim(&attribute.name, "attribute");
         let name = attribute.name.clone();
         self.attributes.push(attribute);

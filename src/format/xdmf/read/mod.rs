@@ -29,7 +29,7 @@ mod xpath;
 use std::path::PathBuf;
 
 use self::document::{Document, TOP};
-use self::reader::Reader;
+use self::reader::XdmfReader;
 use crate::error::{Diagnostic, Result};
 use crate::format::xml::Element;
 use crate::io::folder::Folder;
@@ -51,7 +51,7 @@ pub(crate) fn read(
     let mut document = Document::new(text, root, folder).map_err(|e| e.at(text.name.clone(), 0))?;
     warnings.append(&mut document.warnings);
     inputs.append(&mut document.inputs);
-    let mut reader = Reader::new(&document);
+    let mut reader = XdmfReader::new(&document);
     let outline = reader.outline(document.node(TOP));
     warnings.extend(reader.warnings.into_values().chain(reader.half_used_files.into_values()));
     inputs.extend(reader.inputs);

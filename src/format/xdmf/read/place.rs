@@ -4,20 +4,20 @@
 
 use std::sync::Arc;
 
-use super::document::Node;
+use super::document::XmlNode;
 use crate::array::Data;
 use crate::error::Error;
 
 /// Where something stands in a document, and what messages call it.
 #[derive(Clone)]
-pub(super) struct Place {
+pub(super) struct DocumentPlace {
     file: Arc<str>,
     line: u64,
     pub what: Arc<str>,
 }
 
-impl Place {
-    pub fn of(node: Node, what: &Arc<str>) -> Self {
+impl DocumentPlace {
+    pub fn of(node: XmlNode, what: &Arc<str>) -> Self {
         Self { file: node.file().clone(), line: node.line(), what: what.clone() }
     }
 

@@ -9,12 +9,12 @@ use std::sync::Arc;
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::connectivity::{Cells, Key};
-use super::document::{Document, Node, NodeId};
-use super::item::{Item, is_item};
-use super::place::Place;
+use super::connectivity::{LeafCells, TopologyKey};
+use super::document::{Document, XmlNode, XmlNodeId};
+use super::item::{DataItem, is_item};
+use super::place::DocumentPlace;
 use super::regions::Regions;
-use super::slab::Selection;
+use super::slab::Hyperslab;
 use super::xpath;
 use crate::array::{Data, hdf5};
 use crate::error::{Diagnostic, Error, ErrorKind, Result, bail, error};
@@ -23,7 +23,7 @@ use crate::limits::Limit;
 /// Reading an element once more counts as this many nodes of expansion, for the memory it takes.
 const VISIT_COST: usize = 64;
 
-pub(super) struct Reader<'d> {
+pub(super) struct XdmfReader<'d> {
     pub document: &'d Document,
     pub regions: Regions,
     /// By a key that the same fault has in every step of a temporal collection.
@@ -32,19 +32,19 @@ pub(super) struct Reader<'d> {
     pub half_used_files: IndexMap<PathBuf, Diagnostic>,
     pub inputs: IndexSet<PathBuf>,
     /// Keeps the latest HDF5 file open, since the next item is likely to be in it too.
-    pub open_dataset: Option<hdf5::Dataset>,
-    references: FxHashMap<(NodeId, &'d str), Node<'d>>,
-    pub known_items: FxHashMap<NodeId, Item>,
-    pub known_slabs: FxHashMap<(PathBuf, String, Selection), Data>,
-    pub known_cells: FxHashMap<Key, Arc<Cells>>,
+    pub open_dataset: Option<hdf5::Hdf5Dataset>,
+    references: FxHashMap<(XmlNodeId, &'d str), XmlNode<'d>>,
+    pub known_items: FxHashMap<XmlNodeId, DataItem>,
+    pub known_slabs: FxHashMap<(PathBuf, String, Hyperslab), Data>,
+    pub known_cells: FxHashMap<TopologyKey, Arc<LeafCells>>,
     /// The elements being read, outermost first.
-    ancestors: Vec<NodeId>,
-    visited: FxHashSet<NodeId>,
+    ancestors: Vec<XmlNodeId>,
+    visited: FxHashSet<XmlNodeId>,
     repeated: usize,
     pub temporal_count: usize,
 }
 
-impl<'d> Reader<'d> {
+impl<'d> XdmfReader<'d> {
     pub fn new(document: &'d Document) -> Self {
         Self {
             document,
@@ -65,7 +65,7 @@ impl<'d> Reader<'d> {
     }
 
     /// Warns, at the first place that the message applies to.
-    pub fn warn(&mut self, place: &Place, message: String) {
+    pub fn warn(&mut self, place: &DocumentPlace, message: String) {
         let warning = place.locate(Error::new(ErrorKind::Read, message.as_str()));
         self.warn_once(message, warning.into());
     }
@@ -75,10 +75,10 @@ impl<'d> Reader<'d> {
     }
 
     /// The element that `node` stands for, which is itself unless it has a `Reference`.
-    pub fn resolve(&mut self, start: Node<'d>) -> Result<Node<'d>> {
+    pub fn resolve(&mut self, start: XmlNode<'d>) -> Result<XmlNode<'d>> {
         let (mut node, mut passed) = (start, Vec::new());
         while let Some(path) = node.reference() {
-            let here = |error: Error| Place::of(node, &node.tag().into()).locate(error);
+            let here = |error: Error| DocumentPlace::of(node, &node.tag().into()).locate(error);
             if passed.contains(&node.id) {
                 return Err(here(error!(Cycle, "the reference {path:?} is part of a loop")));
             }
@@ -106,7 +106,7 @@ impl<'d> Reader<'d> {
     /// Runs `read` on an element, which must not lead back to itself.
     pub fn inside<T>(
         &mut self,
-        node: Node,
+        node: XmlNode,
         read: &mut dyn FnMut(&mut Self) -> Result<T>,
     ) -> Result<T> {
         if self.ancestors.contains(&node.id) {
@@ -121,7 +121,7 @@ impl<'d> Reader<'d> {
     }
 
     /// Bounds how often includes and references can have an element read again.
-    pub fn count_visit(&mut self, node: Node) -> Result<()> {
+    pub fn count_visit(&mut self, node: XmlNode) -> Result<()> {
         if !self.visited.insert(node.id) {
             self.repeated += VISIT_COST + node.children().count() + node.text().len() / 16;
         }

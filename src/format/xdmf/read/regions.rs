@@ -6,8 +6,8 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
-use super::fields::{self, Steps};
-use super::leaf::{Attribute, Contents, Mesh, Points, Set};
+use super::fields::{self, TimedArrays};
+use super::leaf::{GridAttribute, LeafContents, LeafMesh, LeafPoints, Set};
 use crate::array::Data;
 use crate::error::Result;
 use crate::format::xdmf::names::Names;
@@ -31,20 +31,20 @@ fn moment(time: Option<f64>) -> Moment {
 
 type Timed<T> = BTreeMap<Moment, (Option<f64>, T)>;
 
-fn steps<T>(timed: Timed<T>, data: impl Fn(T) -> Data) -> Steps {
+fn steps<T>(timed: Timed<T>, data: impl Fn(T) -> Data) -> TimedArrays {
     timed.into_values().map(|(time, step)| (time, data(step))).collect()
 }
 
 /// A region whose grids are still being read.
-struct Draft {
+struct RegionDraft {
     path: String,
-    mesh: Mesh,
+    mesh: LeafMesh,
     /// The points of each grid that has a time.
-    points: Timed<Points>,
+    points: Timed<LeafPoints>,
     /// The time of the first such grid, whose points are those of the grids without a time.
     first_time: Option<f64>,
     is_moving: bool,
-    attributes: IndexMap<String, (Attribute, Timed<Data>)>,
+    attributes: IndexMap<String, (GridAttribute, Timed<Data>)>,
     sets: IndexMap<String, Set>,
 }
 
@@ -55,10 +55,10 @@ enum Fit {
     Moved,
 }
 
-impl Draft {
-    fn has_room(&self, contents: &Contents) -> bool {
+impl RegionDraft {
+    fn has_room(&self, contents: &LeafContents) -> bool {
         let at = moment(contents.leaf.time);
-        let has_room = |new: &Attribute| {
+        let has_room = |new: &GridAttribute| {
             self.attributes.get(&new.name).is_none_or(|(old, steps)| {
                 let is_alike = (&old.support, old.values.len(), old.width)
                     == (&new.support, new.values.len(), new.width);
@@ -77,8 +77,8 @@ impl Draft {
     }
 
     /// Points may move only along a track.
-    fn fit(&self, mesh: &Mesh, contents: &Contents, may_move: bool) -> Result<Fit> {
-        let size = |mesh: &Mesh| (mesh.points.count, mesh.points.width, mesh.cells.count);
+    fn fit(&self, mesh: &LeafMesh, contents: &LeafContents, may_move: bool) -> Result<Fit> {
+        let size = |mesh: &LeafMesh| (mesh.points.count, mesh.points.width, mesh.cells.count);
         if size(&self.mesh) != size(mesh) || !self.has_room(contents) {
             return Ok(Fit::No);
         }
@@ -104,7 +104,7 @@ impl Draft {
         Ok(Fit::No)
     }
 
-    fn take(&mut self, points: Points, contents: &mut Contents) {
+    fn take(&mut self, points: LeafPoints, contents: &mut LeafContents) {
         let (time, at) = (contents.leaf.time, moment(contents.leaf.time));
         if time.is_some() {
             self.first_time = self.first_time.or(time);
@@ -137,7 +137,7 @@ impl Draft {
 
 #[derive(Default)]
 pub(super) struct Regions {
-    drafts: Vec<Draft>,
+    drafts: Vec<RegionDraft>,
     paths: Names,
     /// The first and the latest region of each track.
     tracks: FxHashMap<Track, [usize; 2]>,
@@ -150,8 +150,8 @@ impl Regions {
     /// temporal collection because another step has its time.
     pub fn add(
         &mut self,
-        mesh: Mesh,
-        contents: &mut Contents,
+        mesh: LeafMesh,
+        contents: &mut LeafContents,
         track: Option<Track>,
     ) -> Result<bool> {
         let own =
@@ -177,7 +177,7 @@ impl Regions {
             alike.push(index);
             // The characters that separate the parts of a path or of an object's name are replaced.
             let name = contents.leaf.name.trim().replace(['/', '.'], "_");
-            self.drafts.push(Draft {
+            self.drafts.push(RegionDraft {
                 path: if index == 0 {
                     "/".into()
                 } else {
@@ -209,7 +209,8 @@ impl Regions {
     }
 
     pub fn finish(self, outline: &Collection) -> Result<Dataset> {
-        let mut regions = self.drafts.into_iter().map(Draft::finish).collect::<Result<Vec<_>>>()?;
+        let mut regions =
+            self.drafts.into_iter().map(RegionDraft::finish).collect::<Result<Vec<_>>>()?;
         if regions.is_empty() {
             regions.push(Region { path: "/".into(), ..Region::default() });
         }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::path::PathBuf;
 
-use crate::array::hdf5::Dataset;
+use crate::array::hdf5::Hdf5Dataset;
 use crate::array::{Data, NumberKind, Values};
 use crate::error::{Result, bail};
 use crate::format::xdmf::arrays::by_rows;
@@ -12,13 +12,13 @@ use crate::limits;
 
 /// `count` values along each axis, from `start` and `stride` apart.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Selection {
+pub(super) struct Hyperslab {
     pub start: Vec<usize>,
     pub stride: Vec<usize>,
     pub count: Vec<usize>,
 }
 
-impl Selection {
+impl Hyperslab {
     pub fn all(shape: &[usize]) -> Self {
         Self { start: vec![0; shape.len()], stride: vec![1; shape.len()], count: shape.to_vec() }
     }
@@ -109,7 +109,7 @@ pub(super) struct Slab {
     pub name: String,
     pub folder: Folder,
     pub kind: NumberKind,
-    pub selection: Selection,
+    pub selection: Hyperslab,
 }
 
 impl Slab {
@@ -128,12 +128,12 @@ impl Slab {
             .try_for_each(|row| take(self.read(&dataset, row..rows.min(row + step))?))
     }
 
-    fn open(&self) -> Result<Dataset> {
-        Dataset::open(&self.path, &self.name, &self.folder)
+    fn open(&self) -> Result<Hdf5Dataset> {
+        Hdf5Dataset::open(&self.path, &self.name, &self.folder)
     }
 
-    fn read(&self, dataset: &Dataset, rows: Range<usize>) -> Result<Values> {
-        let Selection { start, stride, count } = self.selection.of_rows(rows);
+    fn read(&self, dataset: &Hdf5Dataset, rows: Range<usize>) -> Result<Values> {
+        let Hyperslab { start, stride, count } = self.selection.of_rows(rows);
         dataset.read(&start, Some(&stride), &count)
     }
 }

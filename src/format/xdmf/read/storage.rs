@@ -3,13 +3,13 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::document::{Node, TOP};
-use super::item::{Item, Owner, sizes, sizes_in};
-use super::place::Place;
-use super::reader::Reader;
-use super::slab::{Selection, Slab};
-use crate::array::binary::{Binary, Class};
-use crate::array::hdf5::Dataset;
+use super::document::{TOP, XmlNode};
+use super::item::{DataItem, Owner, sizes, sizes_in};
+use super::place::DocumentPlace;
+use super::reader::XdmfReader;
+use super::slab::{Hyperslab, Slab};
+use crate::array::binary::{Binary, NumberClass};
+use crate::array::hdf5::Hdf5Dataset;
 use crate::array::{Data, NumberKind, Values, parse_text};
 use crate::error::{ErrorKind, Result, bail, error};
 use crate::limits;
@@ -17,21 +17,21 @@ use crate::limits;
 /// What an item says that its numbers are.
 #[derive(Clone, Copy)]
 struct NumberType {
-    class: Class,
+    class: NumberClass,
     width: usize,
 }
 
 impl NumberType {
-    fn of(node: Node) -> Result<Self> {
+    fn of(node: XmlNode) -> Result<Self> {
         let (class, fixed) = match node.keyword(&["NumberType", "DataType"]).as_deref() {
-            None | Some("float") => (Class::Real, None),
-            Some("double") => (Class::Real, Some(8)),
-            Some("int" | "integer") => (Class::Signed, None),
-            Some("uint") => (Class::Unsigned, None),
-            Some("char") => (Class::Signed, Some(1)),
-            Some("uchar") => (Class::Unsigned, Some(1)),
-            Some("short") => (Class::Signed, Some(2)),
-            Some("ushort") => (Class::Unsigned, Some(2)),
+            None | Some("float") => (NumberClass::Real, None),
+            Some("double") => (NumberClass::Real, Some(8)),
+            Some("int" | "integer") => (NumberClass::Signed, None),
+            Some("uint") => (NumberClass::Unsigned, None),
+            Some("char") => (NumberClass::Signed, Some(1)),
+            Some("uchar") => (NumberClass::Unsigned, Some(1)),
+            Some("short") => (NumberClass::Signed, Some(2)),
+            Some("ushort") => (NumberClass::Unsigned, Some(2)),
             Some(other) => bail!(Unsupported, "the NumberType {other:?} is not a type of number"),
         };
         let precision = sizes_in(node, &["Precision"])?.first().copied();
@@ -40,7 +40,7 @@ impl NumberType {
 
     fn kind(self) -> NumberKind {
         match (self.class, self.width) {
-            (Class::Real, _) => NumberKind::Real,
+            (NumberClass::Real, _) => NumberKind::Real,
             (_, ..=4) => NumberKind::Int,
             _ => NumberKind::Long,
         }
@@ -51,14 +51,14 @@ fn describe(is_real: bool, width: usize) -> String {
     format!("{} of {width} bytes", if is_real { "reals" } else { "integers" })
 }
 
-impl<'d> Reader<'d> {
+impl<'d> XdmfReader<'d> {
     pub fn stored(
         &mut self,
-        node: Node<'d>,
+        node: XmlNode<'d>,
         declared: &[usize],
         owner: &Owner,
-        place: &Place,
-    ) -> Result<Item> {
+        place: &DocumentPlace,
+    ) -> Result<DataItem> {
         let number_type = NumberType::of(node)?;
         let found = match node.keyword(&["Format"]).as_deref() {
             None | Some("xml") => return self.inline(node, number_type, place),
@@ -79,13 +79,18 @@ impl<'d> Reader<'d> {
                 self.warn_once(format!("missing {}", owner.what), error.clone().into());
                 let len = limits::product(declared.iter().copied())?;
                 let data = Data::lazy(len, number_type.kind(), move || Err(error.clone()));
-                Ok(Item::new(data, declared.to_vec(), place))
+                Ok(DataItem::new(data, declared.to_vec(), place))
             }
             found => found,
         }
     }
 
-    fn inline(&mut self, node: Node, number_type: NumberType, place: &Place) -> Result<Item> {
+    fn inline(
+        &mut self,
+        node: XmlNode,
+        number_type: NumberType,
+        place: &DocumentPlace,
+    ) -> Result<DataItem> {
         let (file, line) = node.text_place();
         let parse = |kind| parse_text(node.text().as_bytes(), kind, file, line);
         let values = match number_type.kind() {
@@ -102,18 +107,23 @@ impl<'d> Reader<'d> {
             }),
         };
         let values = values.map_err(|error| error.context(&place.what))?;
-        let mut item = Item::new(values.clone().into(), vec![values.len()], place);
+        let mut item = DataItem::new(values.clone().into(), vec![values.len()], place);
         item.is_in_memory = true;
         Ok(item)
     }
 
     /// A file is looked for beside the main document, and then beside the one that names it.
-    fn locate(&self, node: Node, href: &str) -> Result<PathBuf> {
+    fn locate(&self, node: XmlNode, href: &str) -> Result<PathBuf> {
         let path = self.document.node(TOP).folder().locate(href)?;
         if path.exists() { Ok(path) } else { node.folder().locate(href) }
     }
 
-    fn hdf5(&mut self, node: Node, number_type: NumberType, place: &Place) -> Result<Item> {
+    fn hdf5(
+        &mut self,
+        node: XmlNode,
+        number_type: NumberType,
+        place: &DocumentPlace,
+    ) -> Result<DataItem> {
         // A long name may have been wrapped at a blank.
         let text = node.text().trim().lines().map(str::trim).collect::<Vec<_>>().join(" ");
         let text = text.strip_prefix("FILE:").unwrap_or(&text);
@@ -128,16 +138,16 @@ impl<'d> Reader<'d> {
         };
         let (path, folder) = (self.locate(node, file)?, node.folder().clone());
         self.inputs.insert(path.clone());
-        let dataset = Dataset::open(&path, name, &folder)?;
+        let dataset = Hdf5Dataset::open(&path, name, &folder)?;
         let found = describe(dataset.kind() == NumberKind::Real, dataset.width());
-        let said = describe(number_type.class == Class::Real, number_type.width);
+        let said = describe(number_type.class == NumberClass::Real, number_type.width);
         if found != said {
             self.warn(
                 place,
                 format!("{said} are declared, but the dataset has {found}, which are used"),
             );
         }
-        let all = Selection::all(dataset.shape());
+        let all = Hyperslab::all(dataset.shape());
         let selection = selection.unwrap_or_else(|| all.clone());
         selection.check(dataset.shape()).map_err(|error| dataset.place(error))?;
         let (name, selection) = (name.into(), selection.within(&all));
@@ -147,25 +157,25 @@ impl<'d> Reader<'d> {
     }
 
     /// Items that name the same values share one array.
-    pub fn slab_item(&mut self, slab: Slab, place: &Place) -> Result<Item> {
+    pub fn slab_item(&mut self, slab: Slab, place: &DocumentPlace) -> Result<DataItem> {
         let key =
             (slab.path.clone(), slab.name.trim_start_matches('/').into(), slab.selection.clone());
         let data = match self.known_slabs.get(&key) {
             Some(data) => data.clone(),
             None => self.known_slabs.entry(key).or_insert(place.watch(slab.data()?)).clone(),
         };
-        let mut item = Item::new(data, slab.selection.count.clone(), place);
+        let mut item = DataItem::new(data, slab.selection.count.clone(), place);
         item.slab = Some(Arc::new(slab));
         Ok(item)
     }
 
     fn binary(
         &mut self,
-        node: Node,
+        node: XmlNode,
         NumberType { class, width }: NumberType,
         declared: &[usize],
-        place: &Place,
-    ) -> Result<Item> {
+        place: &DocumentPlace,
+    ) -> Result<DataItem> {
         if let Some(method) = node.keyword(&["Compression"]).filter(|method| method != "raw") {
             bail!(Unsupported, "binary files with the Compression {method:?} are not read");
         }
@@ -192,17 +202,17 @@ impl<'d> Reader<'d> {
         } else if offset > 0 {
             self.half_used_files.shift_remove(&path);
         }
-        Ok(Item::new(place.watch(binary.into_data(len)?), shape, place))
+        Ok(DataItem::new(place.watch(binary.into_data(len)?), shape, place))
     }
 }
 
 /// Takes `|start:stride:count:shape` off the end of a dataset's name.
-fn split_selection(text: &str) -> (&str, Option<Selection>) {
+fn split_selection(text: &str) -> (&str, Option<Hyperslab>) {
     let split = || {
         let (name, lists) = text.rsplit_once('|')?;
         let mut lists = lists.split(':').map(|list| sizes(list).ok());
         let (start, stride, count) = (lists.next()??, lists.next()??, lists.next()??);
-        Some((name, Some(Selection { start, stride, count })))
+        Some((name, Some(Hyperslab { start, stride, count })))
     };
     split().unwrap_or((text, None))
 }

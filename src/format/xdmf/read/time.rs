@@ -1,9 +1,9 @@
 //! Reads a `Time`.
 
-use super::document::Node;
+use super::document::XmlNode;
 use super::item::Owner;
-use super::place::Place;
-use super::reader::Reader;
+use super::place::DocumentPlace;
+use super::reader::XdmfReader;
 use crate::array::{NumberKind, parse_text};
 use crate::error::{Result, bail};
 
@@ -13,26 +13,26 @@ pub(super) enum Time {
     Each(Vec<f64>),
 }
 
-impl<'d> Reader<'d> {
+impl<'d> XdmfReader<'d> {
     /// The time in `grid`. `steps` is the number of its grids, if it may be a temporal collection.
     pub fn time(
         &mut self,
-        grid: Node<'d>,
+        grid: XmlNode<'d>,
         steps: Option<usize>,
         what: &str,
     ) -> Result<Option<Time>> {
         let Some(node) = grid.child("Time") else { return Ok(None) };
         let (node, owner) = (self.resolve(node)?, Owner::new(format!("the time of {what}")));
-        let place = Place::of(node, &owner.what);
+        let place = DocumentPlace::of(node, &owner.what);
         self.read_time(node, steps, &owner, &place).map_err(|error| place.locate(error))
     }
 
     fn read_time(
         &mut self,
-        node: Node<'d>,
+        node: XmlNode<'d>,
         steps: Option<usize>,
         owner: &Owner,
-        place: &Place,
+        place: &DocumentPlace,
     ) -> Result<Option<Time>> {
         let values = match self.complete_items(node, owner)?.first() {
             Some(item) => item.data.load()?,

@@ -9,11 +9,11 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use super::connectivity::{Block, Cells, expect_identifiers};
-use super::document::Node;
-use super::item::{Item, Owner, is_item, sizes_in};
-use super::place::Place;
-use super::reader::Reader;
+use super::connectivity::{LeafCells, TopologyBlock, expect_identifiers};
+use super::document::XmlNode;
+use super::item::{DataItem, Owner, is_item, sizes_in};
+use super::place::DocumentPlace;
+use super::reader::XdmfReader;
 use crate::array::{Data, Members, NumberKind, Values};
 use crate::error::{Result, bail, error};
 use crate::format::xdmf::cells::{CellType, POLYLINE, POLYVERTEX};
@@ -24,7 +24,7 @@ use crate::limits::{self, Limit};
 const PIECE: usize = 1 << 16;
 
 /// The node counts of a structured topology, x first.
-pub(super) fn structure(node: Node) -> Result<Option<Vec<usize>>> {
+pub(super) fn structure(node: XmlNode) -> Result<Option<Vec<usize>>> {
     let kind = node.keyword(&["TopologyType", "Type"]).unwrap_or_default();
     let form = kind.strip_prefix("2d").or(kind.strip_prefix("3d"));
     if !matches!(form, Some("smesh" | "rectmesh" | "corectmesh")) {
@@ -41,13 +41,13 @@ pub(super) fn structure(node: Node) -> Result<Option<Vec<usize>>> {
 
 /// Turns a file's indices into the identifiers of points.
 #[derive(Clone, Copy)]
-struct Numbering {
+struct PointNumbering {
     /// The index of the first point.
     base: i64,
     points: usize,
 }
 
-impl Numbering {
+impl PointNumbering {
     fn check<T: Copy + Into<i64>>(self, indices: &[T]) -> Result<()> {
         // An index out of range sets a sign bit here, which vector instructions can collect.
         let signs = |&index: &T| {
@@ -74,7 +74,7 @@ impl Numbering {
         Ok(())
     }
 
-    fn load(self, item: &Item, range: Range<usize>) -> Result<Values> {
+    fn load(self, item: &DataItem, range: Range<usize>) -> Result<Values> {
         let is_whole =
             range.len() == item.len() && Limit::UnbackedValues.check(item.len(), "").is_ok();
         if let Some(slab) =
@@ -100,9 +100,14 @@ impl Numbering {
     }
 }
 
-impl<'d> Reader<'d> {
+impl<'d> XdmfReader<'d> {
     /// The cells of a topology that is not structured.
-    pub fn cells(&mut self, node: Node<'d>, points: usize, owner: &Owner) -> Result<Arc<Cells>> {
+    pub fn cells(
+        &mut self,
+        node: XmlNode<'d>,
+        points: usize,
+        owner: &Owner,
+    ) -> Result<Arc<LeafCells>> {
         let Some(name) = node.get(&["TopologyType", "Type"]) else {
             bail!(Read, "expected a TopologyType");
         };
@@ -126,7 +131,7 @@ impl<'d> Reader<'d> {
         let base = parse_integer(base.as_bytes())
             .filter(|&base| i32::try_from(base).is_ok())
             .ok_or_else(|| error!(Read, "expected an integer as the BaseOffset, found {base:?}"))?;
-        let numbering = Numbering { base, points };
+        let numbering = PointNumbering { base, points };
         let cells = match kind {
             Some(kind) => uniform(node, kind, &item, numbering),
             None if node.get(&["Order"]).is_some() => {
@@ -149,7 +154,7 @@ impl<'d> Reader<'d> {
                     );
                 }
                 let message = format!("{first} cells are declared, but the data have {found}");
-                self.warn(&Place::of(node, &owner.what), message);
+                self.warn(&DocumentPlace::of(node, &owner.what), message);
             }
             _ => {}
         }
@@ -160,13 +165,13 @@ impl<'d> Reader<'d> {
     /// Without an item, the cells use the points in order.
     fn implied_cells(
         &mut self,
-        node: Node,
+        node: XmlNode,
         kind: Option<&CellType>,
         count: Option<usize>,
         points: usize,
-    ) -> Result<Cells> {
+    ) -> Result<LeafCells> {
         if points == 0 || (count == Some(0) && kind != Some(POLYVERTEX)) {
-            return Ok(Cells::default());
+            return Ok(LeafCells::default());
         }
         let Some(kind) = kind else { bail!(Read, "expected a DataItem") };
         let width = width(node, kind, None)?;
@@ -179,12 +184,12 @@ impl<'d> Reader<'d> {
             Limit::UnbackedValues.check(range.len(), "the implied connectivity")?;
             Ok(range.map(|index| index as i32 + 1).collect::<Vec<_>>().into())
         });
-        Ok(Cells::of(Block::new(kind, width, &[], Members::counted(count), nodes)?))
+        Ok(LeafCells::of(TopologyBlock::new(kind, width, &[], Members::counted(count), nodes)?))
     }
 }
 
 /// The number of nodes in each cell.
-fn width(node: Node, kind: &CellType, item: Option<&Item>) -> Result<usize> {
+fn width(node: XmlNode, kind: &CellType, item: Option<&DataItem>) -> Result<usize> {
     let said = sizes_in(node, &["NodesPerElement"])?.first().copied().filter(|&count| count > 0);
     let count = sizes_in(node, &["NumberOfElements", "Dimensions"])?.first().copied();
     let shown = item.and_then(|item| match (&item.declared[..], count) {
@@ -199,10 +204,15 @@ fn width(node: Node, kind: &CellType, item: Option<&Item>) -> Result<usize> {
     width.ok_or_else(|| error!(Read, "a {} topology needs NodesPerElement", kind.name))
 }
 
-fn uniform(node: Node, kind: &CellType, item: &Item, numbering: Numbering) -> Result<Cells> {
+fn uniform(
+    node: XmlNode,
+    kind: &CellType,
+    item: &DataItem,
+    numbering: PointNumbering,
+) -> Result<LeafCells> {
     let (width, len) = (width(node, kind, Some(item))?, item.len());
     if len == 0 {
-        return Ok(Cells::default());
+        return Ok(LeafCells::default());
     }
     // Cells of a higher order under a linear type's name would be cut up into nonsense.
     let said = sizes_in(node, &["NodesPerElement"])?.first().copied();
@@ -229,11 +239,20 @@ fn uniform(node: Node, kind: &CellType, item: &Item, numbering: Numbering) -> Re
         numbering.load(&source, range).map_err(|error| source.place.locate(error))
     });
     let nodes = if item.is_in_memory { nodes.load()?.into() } else { nodes };
-    Ok(Cells::of(Block::new(kind, width, &order, Members::counted(len / width), nodes)?))
+    Ok(LeafCells::of(TopologyBlock::new(
+        kind,
+        width,
+        &order,
+        Members::counted(len / width),
+        nodes,
+    )?))
 }
 
 /// Calls `visit` with the type and the indices of each cell of a `Mixed` topology.
-fn walk(item: &Item, mut visit: impl FnMut(&'static CellType, &[i64]) -> Result<()>) -> Result<()> {
+fn walk(
+    item: &DataItem,
+    mut visit: impl FnMut(&'static CellType, &[i64]) -> Result<()>,
+) -> Result<()> {
     let stream = item.data.load()?.longs()?;
     let (mut rest, mut number) = (&stream[..], 0);
     while let Some(&code) = rest.first() {
@@ -256,10 +275,10 @@ fn walk(item: &Item, mut visit: impl FnMut(&'static CellType, &[i64]) -> Result<
     Ok(())
 }
 
-fn mixed(item: &Item, numbering: Numbering) -> Result<Cells> {
+fn mixed(item: &DataItem, numbering: PointNumbering) -> Result<LeafCells> {
     /// The first, last and stride of consecutive cells of one type and size.
-    type Runs = Vec<(i32, i32, i32)>;
-    let mut runs = IndexMap::<_, (_, Runs), FxBuildHasher>::default();
+    type IdRuns = Vec<(i32, i32, i32)>;
+    let mut runs = IndexMap::<_, (_, IdRuns), FxBuildHasher>::default();
     let mut count = 0;
     walk(item, |kind, indices| {
         numbering.check(indices)?;
@@ -289,7 +308,7 @@ fn mixed(item: &Item, numbering: Numbering) -> Result<Cells> {
             walk(&source, keep).map_err(|error| source.place.locate(error))?;
             Ok(ids.into())
         });
-        blocks.push(Block::new(kind, width, &[], elements, nodes)?);
+        blocks.push(TopologyBlock::new(kind, width, &[], elements, nodes)?);
     }
-    Ok(Cells { count, blocks })
+    Ok(LeafCells { count, blocks })
 }

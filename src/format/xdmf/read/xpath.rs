@@ -9,14 +9,14 @@ use nom::sequence::{delimited, preceded, terminated};
 use nom::{IResult, Parser};
 use rustc_hash::FxHashSet;
 
-use super::document::{Document, Node, NodeId, TOP, View};
+use super::document::{Document, TOP, View, XmlNode, XmlNodeId};
 use super::syntax::{Comparison, check_brackets, comparison, symbol};
 use crate::error::{Result, error};
 use crate::io::number::parse_real;
 use crate::limits::Limit;
 
 #[derive(Clone, Copy, PartialEq)]
-enum Axis {
+enum PathAxis {
     Child,
     Itself,
     Parent,
@@ -25,8 +25,8 @@ enum Axis {
 }
 
 #[derive(Clone)]
-struct Step<'a> {
-    axis: Axis,
+struct PathStep<'a> {
+    axis: PathAxis,
     /// `*` for any.
     name: &'a str,
     predicates: Vec<Test<'a>>,
@@ -35,7 +35,7 @@ struct Step<'a> {
 #[derive(Clone)]
 struct Path<'a> {
     is_absolute: bool,
-    steps: Vec<Step<'a>>,
+    steps: Vec<PathStep<'a>>,
 }
 
 #[derive(Clone)]
@@ -63,26 +63,26 @@ fn predicates(input: &str) -> IResult<&str, Vec<Test<'_>>> {
     many0(delimited(symbol("["), any, symbol("]"))).parse(input)
 }
 
-fn step(input: &str) -> IResult<&str, Step<'_>> {
+fn step(input: &str) -> IResult<&str, PathStep<'_>> {
     let axis = alt((
-        value(Axis::Itself, tag("self::")),
-        value(Axis::Parent, tag("parent::")),
-        value(Axis::Descendant, tag("descendant::")),
-        value(Axis::DescendantOrItself, tag("descendant-or-self::")),
-        value(Axis::Child, opt(tag("child::"))),
+        value(PathAxis::Itself, tag("self::")),
+        value(PathAxis::Parent, tag("parent::")),
+        value(PathAxis::Descendant, tag("descendant::")),
+        value(PathAxis::DescendantOrItself, tag("descendant-or-self::")),
+        value(PathAxis::Child, opt(tag("child::"))),
     ));
     let test = alt((
-        value((Axis::Parent, "*"), tag("..")),
-        value((Axis::Itself, "*"), tag(".")),
+        value((PathAxis::Parent, "*"), tag("..")),
+        value((PathAxis::Itself, "*"), tag(".")),
         (axis, alt((tag("*"), value("*", tag("node()")), name))),
     ));
     let (rest, ((axis, name), predicates)) = (test, predicates).parse(input)?;
-    Ok((rest, Step { axis, name, predicates }))
+    Ok((rest, PathStep { axis, name, predicates }))
 }
 
 /// Steps that each follow a `/` or a `//`.
-fn further_steps(input: &str) -> IResult<&str, Vec<Step<'_>>> {
-    let below = Step { axis: Axis::DescendantOrItself, name: "*", predicates: Vec::new() };
+fn further_steps(input: &str) -> IResult<&str, Vec<PathStep<'_>>> {
+    let below = PathStep { axis: PathAxis::DescendantOrItself, name: "*", predicates: Vec::new() };
     let slashes = alt((value(Some(below), symbol("//")), value(None, symbol("/"))));
     let (rest, steps) = many0((slashes, step)).parse(input)?;
     Ok((
@@ -132,7 +132,7 @@ fn any(input: &str) -> IResult<&str, Test<'_>> {
 }
 
 /// A path, the predicates that apply to all that it finds, and the steps that follow them.
-type Query<'a> = (Path<'a>, Vec<Test<'a>>, Vec<Step<'a>>);
+type Query<'a> = (Path<'a>, Vec<Test<'a>>, Vec<PathStep<'a>>);
 
 fn queries(input: &str) -> IResult<&str, Vec<Query<'_>>> {
     let grouped = (delimited(symbol("("), path, symbol(")")), predicates, further_steps);
@@ -144,14 +144,14 @@ fn queries(input: &str) -> IResult<&str, Vec<Query<'_>>> {
 pub(super) fn select(
     document: &Document,
     view: View,
-    top: NodeId,
-    context: NodeId,
+    top: XmlNodeId,
+    context: XmlNodeId,
     expression: &str,
-) -> Result<Vec<NodeId>> {
+) -> Result<Vec<XmlNodeId>> {
     check_brackets(expression)?;
     let (_, queries) = queries(expression.trim())
         .map_err(|_| error!(Read, "cannot make sense of the XPath {expression:?}"))?;
-    let mut search = Search { document, view, top, visits: 0 };
+    let mut search = PathSearch { document, view, top, visits: 0 };
     let mut found = Vec::new();
     for (path, predicates, steps) in &queries {
         let nodes = search.path(path, context)?;
@@ -163,7 +163,7 @@ pub(super) fn select(
 
 /// The first element that `path` finds from `node`. An included file's paths may start at its own
 /// root.
-pub(super) fn find<'d>(node: Node<'d>, path: &str) -> Result<Node<'d>> {
+pub(super) fn find<'d>(node: XmlNode<'d>, path: &str) -> Result<XmlNode<'d>> {
     for top in [node.top(), TOP] {
         let found = select(node.document, View::Included, top, node.id, path)?;
         if let Some(&id) = found.first() {
@@ -173,10 +173,10 @@ pub(super) fn find<'d>(node: Node<'d>, path: &str) -> Result<Node<'d>> {
     Err(error!(Read, "the reference {path:?} finds no element"))
 }
 
-struct Search<'d> {
+struct PathSearch<'d> {
     document: &'d Document,
     view: View,
-    top: NodeId,
+    top: XmlNodeId,
     visits: usize,
 }
 
@@ -186,14 +186,14 @@ enum Operand<'a> {
 }
 
 /// An element, its position among those being tested, and their number.
-type Context = (NodeId, usize, usize);
+type Context = (XmlNodeId, usize, usize);
 
-impl<'d> Search<'d> {
-    fn path(&mut self, path: &Path, from: NodeId) -> Result<Vec<NodeId>> {
+impl<'d> PathSearch<'d> {
+    fn path(&mut self, path: &Path, from: XmlNodeId) -> Result<Vec<XmlNodeId>> {
         self.steps(vec![if path.is_absolute { self.top } else { from }], &path.steps)
     }
 
-    fn steps(&mut self, mut nodes: Vec<NodeId>, steps: &[Step]) -> Result<Vec<NodeId>> {
+    fn steps(&mut self, mut nodes: Vec<XmlNodeId>, steps: &[PathStep]) -> Result<Vec<XmlNodeId>> {
         let mut has_descended = false;
         for step in steps {
             let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
@@ -205,7 +205,7 @@ impl<'d> Search<'d> {
                 found.extend(kept.into_iter().filter(|&id| seen.insert(id)));
             }
             // The children of an element and of its descendants interleave in the document.
-            if std::mem::replace(&mut has_descended, step.axis == Axis::DescendantOrItself) {
+            if std::mem::replace(&mut has_descended, step.axis == PathAxis::DescendantOrItself) {
                 found.sort_unstable();
             }
             nodes = found;
@@ -218,12 +218,12 @@ impl<'d> Search<'d> {
         Limit::Expansion.check(self.visits, "the search for an XPath")
     }
 
-    fn along(&self, axis: Axis, node: NodeId) -> Vec<NodeId> {
+    fn along(&self, axis: PathAxis, node: XmlNodeId) -> Vec<XmlNodeId> {
         match axis {
-            Axis::Child => self.document.children(node, self.view).to_vec(),
-            Axis::Itself => vec![node],
-            Axis::Parent => self.document.parent(node).into_iter().collect(),
-            Axis::Descendant | Axis::DescendantOrItself => {
+            PathAxis::Child => self.document.children(node, self.view).to_vec(),
+            PathAxis::Itself => vec![node],
+            PathAxis::Parent => self.document.parent(node).into_iter().collect(),
+            PathAxis::Descendant | PathAxis::DescendantOrItself => {
                 let (mut found, mut seen, mut waiting) = (vec![], FxHashSet::default(), vec![node]);
                 while let Some(next) = waiting.pop() {
                     if seen.insert(next) {
@@ -231,7 +231,7 @@ impl<'d> Search<'d> {
                         waiting.extend(self.document.children(next, self.view).iter().rev());
                     }
                 }
-                if axis == Axis::Descendant {
+                if axis == PathAxis::Descendant {
                     found.remove(0);
                 }
                 found
@@ -239,7 +239,7 @@ impl<'d> Search<'d> {
         }
     }
 
-    fn filter(&mut self, mut nodes: Vec<NodeId>, predicates: &[Test]) -> Result<Vec<NodeId>> {
+    fn filter(&mut self, mut nodes: Vec<XmlNodeId>, predicates: &[Test]) -> Result<Vec<XmlNodeId>> {
         for test in predicates {
             let mut kept = Vec::new();
             for (position, &node) in (1..).zip(&nodes) {
