@@ -1,4 +1,7 @@
 //! The limits that keep hostile or damaged input from exhausting the host, and checked sizes.
+//!
+//! A reader passes each amount that input asks for, and gets an error if it is too large. Callers
+//! may change the limits, which hold for the whole process.
 
 use std::sync::atomic::{AtomicU64, Ordering};
 

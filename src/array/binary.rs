@@ -1,4 +1,7 @@
 //! Arrays stored as raw bytes.
+//!
+//! A file, an offset and a number type come in, and an array that loads when it is used goes out.
+//! XDMF's `Binary` items are read this way.
 
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};

@@ -1,4 +1,7 @@
 //! The element types that arrays are read and written as.
+//!
+//! Each type is parsed from text, printed, and converted from the others. A conversion that would
+//! change a value fails, so readers and writers can serve any type that a caller asks for.
 
 use std::fmt::Display;
 

@@ -1,4 +1,8 @@
 //! Flat arrays that are shared without copying, and that can load when first used.
+//!
+//! A reader wraps its values, or a way to load them, as `Data`. Whoever needs the numbers loads
+//! `Values` from it. So a model opens without reading its arrays, and a conversion holds few at
+//! once.
 
 use std::fmt;
 use std::ops::Range;

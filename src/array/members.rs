@@ -1,4 +1,7 @@
 //! Sets of identifiers: the members of an ensemble, the elements of a mesh, the nodes of a group.
+//!
+//! Identifiers come in as lists or ranges, and are kept as evenly spaced runs, so that a million
+//! consecutive ones cost one entry. A set gives the position of a member, and the reverse.
 
 use std::sync::Arc;
 

@@ -1,4 +1,8 @@
 //! Arrays of numbers: in memory, as text and in HDF5.
+//!
+//! The formats and the model keep their bulk data through this folder, which knows none of them.
+//! `Data` is a whole array that may be on disk, and `Members` is a set of identifiers.
+//! `ArrayReader` and `ArrayWriter` move blocks, as FieldML's I/O calls do.
 
 pub(crate) mod binary;
 mod cell;

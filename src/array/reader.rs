@@ -1,4 +1,7 @@
 //! Reads blocks of an array, wherever it is stored.
+//!
+//! A store (text or HDF5) and a data source's window come in, and blocks go out in the caller's
+//! number type. FieldML's reader calls and the loading of whole arrays both use it.
 
 use std::path::PathBuf;
 use std::sync::Arc;

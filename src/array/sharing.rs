@@ -1,4 +1,7 @@
 //! How the ranks of a parallel program share an array.
+//!
+//! It says whether they transfer blocks together or each by itself, and so which ranks must hear of
+//! a failure. Readers and writers ask it, so that no rank waits for one that has given up.
 
 use super::window::{SizedWindow, expect_buffer};
 use crate::error::Result;

@@ -1,4 +1,7 @@
 //! The visible part of a stored array, and the arithmetic of blocks within it.
+//!
+//! A data source's offsets and sizes come in, with a block that a caller asks for. The block is
+//! checked, and goes out as runs of consecutive stored values, for text and HDF5 alike.
 
 use crate::error::{Error, Result, bail, error};
 use crate::limits;

@@ -1,4 +1,7 @@
 //! Writes blocks of an array, as text or to HDF5.
+//!
+//! A destination and blocks in the caller's number type come in, and a file or a line of inline
+//! text goes out. FieldML's writer calls use it, and it hides which kind of store they have.
 
 use std::path::PathBuf;
 

@@ -1,4 +1,7 @@
 //! Adjusting an element's angles by whole turns, so that it does not wrap the wrong way round.
+//!
+//! One component's parameters come in with EX's mode for them, such as increasing in xi1, and are
+//! changed in place. Curvilinear coordinates need this in the elements that close a ring.
 
 use std::f64::consts::{PI, TAU};
 

@@ -1,4 +1,8 @@
 //! Changing an element's parameters from one basis to another.
+//!
+//! Two bases come in and a matrix goes out, for writers whose format lacks a basis. Each new
+//! parameter is the old field's value or derivative at a new node. Comparing the two fields at a
+//! few points off the nodes then shows whether the change is exact.
 
 use super::jet::Jet;
 use super::{Basis, Factor, Function, MAX_FUNCTIONS};

@@ -1,4 +1,8 @@
 //! Bases that are products of one factor for each direction.
+//!
+//! A list of factors (Lagrange, Hermite, simplex or grid) comes in, and the basis's nodes,
+//! functions and their values go out. This is how EX names bases, and it covers nearly all that are
+//! in use.
 
 use super::jet::Jet;
 use super::{Function, MAX_DEGREE, MAX_FUNCTIONS, Tables};

@@ -1,4 +1,8 @@
 //! Numbers that carry their derivatives, so that each basis function is written only once.
+//!
+//! A formula that is given jets in place of xi returns its value and its exact derivatives
+//! together. This is forward automatic differentiation, with the mixed derivatives that Hermite
+//! bases need.
 
 use std::array::from_fn;
 use std::ops::{Add, Div, Mul, Sub};

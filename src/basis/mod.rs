@@ -1,4 +1,8 @@
 //! Element shapes, bases, node orders and quadrature.
+//!
+//! A `Basis` takes xi, and gives the value and the derivatives of each of its functions. It is the
+//! one definition of each interpolation, which formats name and the fast kernels are tested
+//! against.
 
 mod angle;
 mod convert;

@@ -1,4 +1,7 @@
 //! The names of bases: our own, which files keep, and those of FieldML's standard library.
+//!
+//! A name comes in and a basis goes out, or the reverse. A standard interpolator may list its
+//! parameters in another order than ours, so its name also gives that order.
 
 use super::{Basis, Construction, Factor, Shape, Special};
 use crate::error::{Result, error};

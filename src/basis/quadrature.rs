@@ -1,4 +1,8 @@
 //! Gauss quadrature on every shape.
+//!
+//! A shape and a degree come in, and points and weights for integrals go out. Each rule is a
+//! product of Gauss-Legendre rules on the unit cube, which is collapsed onto the shape where that
+//! is a simplex.
 
 use std::f64::consts::PI;
 

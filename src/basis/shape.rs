@@ -1,4 +1,7 @@
 //! The shapes of elements, and their faces.
+//!
+//! A shape says which xi lie in an element, and maps each face's own xi into it. The faces are in
+//! EX's order, which files rely on when they list an element's faces.
 
 use std::fmt;
 

@@ -1,4 +1,8 @@
 //! Nodal bases that are no product of factors.
+//!
+//! These are the serendipity cells, pyramids and polygons of VTK and XDMF. Each gives its nodes,
+//! and the function of a node at some xi, so that those meshes are interpolated as their authors
+//! meant.
 
 use super::factor::{self, Factor, linear};
 use super::jet::Jet;

@@ -1,4 +1,7 @@
 //! Evaluates a field, chosen by name, at a list of points.
+//!
+//! A model, a field's name and a list of points come in, and a table with a row for each point goes
+//! out. This is `fieldml eval`, which takes points as elements and xi, or as positions to locate.
 
 use std::path::Path;
 

@@ -1,4 +1,7 @@
 //! The evaluator graph in Graphviz's DOT language.
+//!
+//! A model comes in, and text with a node for each evaluator and an edge for each use goes out. It
+//! lets people see how a document's fields are put together.
 
 use std::collections::BTreeSet;
 use std::fmt::Write;

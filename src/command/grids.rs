@@ -1,4 +1,7 @@
 //! What `eval` does for models from XDMF, whose users name grids and cells.
+//!
+//! A grid's name becomes a region and a time, and a cell's number becomes an element of the mesh of
+//! its dimension. So people can ask in the terms of their own file.
 
 use super::{Evaluation, Selection, Table, points, unknown_name};
 use crate::api::Model;

@@ -1,4 +1,7 @@
 //! Lists of points, as people type them and spreadsheets save them.
+//!
+//! Text from a file or from standard input comes in, and rows of numbers go out. Each row keeps its
+//! line, so that a message about a point can say where it was written.
 
 use std::io::Read;
 

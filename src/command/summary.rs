@@ -1,4 +1,7 @@
 //! What a model holds, in counts and names. No field's values are read for it.
+//!
+//! A model comes in, and plain lists of its regions, meshes, groups and fields go out, which
+//! `fieldml info` prints.
 
 #![allow(missing_docs)]
 

@@ -1,4 +1,7 @@
 //! Adds a field that an MPFO function computes. `docs/units-and-formulas.md` shows the result.
+//!
+//! A function and a source for each of its arguments come in, and an external evaluator that is
+//! bound to those sources goes out. The function is kept in the model, so it is saved with it.
 
 use super::raise::{pairs, prefix, printable};
 use crate::error::{Diagnostic, Error, Result, bail, error};

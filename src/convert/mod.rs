@@ -1,4 +1,8 @@
 //! Between plain meshes and the evaluator graph, both ways.
+//!
+//! `raise` turns a reader's dataset into FieldML objects, and `describe` turns any model back into
+//! a dataset for the writers. `build` raises a caller's arrays, `formula` adds a computed field,
+//! and `portable` reduces a dataset to what Zinc opens. So no format needs to know the graph.
 
 mod build;
 pub(crate) mod describe;

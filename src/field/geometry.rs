@@ -1,4 +1,8 @@
 //! A coordinate field seen as positions and tangents in Cartesian space of three dimensions.
+//!
+//! An open field and points in its elements come in, and positions and Jacobians go out, whatever
+//! its coordinate system and number of components. Location, gradients and integrals all start
+//! here.
 
 use super::OpenField;
 use crate::error::{Result, bail};

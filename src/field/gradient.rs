@@ -1,4 +1,7 @@
 //! Derivatives with respect to position.
+//!
+//! A field, a coordinate field and points come in, and the field's gradient at each goes out. By
+//! the chain rule, it is the derivatives along xi times the inverse of the coordinates' Jacobian.
 
 use super::OpenField;
 use super::geometry::{Geometry, Samples, Vector3, all_scaled, inverse, magnitude};

@@ -1,4 +1,8 @@
 //! Integrals over elements, by Gauss quadrature.
+//!
+//! A field, a coordinate field and elements come in, and an integral for each component goes out.
+//! Each point's weight is multiplied by the length, area or volume that the tangents span there,
+//! and the sums are compensated for rounding.
 
 use std::sync::OnceLock;
 

@@ -1,4 +1,7 @@
 //! The process-wide pool of threads, which exists only once a caller has asked for one.
+//!
+//! Jobs come in, and their results go out in order. With one thread they run on the caller's own,
+//! since a host is often an MPI rank that has only one core.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};

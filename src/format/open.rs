@@ -1,4 +1,8 @@
 //! Recognises a file's format from its content, and loads it.
+//!
+//! Files or bytes come in, and one model goes out. FieldML is built directly, and the other formats
+//! are read into a dataset that is then raised. EX texts are read together, as they refer to each
+//! other.
 
 use std::path::{Path, PathBuf};
 

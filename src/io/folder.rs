@@ -1,4 +1,7 @@
 //! Finds the files that a document names, and keeps reads inside its folder when asked to.
+//!
+//! An href comes in, and a path goes out. Every format resolves its hrefs here, so that they all
+//! accept the same spellings and none can step outside the fence.
 
 use std::path::{Component, Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};

@@ -1,4 +1,8 @@
 //! Hints to the system and the processor about memory that will be needed.
+//!
+//! They ask for huge pages for large buffers, and fetch what a loop will read next. No result
+//! depends on them, and they are gathered here because they are unsafe and differ between
+//! platforms.
 
 use std::collections::TryReserveError;
 

@@ -1,4 +1,7 @@
 //! Numbers as text, whatever the C locale is.
+//!
+//! A token comes in and a number goes out, or the reverse. All formats use these, so each accepts
+//! Fortran's exponents, and writes the shortest text that reads back exactly.
 
 /// Reads one whole token as a real: C's forms, `nan`, `inf`, and Fortran's `1.5D+02` and
 /// `1.5-101`. A finite number too large for a double is refused, not made infinite.

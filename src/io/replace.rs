@@ -1,4 +1,7 @@
 //! Replaces files so that a failed or interrupted save leaves the old ones whole.
+//!
+//! New content is written beside its file, and renamed over it when it is complete. Side files get
+//! new names, so the old document keeps its data until the new one is in place.
 
 use std::fs::{File, OpenOptions};
 use std::io::{self, BufWriter, Write};

@@ -1,4 +1,7 @@
 //! Turns a file as people save it into UTF-8 with LF line ends.
+//!
+//! Bytes come in, perhaps gzipped and in any common encoding, and a `Text` with its name goes out.
+//! So the parsers see one encoding only.
 
 use std::io::Read;
 use std::path::Path;

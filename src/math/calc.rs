@@ -1,4 +1,7 @@
-//! Arguments from text, and results as text.
+//! Evaluates a function from arguments given as text, for `fieldml calc`.
+//!
+//! Texts such as `t=250ms` come in, and are converted to the declared units. The result goes out as
+//! text, with its unit and any bounds.
 
 use std::fmt;
 

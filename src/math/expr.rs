@@ -1,4 +1,7 @@
 //! Strict Content MathML as plain data.
+//!
+//! The MPFO reader makes these expressions, its writer prints them, and `compile` gives them a
+//! meaning. The few that stand for a plain number or a unit can be read here without compiling.
 
 use std::sync::Arc;
 

@@ -1,4 +1,7 @@
 //! A compiled function, and the values that it takes and gives.
+//!
+//! This is the public face of `math`. Arguments come in for one point or as columns, and values,
+//! bounds or derivatives go out, all from the one graph that `compile` made.
 
 use std::sync::{Arc, OnceLock};
 

@@ -1,4 +1,8 @@
 //! The MPFO math primitives as plain data. A reference is a second pointer to its target.
+//!
+//! A primitive is a kind of item (a number, a unit, a function and so on), alone or in a vector or
+//! a matrix. The MPFO format reads and writes these, `validate` checks them and `compile` runs
+//! them.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;

@@ -1,4 +1,7 @@
 //! The rules that hold between the parts of a primitive.
+//!
+//! A primitive whose parts are sound comes in, and every rule that it breaks goes out. These are
+//! the rules that the shape of the XML cannot express, and they do not depend on the format.
 
 use indexmap::IndexSet;
 use rustc_hash::FxHashSet;

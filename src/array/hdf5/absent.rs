@@ -1,4 +1,7 @@
 //! Stand-ins for a build without HDF5. Neither type has any value.
+//!
+//! They have the methods of the real types, so that no other code needs to know of the build.
+//! Opening one gives an error that says that HDF5 is missing.
 
 use std::path::Path;
 

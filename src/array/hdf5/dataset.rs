@@ -1,4 +1,7 @@
 //! One open dataset, and transfers to and from it.
+//!
+//! A path and a dataset's name come in, and its shape, its number type and blocks of its values go
+//! out. Types are compared first, since HDF5 would clip or round a value silently.
 
 use std::path::{Path, PathBuf};
 use std::ptr::{null, null_mut};

@@ -1,4 +1,7 @@
 //! Calls the HDF5 library in a process that may use it too.
+//!
+//! Every call runs inside `quietly`, which takes the lock and keeps the host's error handler. Raw
+//! results come in, and owned identifiers and errors with HDF5's own cause go out.
 
 use std::cell::Cell;
 use std::ffi::{CStr, CString, c_char, c_uint, c_void};

@@ -1,4 +1,7 @@
 //! An HDF5 file that is being written.
+//!
+//! Named datasets go into a new or an existing file, from one process or from all ranks together.
+//! It is the one way in which the library writes HDF5, whatever the format.
 
 use std::fs::{File, OpenOptions};
 use std::io;

@@ -1,4 +1,7 @@
 //! Tells commas between values from decimal commas, which would shift the data.
+//!
+//! A text and the number of values that it should hold come in. The answer is whether `1,5` may
+//! mean one and a half there, in which case the text is refused and not read as two values.
 
 use super::{Input, is_separator};
 use crate::error::Result;

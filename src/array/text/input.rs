@@ -1,4 +1,7 @@
 //! The bytes of a text array, a piece at a time.
+//!
+//! The text is in memory or in a file. The cursor finds words and lines in either, so that a large
+//! file is never held whole, and it gives errors their place.
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};

@@ -1,4 +1,7 @@
 //! Arrays as text: a flat stream of numbers, in which line breaks mean nothing.
+//!
+//! `input` gives the bytes, `stream` reads numbers from them by position, and `write` prints them.
+//! This is FieldML's `PLAIN_TEXT`, and also the inline text of other formats.
 
 mod comma;
 mod input;

@@ -1,4 +1,7 @@
 //! The numbers of a text, by their position.
+//!
+//! A text and a position come in, and the values from there on go out. Text has no index, so the
+//! offsets of evenly spaced values are noted while reading, and a step back starts at the nearest.
 
 use super::{Input, comma, is_separator};
 use crate::array::cell::Number;

@@ -1,4 +1,7 @@
-//! Numbers to text.
+//! Writes arrays as text, inline or to a file.
+//!
+//! Values come in whole or in blocks, and lines of numbers that read back exactly go out. The text
+//! is passed on in pieces, so a large array is never formatted whole.
 
 use std::fs::{File, OpenOptions};
 use std::io::{self, Read, Seek, SeekFrom, Write};

@@ -1,4 +1,7 @@
 //! The command line's grammar and help.
+//!
+//! `clap` parses the arguments into these types, and prints their comments as the help. They then
+//! give the library's options, so that `main` only has to make the calls.
 
 use std::path::PathBuf;
 

@@ -1,4 +1,6 @@
 //! A model's summary, for people and as JSON.
+//!
+//! The library's `Summary` comes in, and the text that `fieldml info` prints goes out.
 
 use std::io::{self, Write};
 

@@ -1,4 +1,7 @@
 //! The `fieldml` program. It turns arguments into calls, and results into text.
+//!
+//! The work is done by the library's `command` module, where it can be tested. Results go to
+//! standard output, and a failure becomes a message and an exit status.
 
 mod arguments;
 mod info;

@@ -1,4 +1,7 @@
 //! Messages and progress, which go to standard error.
+//!
+//! Warnings and counts of work done come in. Both pass through here, so that a message never lands
+//! in the middle of the progress line, and standard output holds only results.
 
 use std::fmt::Display;
 use std::io::Write;

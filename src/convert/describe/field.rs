@@ -1,4 +1,7 @@
 //! One field: its declaration, and its values on each mesh and node set.
+//!
+//! A field's evaluators come in, and plain `FieldData` goes out. Annotations give its name, role
+//! and unit where there are any, and lowering it on each mesh gives its layouts and values.
 
 use std::sync::Arc;
 

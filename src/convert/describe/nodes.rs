@@ -1,4 +1,8 @@
 //! Recognises parameters that belong to nodes, and sorts them into blocks.
+//!
+//! Lowered expressions come in. Those that look up a table by node, derivative and version go out
+//! as blocks of nodes with the same parameters, which is how EX and the viewers' formats store
+//! fields.
 
 use std::sync::Arc;
 

@@ -1,4 +1,7 @@
 //! A field's node parameters, to which further versions are added.
+//!
+//! The values that each element needs at its nodes come in, and go out as labels and node blocks.
+//! Zinc's pattern has no sums or scale factors, so a value that a node lacks becomes a new version.
 
 use std::collections::BTreeMap;
 

@@ -1,4 +1,5 @@
-//! Raises a field into its value type, an evaluator on each mesh, and the annotation that declares it.
+//! Raises a field into its value type, an evaluator on each mesh, and the annotation that declares
+//! it.
 //!
 //! Each component picks an element's layout with a piecewise evaluator, and the field binds its
 //! node parameters to those. A constant or indexed field reads a table instead.

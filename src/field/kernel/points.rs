@@ -1,4 +1,8 @@
 //! Evaluation at points that each have an element and xi of their own. It never allocates.
+//!
+//! Elements and xi come in, and values and derivatives go out. Each point gathers its element's
+//! parameters and weights them with the basis. Probing and location use this, as no two points
+//! share xi.
 
 use super::gather::{Reader, RowBuffer};
 use super::simd::{self, Task, Vector};

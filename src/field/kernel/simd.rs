@@ -1,4 +1,8 @@
 //! Vectors of reals, and the choice at run time of the instructions that work on them.
+//!
+//! A kernel is written once, as a `Task` over any `Vector`. `dispatch` runs the copy that was
+//! compiled for the best instructions that the processor has, so one build is fast on every
+//! machine.
 
 /// The most lanes that any vector has.
 pub(super) const MAX_LANES: usize = 8;

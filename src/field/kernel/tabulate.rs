@@ -1,4 +1,7 @@
 //! Evaluation at the same points in many elements, with one element in each lane of a vector.
+//!
+//! Elements and one list of xi come in, and values and derivatives for each pair go out. The basis
+//! is evaluated once, and applied as matrices to several elements at a time. Integrals use this.
 
 use super::gather::RowBuffer;
 use super::simd::{self, MAX_LANES, Task, Vector};

@@ -1,4 +1,7 @@
 //! Parts of an element's chart, and the samples that bound a field in them.
+//!
+//! A cell and the field's degrees come in, and the xi at which to sample it go out. The samples
+//! become Bézier control points, whose hull encloses the field, so a search can rule the cell out.
 
 use std::f64::consts::PI;
 use std::sync::OnceLock;

@@ -1,4 +1,7 @@
 //! Finds the boxes that may hold a point: a grid of bins, with finer grids in the crowded ones.
+//!
+//! The patches' bounding boxes come in once, and each point then gets a short list of them. A bin
+//! lists the boxes that overlap it, each with its rough extent there, so most are ruled out unread.
 
 use std::ops::Range;
 

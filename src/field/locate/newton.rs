@@ -1,4 +1,8 @@
 //! Newton's method, for many points at once so that the field is evaluated in batches.
+//!
+//! Trials come in, each with a patch, a point and a first xi, and go out with the xi and the
+//! distance reached. All take a step together, which is clamped to the patch, and those that have
+//! ended drop out.
 
 use super::cell::ChartCell;
 use super::patch::Patch;

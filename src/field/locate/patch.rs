@@ -1,4 +1,7 @@
 //! What is known in advance of one cell of one element: where it lies, and roughly how.
+//!
+//! Samples of the coordinates come in, and a bounding box and an affine map go out. The box rules
+//! points out, and the map ranks the patch among others and gives Newton's method its start.
 
 use super::cell::{ChartCell, Net, widen};
 use crate::error::Result;

@@ -1,4 +1,8 @@
 //! The search for a batch of points: the likeliest patch first, and then ever more thoroughly.
+//!
+//! Points come in, and the best element and xi for each go out. Most are settled by one run of
+//! Newton's method. The rest try their other patches, and at last subdivide those that are in
+//! doubt.
 
 use std::ops::Range;
 

@@ -1,4 +1,7 @@
 //! The names and identifiers of scale factor sets, which a layout keeps in its notes.
+//!
+//! The reader turns them into notes, and the writer reads those back. They change no value, but
+//! they tell Zinc which scale factors of neighbouring elements are one number.
 
 use nom::bytes::complete::take_while1;
 use nom::character::complete::{char, i32 as number, multispace0};

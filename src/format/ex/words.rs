@@ -1,4 +1,7 @@
 //! EX's words for labels, roles, shapes and bases, in both directions.
+//!
+//! Descriptions such as `c.Hermite*l.Lagrange` come in and our own types go out, or the reverse.
+//! The reader and the writer share these tables, so that they cannot disagree.
 
 use nom::bytes::complete::take_while1;
 use nom::character::complete::{char, space0, usize as number};

@@ -1,4 +1,7 @@
 //! Turns the elements of a document, which have passed the grammar, into objects.
+//!
+//! An evaluator is first created, and is completed once all that it names exists. `order` decides
+//! when each step is taken. Every error gets the line and the name of its object.
 
 use super::grammar::in_object;
 use crate::error::{Diagnostic, Error, ErrorKind, Result, bail, error};

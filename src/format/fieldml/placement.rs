@@ -1,4 +1,7 @@
 //! Moves a document's arrays to where they are wanted when it is saved.
+//!
+//! A resource and the caller's choice come in. It stays as it is, goes inline, or is written to a
+//! text or HDF5 side file, and `write` is told what the document must say of it.
 
 use std::fs::File;
 use std::io::Write;

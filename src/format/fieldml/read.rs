@@ -1,4 +1,7 @@
 //! Loads a document, and the documents that it imports.
+//!
+//! Parsed XML comes in, and its objects go into the model's current scope. An import is a built-in
+//! library or another file, which is loaded the same way into a scope of its own.
 
 use std::path::Path;
 

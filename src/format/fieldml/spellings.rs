@@ -1,4 +1,7 @@
 //! Spellings from the format's published description that its schema does not allow.
+//!
+//! The parsed tree is rewritten in place, with a warning for each, so that documents written from
+//! that description open and the grammar needs to know only the schema.
 
 use std::sync::Arc;
 

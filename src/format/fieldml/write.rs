@@ -1,4 +1,8 @@
 //! Saves a region as FieldML 0.5 that is valid and that loads again, or refuses to.
+//!
+//! A model comes in, and a document goes out with an element for each of its own objects.
+//! `write_order` orders them and `placement` moves their arrays. The old file is replaced only at
+//! the end.
 
 use std::borrow::Cow;
 use std::io::Write;

@@ -1,4 +1,7 @@
 //! Reads vectors and matrices, dense and sparse.
+//!
+//! An array's element comes in, and its size and its entries go out, each a primitive of its own. A
+//! sparse array keeps only the entries that are written down.
 
 use std::collections::BTreeMap;
 

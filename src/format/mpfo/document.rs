@@ -1,4 +1,7 @@
 //! The public face of an MPFO document, and functions as XML text.
+//!
+//! A file or a text comes in, and its faults and its compiled functions go out, by `Id`. A model
+//! keeps each formula's function as such text, so that it is saved with the model.
 
 use std::fmt;
 use std::io::Write;

@@ -1,4 +1,7 @@
 //! Reads templates, formulas and functions.
+//!
+//! Their elements come in, and plain primitives go out, with their declarations, bindings and table
+//! columns. Only their form is checked here, and their mathematics is left to `math`.
 
 use super::read::{Children, MpfoReader, Xml, attribute, of};
 use super::tags;

@@ -1,4 +1,7 @@
 //! Reads Strict Content MathML, and the notations for numbers.
+//!
+//! A `math` element comes in, and a plain expression goes out. Numbers keep the digits that were
+//! written, and a `share` becomes a second pointer to its target.
 
 use std::sync::Arc;
 

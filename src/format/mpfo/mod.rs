@@ -1,4 +1,7 @@
 //! The MPFO math primitives as XML, alone or anywhere in a larger document.
+//!
+//! `read` turns elements into the plain primitives of `math`, and `write` does the reverse.
+//! `document` is what callers see. What the primitives mean is left to `math`.
 
 mod arrays;
 mod document;

@@ -1,4 +1,7 @@
 //! Finds the primitives in a document, follows their references, and notes every fault.
+//!
+//! A parsed tree comes in, and its sound primitives go out with a list of faults and warnings.
+//! Reading goes on after a fault, so that one run of `check` reports them all.
 
 use std::sync::Arc;
 

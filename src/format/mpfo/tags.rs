@@ -1,4 +1,7 @@
 //! The names of the elements. Each is that of an item followed by that of a layout.
+//!
+//! A tag comes in and a kind of primitive goes out, or the reverse. The reader and the writer share
+//! these, and the names of the attributes that depend on the kind.
 
 use crate::math::primitive::{ItemKind, ItemLayout, Primitive, PrimitiveData};
 

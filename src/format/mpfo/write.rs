@@ -1,4 +1,7 @@
 //! Writes a primitive with all that it refers to, as a document of its own.
+//!
+//! A plain primitive comes in, and XML text that reads back as the same primitive goes out. This is
+//! how a function is extracted from a document, and how a model stores one.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 

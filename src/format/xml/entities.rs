@@ -1,4 +1,7 @@
 //! The entities that a DOCTYPE declares. No DTD or external entity is ever loaded.
+//!
+//! Declarations come in, and each `&name;` is then resolved to its text. Expansion is counted
+//! against the limits, so that a small document cannot grow without bound.
 
 use std::borrow::Cow;
 use std::rc::Rc;

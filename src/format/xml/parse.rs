@@ -1,4 +1,7 @@
 //! Builds the tree from quick-xml's events.
+//!
+//! A decoded text comes in, and its root element goes out. Lines are counted and entities are
+//! expanded on the way, and elements that are left open are refused, which quick-xml does not do.
 
 use std::borrow::Cow;
 

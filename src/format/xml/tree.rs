@@ -1,4 +1,7 @@
 //! The tree that the parser gives. It borrows from the document's text wherever it can.
+//!
+//! Each element has its attributes, children, text and line. Names are looked up under any prefix,
+//! since real documents differ in their namespaces.
 
 use std::borrow::Cow;
 

@@ -1,4 +1,7 @@
 //! Writes XML, one element to a line.
+//!
+//! Tags, attributes and text come in, and indented, escaped XML goes out to any writer as they
+//! come. No tree is built, so large inline arrays cost no memory.
 
 use std::io::Write;
 

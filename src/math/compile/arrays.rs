@@ -1,5 +1,8 @@
 //! Vectors and matrices, which are compiled element by element, and the operators of `linalg1` and
 //! `linalg2`.
+//!
+//! Operands that may be arrays come in, and a scalar term for each element of the result goes out.
+//! So the graph needs no arrays.
 
 use std::rc::Rc;
 

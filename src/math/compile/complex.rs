@@ -1,4 +1,7 @@
 //! Complex arithmetic as operations on pairs of reals. Functions take their principal values.
+//!
+//! Each operation adds the nodes for its real and imaginary parts, so the graph needs no complex
+//! numbers.
 
 use std::f64::consts::FRAC_PI_2;
 use std::ops::{Add, Div, Mul, Sub};

@@ -1,4 +1,7 @@
 //! Walks an expression: symbols, constants, pieces, and sums over a range.
+//!
+//! An expression and the symbols in force come in, and its term goes out. A shared part is compiled
+//! once in each scope, and a sum over a range is written out term by term.
 
 use std::sync::Arc;
 

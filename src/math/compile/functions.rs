@@ -1,4 +1,7 @@
 //! Applies formulas, symbolic functions, tables and transformed functions to their arguments.
+//!
+//! A primitive and a term for each argument come in, and the term of its value goes out. The
+//! callee's body is compiled in place, so the graph has no calls.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;

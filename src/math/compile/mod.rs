@@ -1,4 +1,7 @@
 //! Turns formulas and functions into graphs, and checks their symbols, operands and units.
+//!
+//! A primitive comes in, and a graph of operations on reals goes out. Each expression becomes a
+//! term: its nodes in the graph, with its kind and its unit, which exist only while compiling.
 
 mod arrays;
 mod complex;

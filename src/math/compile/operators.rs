@@ -1,4 +1,7 @@
 //! The operators of the OpenMath content dictionaries.
+//!
+//! An operator's name and its scalar operands come in. Their number and kinds are checked, and the
+//! term of the result goes out, with its unit worked out by `units`.
 
 use super::complex::Complex;
 use super::{MathCompiler, MathTerm, Sense};

@@ -1,4 +1,7 @@
 //! Evaluates a graph over columns, one operation at a time on blocks that stay in the cache.
+//!
+//! The graph is first made into a program, which keeps only what the outputs need and merges steps
+//! where that rounds the same. A column for each input comes in, and one for each output goes out.
 
 use multiversion::multiversion;
 use rustc_hash::FxHashMap;

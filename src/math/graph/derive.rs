@@ -1,4 +1,7 @@
 //! Adds exact partial derivatives to a graph.
+//!
+//! A graph comes in, and goes out with further nodes for the derivative of each result by each
+//! input. Each operation has its rule, and the chain rule joins them in the order of the list.
 
 use std::f64::consts::{LN_2, LN_10};
 

@@ -1,4 +1,7 @@
 //! The operations on reals, each defined once for single values and for columns.
+//!
+//! Single evaluation, the folding of constants and batches all use these definitions, so they give
+//! the same numbers.
 
 /// The greatest common divisor of two whole numbers, and NaN for any others.
 pub(crate) fn gcd(a: f64, b: f64) -> f64 {

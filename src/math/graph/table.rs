@@ -1,4 +1,7 @@
 //! Finds the row of a table function.
+//!
+//! The table's argument columns come in once. Arguments then give the first row that matches, and
+//! ranges of arguments give the rows that they could reach, which bounds need.
 
 use crate::math::primitive::Magnitude;
 

@@ -1,4 +1,7 @@
 //! The named units and prefixes. Their symbols are stored in files, so none may ever change.
+//!
+//! A symbol or a name comes in, and a prefix and a unit go out, with its dimension and its size in
+//! SI units. Every other unit is a product of these.
 
 use std::f64::consts::LN_10;
 

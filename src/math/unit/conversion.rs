@@ -1,4 +1,7 @@
 //! Conversions between compatible units.
+//!
+//! Two units come in, and a scale and an offset go out, or an error if their dimensions differ.
+//! Temperatures and differences of temperature are told apart, since only the first have an offset.
 
 use std::f64::consts::PI;
 

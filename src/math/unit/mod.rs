@@ -1,4 +1,7 @@
 //! Units as products of powers of named units.
+//!
+//! A `Unit` is made from text or from MathML, and can be multiplied, raised to a power and
+//! converted. It keeps the factors that it was written with, so it prints as people wrote it.
 
 mod catalog;
 mod conversion;

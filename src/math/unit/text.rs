@@ -1,4 +1,7 @@
 //! Units as text: `kPa`, `mm/s^2`, `L/(100*km)`, `V/Hz^(1/2)`.
+//!
+//! Text comes in and a `Unit` goes out, or the reverse. What is printed parses to the same unit,
+//! since files keep units in this form.
 
 use std::fmt;
 use std::str::FromStr;

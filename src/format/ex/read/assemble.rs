@@ -1,4 +1,7 @@
 //! Merges the batches that were read for a region into its nodes, meshes, fields and groups.
+//!
+//! It runs when all files have been read, since a later one may define a node or a field again.
+//! What comes out is a plain `Region`, with nothing of EX's headers left in it.
 
 use std::collections::BTreeMap;
 

@@ -1,4 +1,7 @@
-//! Element headers, and the elements that follow them.
+//! Reads element headers, and the elements that follow them.
+//!
+//! Each distinct header starts a batch, to which its elements add their nodes, faces, scale factors
+//! and values as the file lists them. `layouts` makes sense of those later.
 
 use std::ops::Range;
 

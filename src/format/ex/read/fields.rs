@@ -1,4 +1,7 @@
-//! Field declarations, which node and element headers share, and the values of fields.
+//! Reads field declarations, which node and element headers share, and the values of fields.
+//!
+//! The text from `#Fields=` on comes in, and each field's name, type and components go out. A
+//! region keeps one entry for each name, which all the headers that declare it share.
 
 use indexmap::{IndexMap, IndexSet};
 use nom::Parser;

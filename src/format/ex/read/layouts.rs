@@ -1,4 +1,7 @@
 //! Turns the element batches of a region into layouts, as few and as large as can be.
+//!
+//! For each component of a field, elements with the same basis and the same terms go into one
+//! layout, whatever header they came under. The model's size and speed depend on there being few.
 
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;

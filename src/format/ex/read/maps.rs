@@ -1,4 +1,7 @@
-//! How one component of a field is interpolated in an element, as a header says it.
+//! Reads how one component of a field is interpolated in an element, as a header says it.
+//!
+//! The basis and the map of node values and scale factors come in as text, in the spelling of any
+//! version. They go out as a template, with the element's columns that it uses.
 
 use std::borrow::Cow;
 use std::ops::Range;

@@ -1,4 +1,7 @@
-//! Node headers, and the nodes that follow them.
+//! Reads node headers, and the nodes that follow them.
+//!
+//! A header says which derivatives and versions each component has. Each distinct one starts a
+//! batch, to which its nodes add their values in the file's order.
 
 use nom::bytes::complete::take_while1;
 use nom::character::complete::{char, multispace0, space0, u32 as number};

@@ -1,4 +1,7 @@
-//! The statements of an EX file, and what each makes current.
+//! Reads the statements of an EX file, one after another.
+//!
+//! A statement makes a region, group, node set, mesh or template current, or defines a node or an
+//! element under those. This is the reader's main loop, and it hands each header to its own file.
 
 use std::fmt;
 

@@ -1,4 +1,7 @@
 //! Rewrites pieces whose basis EX lacks in a basis that it has, exactly.
+//!
+//! A piece of a field comes in, and the same field goes out with other terms or as a grid. Cells
+//! from other formats, such as serendipity cells and pyramids, need this.
 
 use std::sync::Arc;
 

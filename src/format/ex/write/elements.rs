@@ -1,4 +1,7 @@
-//! Element headers and elements.
+//! Writes element headers and elements.
+//!
+//! A mesh and the layouts of its fields come in. Elements that have the same shape and layouts are
+//! written under one header, and each lists the nodes and scale factors of all its layouts once.
 
 use std::sync::Arc;
 

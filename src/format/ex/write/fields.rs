@@ -1,4 +1,7 @@
-//! Field declarations, which node and element headers share, and the values of fields.
+//! Writes field declarations, which node and element headers share, and the values of fields.
+//!
+//! A header's fields come in, with the text of each component, and the text from `#Fields=` on goes
+//! out. Arrays are loaded here, and printed as their field's type requires.
 
 use std::sync::Arc;
 

@@ -1,4 +1,7 @@
 //! Fits a region to what EX can hold. Every change that loses anything is reported or refused.
+//!
+//! A region and the version of EX come in, and a region goes out that the rest of the writer can
+//! print without making any further decision about what to keep.
 
 use super::{ExVersion, Report, bases};
 use crate::basis::Shape;
@@ -80,7 +83,7 @@ fn fit_field(field: &mut FieldData, version: ExVersion, report: &mut Report) -> 
         } else if version == ExVersion::V1 {
             keep_first_time(over_time, "the nodes of version 1", &mut warn);
         }
-        for later in (1..series.times.len()).rev() {
+        for later in (1..over_time.times.len()).rev() {
             if over_time.times[later - 1] >= over_time.times[later] {
                 over_time.times[later - 1] = over_time.times[later].next_down();
                 warn("EX's times must increase, so of two equal ones the first is a shade earlier");

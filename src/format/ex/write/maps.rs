@@ -1,4 +1,7 @@
 //! The text that says how a component is interpolated in an element.
+//!
+//! A template comes in, with the places of its nodes and scale factors in the element. Its basis
+//! and its map go out in the spelling of the version that is being written.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 

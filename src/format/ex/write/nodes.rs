@@ -1,4 +1,7 @@
-//! Node headers and nodes.
+//! Writes node headers and nodes.
+//!
+//! A node set and its fields' blocks come in. Nodes that have the same parameters are written under
+//! one header, with any versions that EX requires and they lack filled in.
 
 use super::fields::{HeaderField, LoadedValues};
 use super::{ExVersion, ExWriter};

@@ -1,4 +1,7 @@
 //! Text on its way to a file.
+//!
+//! Words and numbers come in, and reach the file in large pieces, since a write for each would be
+//! slow. Text can be captured in place of being written, for values that stand within a header.
 
 use std::io::Write;
 

@@ -1,7 +1,8 @@
-//! Reads the `Attribute`s, `Set`s and `Information` of a leaf grid into its `Contents`.
+//! Reads the `Attribute`s, `Set`s and `Information` of a leaf grid into its `LeafContents`.
 //!
 //! An attribute's width comes from its length and the number of points or cells, since declared
-//! shapes are often wrong. What cannot be a field or a group is kept as markup, to be written again.
+//! shapes are often wrong. What cannot be a field or a group is kept as markup, to be written
+//! again.
 
 use super::checkpoint;
 use super::document::XmlNode;

@@ -1,4 +1,7 @@
 //! Reads the `FiniteElementFunction` attributes of DOLFIN's checkpoints.
+//!
+//! Each cell's degrees of freedom and a vector of coefficients come in. They go out as an ordinary
+//! attribute, at the nodes or in each cell in the order of our Lagrange basis.
 
 use super::connectivity::TopologyBlock;
 use super::document::XmlNode;

@@ -1,4 +1,4 @@
-//! The elements of a document and of the files that it includes, as one tree of `Node`s.
+//! The elements of a document and of the files that it includes, as one tree of `XmlNode`s.
 //!
 //! Parsed XML comes in, and is kept in a form that outlives the parser and that XPath can walk in
 //! any direction. An included element is not copied: it becomes the child of several parents.

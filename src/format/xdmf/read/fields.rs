@@ -1,4 +1,7 @@
 //! Turns a mesh and its attributes into a region.
+//!
+//! Cells, points, sets and each attribute's arrays over time come in. The cells are divided into a
+//! mesh for each dimension, attributes become fields on those, and sets become groups.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;

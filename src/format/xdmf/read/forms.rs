@@ -1,4 +1,4 @@
-//! Reads the `DataItem` elements in an element into `Item`s, whatever their form.
+//! Reads the `DataItem` elements in an element into arrays, whatever their form.
 //!
 //! A `Uniform` item is left to `storage`. A `HyperSlab`, `Coordinates`, `Subset` or `Function` is
 //! made of the items within it, and is worked out only when its values are loaded.

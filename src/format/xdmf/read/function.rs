@@ -1,4 +1,7 @@
-//! The expressions of `Function` items.
+//! Evaluates the expression of a `Function` item, such as `JOIN($0, $1)` or `$0 * 2`.
+//!
+//! The text and the arrays of the item's children come in, and one array goes out. It is computed
+//! when it is used, unless its length depends on the data.
 
 use nom::branch::alt;
 use nom::bytes::complete::take_while1;

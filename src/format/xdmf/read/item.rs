@@ -1,6 +1,6 @@
 //! A `DataItem` once it is read: an array that may still be on disk, with its shape and its place.
 //!
-//! Files often declare other dimensions than their data have. An `Item` keeps both, so that the
+//! Files often declare other dimensions than their data have. Both are kept, so that the
 //! element which owns it can judge the difference.
 
 use std::sync::Arc;

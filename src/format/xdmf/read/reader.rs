@@ -1,7 +1,8 @@
-//! The `Reader`: what is remembered while one document is read, and how references are followed.
+//! What is remembered while one document is read, and how references are followed.
 //!
-//! The files that read each kind of element add their methods to it. It keeps the warnings, shares
-//! what was read before, and stops references that loop or that multiply the work without bound.
+//! The files that read each kind of element add methods to `XdmfReader`. It keeps the warnings,
+//! shares what was read before, and stops references that loop or that multiply the work without
+//! bound.
 
 use std::path::PathBuf;
 use std::sync::Arc;

@@ -1,4 +1,8 @@
 //! Gathers the leaf grids that share a mesh into regions.
+//!
+//! Leaves come in one by one, and a dataset goes out. A leaf joins a region that has equal cells
+//! and points, and room for its attributes at its time. So the steps of a temporal collection
+//! become one mesh with fields over time, although each step repeats the mesh.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;

@@ -1,4 +1,7 @@
 //! Regular selections from arrays, and the arrays of HDF5 files.
+//!
+//! A start, a stride and a count for each axis come in, and the selected values go out. A selection
+//! from a selection is made into one, so that only the wanted values are read from the file.
 
 use std::ops::Range;
 use std::path::PathBuf;

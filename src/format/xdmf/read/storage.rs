@@ -1,4 +1,7 @@
 //! Finds the values of a `Uniform` item: inline, in HDF5 or in a binary file.
+//!
+//! The item's element comes in, and an array goes out. Inline text is parsed at once, and a file is
+//! only checked, so that opening a document reads none of its heavy data.
 
 use std::path::PathBuf;
 use std::sync::Arc;

@@ -1,4 +1,7 @@
 //! What the parsers of XPaths and of functions have in common.
+//!
+//! Both are parsed with `nom`, and both have comparisons and brackets. The depth of the brackets is
+//! checked first, since the parsers recurse.
 
 use nom::branch::alt;
 use nom::bytes::complete::tag;

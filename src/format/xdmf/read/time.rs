@@ -1,4 +1,7 @@
-//! Reads a `Time`.
+//! Reads a grid's `Time` element.
+//!
+//! A single value, a list, a range or a start and a step come in. One time goes out for a leaf, or
+//! one for each grid of a temporal collection.
 
 use super::document::XmlNode;
 use super::item::Owner;

@@ -1,4 +1,8 @@
 //! The part of XPath 1.0 that picks elements.
+//!
+//! A path comes in, and the elements that it finds go out. References and includes name their
+//! targets this way. The path is parsed into steps, each of which maps one list of elements to the
+//! next.
 
 use nom::branch::alt;
 use nom::bytes::complete::{tag, take_till, take_while1};
