@@ -6,7 +6,7 @@ use std::sync::Arc;
 use ndarray::ArrayD;
 
 use super::Field;
-use crate::convert::{Builder, FieldArrays, Form, FormulaInput, MeshArrays};
+use crate::convert::{FieldArrays, FieldForm, FormulaInput, MeshArrays, MeshBuilder};
 use crate::error::{Diagnostic, Positions, Result};
 use crate::format::SaveOptions;
 use crate::format::xdmf::GridEntry;
@@ -21,7 +21,7 @@ use crate::model::{HostFunction, ObjectId, ObjectStore};
 #[derive(Clone, Debug)]
 pub struct Model {
     pub(crate) live: LiveGraph,
-    builder: Builder,
+    builder: MeshBuilder,
 }
 
 impl Model {
@@ -227,7 +227,7 @@ impl Model {
     }
 
     fn of(objects: ObjectStore) -> Self {
-        Self { live: LiveGraph::new(objects), builder: Builder::default() }
+        Self { live: LiveGraph::new(objects), builder: MeshBuilder::default() }
     }
 
     pub(crate) fn graph(&self) -> Arc<Graph> {
@@ -238,7 +238,7 @@ impl Model {
     pub(crate) fn field_lengths(
         &mut self,
         mesh: ObjectId,
-        form: Form,
+        form: FieldForm,
         components: usize,
     ) -> Result<(usize, usize)> {
         self.builder.field_lengths(&mut self.live, mesh, form, components)

@@ -10,8 +10,8 @@ mod formula;
 mod portable;
 mod raise;
 
-pub(crate) use build::{Builder, Form};
 pub use build::{FieldArrays, MeshArrays};
+pub(crate) use build::{FieldForm, MeshBuilder, checks, plain};
 pub use formula::FormulaInput;
 pub(crate) use portable::portable;
 pub(crate) use raise::{raise, raise_named};

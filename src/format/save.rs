@@ -1,4 +1,7 @@
 //! Saves a model in the format that a file's ending asks for.
+//!
+//! FieldML is written from the objects themselves. Every other format gets the model described as a
+//! dataset. Out come the writer's warnings.
 
 use std::path::Path;
 

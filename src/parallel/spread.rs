@@ -88,6 +88,16 @@ impl Spread {
     }
 }
 
+/// Each rank's `word`, in the order of the ranks.
+pub(super) fn from_each_rank(ranks: Ranks, word: u64) -> Result<Vec<u64>> {
+    let mut words = vec![0; ranks.size];
+    words[ranks.rank] = word as i64;
+    ranks.merge_bits(&mut words)?;
+    Ok(words.into_iter().map(|word| word as u64).collect())
+}
+
+/// The identifiers that any rank has. From the least that is left, each rank sets a bit for each of
+/// its own in a window of [`BITS`], and the windows are merged. So memory does not grow with them.
 fn union(ranks: Ranks, mut sorted: &[i32]) -> Result<Members> {
     let mut runs: Vec<(i32, i32, i32)> = Vec::new();
     let mut add = |first: i64, last: i64| match runs.last_mut() {

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use fieldml::{FieldArrays, MeshArrays, Model, SaveOptions, Shape};
-use serde_json::Value;
+use serde_json::{Value, json};
 
 /// Where probe.py looks in each cell.
 const PLACE: [f64; 3] = [0.11, 0.23, 0.37];
@@ -87,6 +87,47 @@ fn a_hermite_field_makes_cubic_cells_that_share_their_points() {
     assert_agrees(&model, &grid, 0.0, 1e-13, "strip");
     let position = numbers(&cells(&grid)[1]["position"]);
     assert!(position.iter().zip([1.22, 0.23, 0.0]).all(|(a, b)| (a - b).abs() < 1e-14));
+}
+
+/// A triangle and a square with a slit between them, where nodes 20 and 40, and 30 and 60, coincide.
+/// Node 90 is in no element.
+fn slit_plate() -> Model {
+    let mut model = Model::new("plate");
+    let mesh = MeshArrays::new(8, &[Shape::Square, Shape::Triangle], &[40, 50, 60, 70, 30, 10, 20])
+        .node_ids(&[10, 20, 30, 40, 50, 60, 70, 90])
+        .element_ids(&[9, 4]);
+    let mesh = model.add_mesh("mesh", mesh).unwrap();
+    let xy = [0, 0, 1, 0, 1, 1, 1, 0, 2, 0, 1, 1, 2, 1, 5, 5].map(f64::from);
+    model.add_field(mesh, "coordinates", FieldArrays::nodal(2, &xy).coordinates()).unwrap();
+    model.add_field(mesh, "density", FieldArrays::per_element(1, &[2.5, 4.0])).unwrap();
+    model
+}
+
+#[test]
+#[cfg_attr(not(peers), ignore = "needs FIELDML_PEERS")]
+fn the_models_own_nodes_and_cells_are_copied_in_their_order() {
+    let (grid, warnings) = probe(&[slit_plate()], None).remove(0);
+    assert_eq!(warnings, "[]");
+    assert_eq!(grid["nodes"], json!([10, 20, 30, 40, 50, 60, 70, 90]));
+    let column =
+        |key: &str| Value::from_iter(cells(&grid).iter().map(|cell| cell.pointer(key).cloned()));
+    assert_eq!(column("/points"), json!([[2, 0, 1], [3, 4, 6, 5], [7]]));
+    assert_eq!(column("/type"), json!([5, 9, 1]));
+    assert_eq!(column("/values/element/0"), json!([4, 9, -1]));
+    assert_eq!(column("/values/density/0"), json!([4.0, 2.5, null]));
+    assert_eq!(column("/position/0")[2], 5.0);
+}
+
+#[test]
+#[cfg_attr(not(peers), ignore = "needs FIELDML_PEERS")]
+fn resampled_cells_keep_nodes_apart_and_tell_of_loose_ones() {
+    let mut model = Model::new("rod");
+    let mesh = model.add_mesh("mesh", MeshArrays::new(5, &[Shape::Line], &[1, 2, 3, 4])).unwrap();
+    let x = [0.0, 1.0, 1.0, 1.0, 1.0, 1.0, 2.0, 1.0, 9.0, 1.0];
+    model.add_field(mesh, "coordinates", FieldArrays::hermite(1, &x).coordinates()).unwrap();
+    let (grid, warnings) = probe(&[model], None).remove(0);
+    assert_eq!(grid["nodes"], json!([1, 2, -1, -1, 3, 4, -1, -1]));
+    assert!(warnings.contains("1 nodes that are in no element are left out"), "{warnings}");
 }
 
 #[test]

@@ -30,8 +30,10 @@ def probe(path):
         values = {name: np.dot(weights, rows[points]) for name, rows in at_points.items()}
         values |= {name: rows[i] for name, rows in in_cells.items()}
         defined = {name: row.tolist() for name, row in values.items() if not np.isnan(row).any()}
-        cells.append({"type": cell.GetCellType(), "position": position, "values": defined})
-    return {"points": grid.GetNumberOfPoints(), "cells": cells}
+        kind = cell.GetCellType()
+        cells.append({"type": kind, "points": points, "position": position, "values": defined})
+    nodes = at_points["node"].ravel().tolist() if "node" in at_points else []
+    return {"points": grid.GetNumberOfPoints(), "nodes": nodes, "cells": cells}
 
 
 print(json.dumps([probe(path) for path in sys.argv[1:]]))

@@ -2,12 +2,12 @@
 
 use super::shapes::{FmlShape, read_shapes};
 use crate::capi::prelude::*;
-use crate::convert::{FieldArrays, Form, MeshArrays};
+use crate::convert::{FieldArrays, FieldForm, MeshArrays};
 
 struct NewField {
     mesh: FmlObjectHandle,
     name: *const c_char,
-    form: Form,
+    form: FieldForm,
     components: c_int,
     values: *const f64,
     scale_factors: *const f64,
@@ -84,7 +84,7 @@ pub unsafe extern "C" fn Fieldml_BuildNodalField(
     values: *const f64,
     isCoordinates: FmlBoolean,
 ) -> FmlObjectHandle {
-    let (form, scale_factors) = (Form::Nodal, std::ptr::null());
+    let (form, scale_factors) = (FieldForm::Nodal, std::ptr::null());
     // SAFETY: the caller gives what `add_field` needs.
     unsafe {
         add_field(
@@ -118,7 +118,7 @@ pub unsafe extern "C" fn Fieldml_BuildHermiteField(
     scaleFactors: *const f64,
     isCoordinates: FmlBoolean,
 ) -> FmlObjectHandle {
-    let (form, scale_factors) = (Form::Hermite, scaleFactors);
+    let (form, scale_factors) = (FieldForm::Hermite, scaleFactors);
     // SAFETY: the caller gives what `add_field` needs.
     unsafe {
         add_field(
@@ -146,7 +146,7 @@ pub unsafe extern "C" fn Fieldml_BuildElementField(
     componentCount: c_int,
     values: *const f64,
 ) -> FmlObjectHandle {
-    let (form, scale_factors) = (Form::PerElement, std::ptr::null());
+    let (form, scale_factors) = (FieldForm::PerElement, std::ptr::null());
     // SAFETY: the caller gives what `add_field` needs.
     unsafe {
         add_field(

@@ -1,8 +1,12 @@
 //! Learns a mesh that was loaded, so that fields can be added to it.
+//!
+//! In comes a mesh type. The model is described to find the nodes of its elements, and out goes what
+//! the builder would have remembered, had it made the mesh.
 
 use std::sync::Arc;
 
-use super::{Built, Numbering, on_same_nodes};
+use super::built::{BuiltMesh, CallerOrder};
+use super::plain::on_same_nodes;
 use crate::array::Members;
 use crate::basis::Basis;
 use crate::convert::describe::describe;
@@ -29,7 +33,7 @@ impl ObjectStore {
         Ok(Index { ensemble, argument, members: self.read_members(ensemble)? })
     }
 
-    pub(super) fn adopt(&mut self, graph: &Arc<Graph>, mesh: ObjectId) -> Result<Built> {
+    pub(super) fn adopt(&mut self, graph: &Arc<Graph>, mesh: ObjectId) -> Result<BuiltMesh> {
         let draft = describe(graph)?.0.into_iter().find(|draft| draft.meshes.contains(&mesh));
         let draft = draft.ok_or_else(|| {
             error!(NonLocal, "{} is neither declared nor imported here", self.label(mesh))
@@ -71,12 +75,11 @@ impl ObjectStore {
             .ok_or_else(|| error!(Internal, "a mesh argument has no parts"))?;
         let elements =
             Index { ensemble: self.value_type(argument)?, argument, members: graph.members(mesh)? };
-        let numbering =
-            |index: &Index| Numbering { members: index.members.clone(), rows: Vec::new() };
-        let mut built = Built {
+        let numbering = |index: &Index| CallerOrder::ascending(index.members.clone());
+        let mut built = BuiltMesh {
             state,
             dimension,
-            nodes: Numbering::default(),
+            nodes: CallerOrder::default(),
             elements: numbering(&elements),
             nodal: nodal.unwrap_or_default(),
             hermite: Vec::new(),

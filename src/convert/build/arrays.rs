@@ -1,6 +1,8 @@
-//! What a caller gives to the builder.
+//! What a caller gives to the builder: borrowed arrays, which are checked when they are added.
 
+use super::checks::element_basis;
 use crate::basis::Shape;
+use crate::error::Result;
 
 /// A mesh as flat arrays, for [`Model::add_mesh`](crate::Model::add_mesh).
 #[derive(Clone, Copy, Debug)]
@@ -35,10 +37,20 @@ impl<'a> MeshArrays<'a> {
     pub fn element_ids(self, ids: &'a [i32]) -> Self {
         Self { element_ids: Some(ids), ..self }
     }
+
+    /// The length of the connectivity of `count` elements.
+    pub(crate) fn connectivity_len(shapes: &[Shape], count: usize, degree: usize) -> Result<usize> {
+        let len = |shape: Shape, count: usize| Ok(element_basis(shape, degree)?.len() * count);
+        match shapes {
+            &[shape] => len(shape, count),
+            _ => shapes.chunk_by(|a, b| a == b).map(|alike| len(alike[0], alike.len())).sum(),
+        }
+    }
 }
 
+/// Where a field has its values, and how they are interpolated.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Form {
+pub(crate) enum FieldForm {
     Nodal,
     Hermite,
     PerElement,
@@ -50,7 +62,7 @@ pub(crate) enum Form {
 /// loaded from a file, that is ascending order.
 #[derive(Clone, Copy, Debug)]
 pub struct FieldArrays<'a> {
-    pub(super) form: Form,
+    pub(super) form: FieldForm,
     pub(super) components: usize,
     pub(super) values: &'a [f64],
     pub(super) scale_factors: Option<&'a [f64]>,
@@ -58,25 +70,25 @@ pub struct FieldArrays<'a> {
 }
 
 impl<'a> FieldArrays<'a> {
-    pub(crate) fn new(form: Form, components: usize, values: &'a [f64]) -> Self {
+    pub(crate) fn new(form: FieldForm, components: usize, values: &'a [f64]) -> Self {
         Self { form, components, values, scale_factors: None, is_coordinates: false }
     }
 
     /// `values[node][component]`, interpolated between all the nodes of each element.
     pub fn nodal(components: usize, values: &'a [f64]) -> Self {
-        Self::new(Form::Nodal, components, values)
+        Self::new(FieldForm::Nodal, components, values)
     }
 
     /// `values[node][derivative][component]`, for cubic Hermite interpolation between the corners
     /// of lines, squares or cubes. A node has the first 2, 4 or 8 of: the value, d1, d2, d12, d3,
     /// d13, d23, d123.
     pub fn hermite(components: usize, values: &'a [f64]) -> Self {
-        Self::new(Form::Hermite, components, values)
+        Self::new(FieldForm::Hermite, components, values)
     }
 
     /// `values[element][component]`, constant within each element.
     pub fn per_element(components: usize, values: &'a [f64]) -> Self {
-        Self::new(Form::PerElement, components, values)
+        Self::new(FieldForm::PerElement, components, values)
     }
 
     /// Multiplies a Hermite field's parameters by `factors[element][corner][derivative]`.

@@ -1,4 +1,7 @@
 //! The cells that one element is written as.
+//!
+//! In come a basis and a number of cuts, and out go points in xi with the cells over them. All the
+//! elements that share a pattern can then be sampled in one call.
 
 use indexmap::IndexSet;
 
@@ -8,7 +11,7 @@ use crate::limits::{self, Limit};
 
 /// Cells of one kind that fill an element.
 #[derive(Clone, Debug)]
-pub(crate) struct Pattern {
+pub(super) struct Pattern {
     pub cell: VtkCell,
     /// The xi of each point, padded with zeros.
     pub points: Vec<[f64; 3]>,
@@ -71,6 +74,10 @@ impl Pattern {
             .chunks(self.cell.order.len())
             .map(|cell| [0, 1, 2].map(|i| mean(cell, i)))
             .collect()
+    }
+
+    pub fn dimension(&self) -> usize {
+        self.cell.basis.dimension()
     }
 
     pub fn cell_count(&self) -> usize {

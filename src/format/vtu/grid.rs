@@ -1,4 +1,7 @@
 //! An unstructured grid in memory, and VTK's XML for it.
+//!
+//! A file has one list of points and one of cells, so the regions are gathered here before any of
+//! it is written. An array that only some regions have is padded for the others.
 
 use std::io::Write;
 
@@ -10,7 +13,7 @@ use crate::error::Result;
 use crate::format::xml::XmlWriter;
 
 /// Rows of reals. Rows that nothing fills hold `gap`.
-struct Array {
+struct PaddedArray {
     components: Vec<String>,
     values: Vec<f64>,
     gap: f64,
@@ -19,9 +22,9 @@ struct Array {
 
 /// Arrays for points or for cells, by name and width.
 #[derive(Default)]
-pub(super) struct Arrays(IndexMap<(String, usize), Array>);
+pub(super) struct NamedArrays(IndexMap<(String, usize), PaddedArray>);
 
-impl Arrays {
+impl NamedArrays {
     /// Gives a field's values from row `first` on. Other rows are NaN until they are given.
     pub fn add(
         &mut self,
@@ -31,7 +34,7 @@ impl Arrays {
         first: usize,
         values: &[f64],
     ) {
-        let array = self.0.entry((name.into(), components.len())).or_insert_with(|| Array {
+        let array = self.0.entry((name.into(), components.len())).or_insert_with(|| PaddedArray {
             components: components.to_vec(),
             values: Vec::new(),
             gap: f64::NAN,
@@ -50,7 +53,7 @@ impl Arrays {
         first: usize,
         labels: impl Iterator<Item = i32>,
     ) {
-        let new = || Array {
+        let new = || PaddedArray {
             components: Vec::new(),
             values: Vec::new(),
             gap: gap.into(),
@@ -75,8 +78,10 @@ impl Arrays {
             let is_whole = |&x: &f64| f64::from(x as i32) == x;
             let is_integer = array.is_integer && array.values.iter().all(is_whole);
             start_array(xml, if is_integer { "Int32" } else { "Float64" }, &name, width.max(1))?;
-            for (i, component) in array.components.iter().enumerate().filter(|_| width > 1) {
-                xml.attribute(&format!("ComponentName{i}"), component)?;
+            for (i, component) in array.components.iter().enumerate() {
+                if width > 1 {
+                    xml.attribute(&format!("ComponentName{i}"), component)?;
+                }
             }
             match is_integer {
                 true => end_array(xml, &array.values, |x| (x as i32).to_le_bytes())?,
@@ -88,18 +93,20 @@ impl Arrays {
 }
 
 #[derive(Default)]
-pub(super) struct Grid {
+pub(super) struct UnstructuredGrid {
     /// `[point][x, y, z]`
     pub points: Vec<f64>,
     connectivity: Vec<i64>,
     /// Where each cell's points end.
     offsets: Vec<i64>,
     types: Vec<u8>,
-    pub at_points: Arrays,
-    pub in_cells: Arrays,
+    pub at_points: NamedArrays,
+    pub in_cells: NamedArrays,
+    /// The time that is written, if any field changes with it.
+    pub time: Option<f64>,
 }
 
-impl Grid {
+impl UnstructuredGrid {
     pub fn point_count(&self) -> usize {
         self.points.len() / 3
     }
@@ -114,7 +121,7 @@ impl Grid {
         self.types.push(code);
     }
 
-    pub fn write(self, out: impl Write, time: Option<f64>) -> Result<()> {
+    pub fn write(self, out: impl Write) -> Result<()> {
         let (points, cells) = (self.point_count(), self.cell_count());
         let mut xml = XmlWriter::with_declaration(out, "UTF-8")?;
         // Before version 2.1, a Lagrange hexahedron had its nodes in another order.
@@ -122,7 +129,7 @@ impl Grid {
         xml.attribute("byte_order", "LittleEndian")?;
         xml.attribute("header_type", "UInt64")?;
         xml.start("UnstructuredGrid", &[])?;
-        if let Some(time) = time {
+        if let Some(time) = self.time {
             xml.start("FieldData", &[])?;
             start_array(&mut xml, "Float64", "TimeValue", 1)?;
             xml.attribute("NumberOfTuples", "1")?;
@@ -174,7 +181,12 @@ fn end_array<T: Copy, const N: usize>(
 ) -> Result<()> {
     let mut bytes = ((values.len() * N) as u64).to_le_bytes().to_vec();
     for values in values.chunks(1 << 14) {
-        bytes.extend(values.iter().flat_map(|&value| to_bytes(value)));
+        let start = bytes.len();
+        bytes.resize(start + values.len() * N, 0);
+        for (slot, &value) in bytes[start..].chunks_exact_mut(N).zip(values) {
+            slot.copy_from_slice(&to_bytes(value));
+        }
+        // Base64 takes three bytes at a time, so the rest waits for the next round.
         let whole = bytes.len() / 3 * 3;
         xml.plain_text(STANDARD.encode(bytes.drain(..whole)).as_bytes())?;
     }

@@ -1,4 +1,7 @@
 //! Writes a model at one time as a VTK unstructured grid, for viewing. See `docs/vtu.md`.
+//!
+//! In comes a described model, and out goes one file. `format::cells` plans each region, `region`
+//! adds that plan to the one `grid`, and the grid encodes itself.
 
 mod grid;
 mod region;
@@ -6,15 +9,15 @@ mod region;
 use std::path::Path;
 use std::sync::Arc;
 
-use grid::Grid;
-use region::RegionWriter;
+use grid::UnstructuredGrid;
 
 use crate::error::{Diagnostic, Result, bail};
+use crate::format::cells::{RegionView, Remarks};
 use crate::graph::Graph;
 use crate::io::replace::Replacement;
 use crate::mesh::Dataset;
 
-/// `dataset` describes `model`. Adds a warning for each thing that is approximated or left out.
+/// `dataset` describes `graph`. Adds a warning for each thing that is approximated or left out.
 pub(crate) fn write(
     graph: &Arc<Graph>,
     dataset: &Dataset,
@@ -22,17 +25,12 @@ pub(crate) fn write(
     time: f64,
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<()> {
-    let (mut grid, mut varies) = (Grid::default(), false);
+    let (mut grid, mut remarks) = (UnstructuredGrid::default(), Remarks::default());
     for (number, region) in (0..).zip(&dataset.regions) {
         let first = grid.cell_count();
-        let mut writer = RegionWriter::new(graph, region, time, &mut grid);
-        writer.write()?;
-        varies |= writer.varies;
-        let context = |remark| match dataset.regions.len() {
-            1 => Diagnostic::new(remark),
-            _ => Diagnostic::new(format!("region {}: {remark}", region.path)),
-        };
-        warnings.extend(writer.remarks.into_iter().map(context));
+        for view in RegionView::all(graph, region, &mut remarks) {
+            region::add(&mut grid, view, time, &mut remarks)?;
+        }
         if dataset.regions.len() > 1 {
             let labels = std::iter::repeat_n(number, grid.cell_count() - first);
             grid.in_cells.add_labels("region", -1, first, labels);
@@ -42,6 +40,7 @@ pub(crate) fn write(
         bail!(Unsupported, "the model has no coordinate field, and a VTU file needs positions");
     }
     let mut file = Replacement::begin(path)?;
-    grid.write(&mut file, varies.then_some(time)).map_err(|error| error.in_file(path))?;
+    grid.write(&mut file).map_err(|error| error.in_file(path))?;
+    warnings.extend(remarks.into_warnings(path));
     file.commit()
 }

@@ -4,7 +4,7 @@ use crate::basis::{Shape, VtkCell};
 use crate::error::{Result, bail, error};
 
 #[derive(Debug, PartialEq, Eq, Hash)]
-pub(super) struct CellType {
+pub(crate) struct CellType {
     pub name: &'static str,
     alias: &'static str,
     /// The number in a `Mixed` topology. The types that DOLFINx adds to the format have none.
@@ -14,6 +14,7 @@ pub(super) struct CellType {
     vtk: u8,
 }
 
+/// A `code` or a number of `nodes` of 0 stands for none.
 const fn row(
     name: &'static str,
     alias: &'static str,
@@ -76,12 +77,18 @@ impl CellType {
         })
     }
 
-    /// The standard type that is this cell, with the same order of nodes.
-    pub fn of(cell: &VtkCell) -> Option<&'static Self> {
-        match cell.code {
+    /// The standard type that is the cell with this number in VTK, with the same order of nodes.
+    pub fn of(vtk: u8) -> Option<&'static Self> {
+        match vtk {
             VTK_LINE => Some(POLYLINE),
-            code => TYPES.into_iter().find(|row| row.vtk == code && row.code.is_some()),
+            _ => TYPES.into_iter().find(|row| row.vtk == vtk && row.code.is_some()),
         }
+    }
+
+    /// What comes before the `nodes` of a cell in a `Mixed` topology.
+    pub fn mixed_head(&self, nodes: usize) -> Vec<i32> {
+        let count = self.nodes.is_none().then_some(nodes as i32);
+        self.code.into_iter().chain(count).collect()
     }
 
     /// The cell with this many nodes. A `Polyvertex` has the value of its first node.
@@ -102,7 +109,7 @@ mod tests {
         for row in TYPES.into_iter().skip(1) {
             let cell = row.cell(row.nodes.unwrap_or(5)).unwrap();
             assert_eq!(cell.basis.len(), row.nodes.unwrap_or(5), "{}", row.name);
-            assert_eq!(CellType::of(&cell), row.code.map(|_| row));
+            assert_eq!(CellType::of(cell.code), row.code.map(|_| row));
             assert_eq!(CellType::named(&row.name.to_uppercase()).unwrap(), row);
         }
     }

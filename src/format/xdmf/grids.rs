@@ -1,6 +1,6 @@
 //! Finds the grids of a document in the model that it became.
 
-use super::outline::{self, COORDINATES, Collection, Grid, Leaf};
+use super::outline::{self, COORDINATES, Collection, Leaf, OutlineGrid};
 use crate::error::Result;
 use crate::graph::Graph;
 use crate::model::extension::key;
@@ -43,7 +43,7 @@ impl Graph {
                     tree,
                 }
             };
-            entries.extend(Grid::leaves(grid).into_iter().map(entry));
+            entries.extend(OutlineGrid::leaves(grid).into_iter().map(entry));
         }
         Ok(entries)
     }

@@ -1,11 +1,11 @@
-//! Names that differ from one another.
+//! Makes names differ from one another, since a document may repeat those that a model may not.
 
 use rustc_hash::FxHashMap;
 
 #[derive(Default)]
-pub(super) struct Names(FxHashMap<String, usize>);
+pub(super) struct UniqueNames(FxHashMap<String, usize>);
 
-impl Names {
+impl UniqueNames {
     /// `wanted`, or `fallback` if that is blank, with `_2`, `_3`, … after it if it is taken.
     pub fn claim(&mut self, wanted: &str, fallback: &str) -> String {
         let stem = if wanted.trim().is_empty() { fallback } else { wanted };

@@ -44,11 +44,11 @@ pub(super) struct Collection {
     pub name: String,
     pub time: Option<f64>,
     pub kept: Vec<Markup>,
-    pub grids: Vec<Grid>,
+    pub grids: Vec<OutlineGrid>,
 }
 
 #[derive(Clone, Debug)]
-pub(super) enum Grid {
+pub(super) enum OutlineGrid {
     Collection(Collection),
     Leaf(Leaf),
 }
@@ -62,13 +62,13 @@ pub(super) struct Leaf {
     /// Whether the document gives that time. A step without one has its position as its time.
     pub is_dated: bool,
     pub kept: Vec<Markup>,
-    pub attributes: Vec<Part>,
-    pub sets: Vec<Part>,
+    pub attributes: Vec<LeafPart>,
+    pub sets: Vec<LeafPart>,
 }
 
 /// An attribute or a set.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Part {
+pub(super) struct LeafPart {
     pub name: String,
     /// The name of its field or group.
     pub source: String,
@@ -76,7 +76,7 @@ pub(super) struct Part {
     /// Whether a set holds cells, and not nodes.
     pub has_cells: bool,
     /// A set's own.
-    pub attributes: Vec<Part>,
+    pub attributes: Vec<LeafPart>,
 }
 
 impl Markup {
@@ -109,10 +109,15 @@ const GROUPINGS: [(Grouping, &str); 4] = [
     (Grouping::Tree, "tree"),
 ];
 
-type Writer = XmlWriter<Vec<u8>>;
+type NoteWriter = XmlWriter<Vec<u8>>;
 
 /// Starts an element of the note. The note's own tags are in lower case, unlike those it keeps.
-fn start(xml: &mut Writer, tag: &str, attributes: &[(&str, &str)], kept: &[Markup]) -> Result<()> {
+fn start(
+    xml: &mut NoteWriter,
+    tag: &str,
+    attributes: &[(&str, &str)],
+    kept: &[Markup],
+) -> Result<()> {
     let given: Vec<_> = attributes.iter().copied().filter(|(_, value)| !value.is_empty()).collect();
     xml.start(tag, &given)?;
     kept.iter().try_for_each(|markup| markup.write(xml))
@@ -149,14 +154,14 @@ impl Collection {
         String::from_utf8(xml.finish()?).map_err(|cause| error!(Internal, "{cause}"))
     }
 
-    fn write(&self, xml: &mut Writer) -> Result<()> {
+    fn write(&self, xml: &mut NoteWriter) -> Result<()> {
         let tag = GROUPINGS.iter().find(|row| row.0 == self.grouping).map_or("", |row| row.1);
         let time = self.time.map(format_real).unwrap_or_default();
         start(xml, tag, &[("name", &self.name), ("time", &time)], &self.kept)?;
         for grid in &self.grids {
             match grid {
-                Grid::Collection(collection) => collection.write(xml)?,
-                Grid::Leaf(leaf) => leaf.write(xml)?,
+                OutlineGrid::Collection(collection) => collection.write(xml)?,
+                OutlineGrid::Leaf(leaf) => leaf.write(xml)?,
             }
         }
         xml.end()
@@ -164,8 +169,8 @@ impl Collection {
 
     fn parse(element: &Element, grouping: Grouping) -> Self {
         let grid = |child: &Element| match GROUPINGS[1..].iter().find(|row| row.1 == child.name) {
-            Some(row) => Some(Grid::Collection(Self::parse(child, row.0))),
-            None => (child.name == "grid").then(|| Grid::Leaf(Leaf::parse(child))),
+            Some(row) => Some(OutlineGrid::Collection(Self::parse(child, row.0))),
+            None => (child.name == "grid").then(|| OutlineGrid::Leaf(Leaf::parse(child))),
         };
         let (name, time) = (text(element, "name"), time(element, "time"));
         let grids = element.children.iter().filter_map(grid).collect();
@@ -174,19 +179,19 @@ impl Collection {
 
     /// The leaves, in the document's order.
     pub fn leaves(&self) -> Vec<&Leaf> {
-        self.grids.iter().flat_map(Grid::leaves).collect()
+        self.grids.iter().flat_map(OutlineGrid::leaves).collect()
     }
 
     pub fn leaves_mut(&mut self) -> Vec<&mut Leaf> {
         let below = self.grids.iter_mut().flat_map(|grid| match grid {
-            Grid::Collection(collection) => collection.leaves_mut(),
-            Grid::Leaf(leaf) => vec![leaf],
+            OutlineGrid::Collection(collection) => collection.leaves_mut(),
+            OutlineGrid::Leaf(leaf) => vec![leaf],
         });
         below.collect()
     }
 }
 
-impl Grid {
+impl OutlineGrid {
     pub fn leaves(&self) -> Vec<&Leaf> {
         match self {
             Self::Collection(collection) => collection.leaves(),
@@ -197,11 +202,11 @@ impl Grid {
 
 impl Leaf {
     /// The grid's own attributes, and then those of its sets.
-    pub fn all_attributes(&self) -> impl Iterator<Item = &Part> {
+    pub fn all_attributes(&self) -> impl Iterator<Item = &LeafPart> {
         self.attributes.iter().chain(self.sets.iter().flat_map(|set| &set.attributes))
     }
 
-    fn write(&self, xml: &mut Writer) -> Result<()> {
+    fn write(&self, xml: &mut NoteWriter) -> Result<()> {
         let time = self.time.map(format_real).unwrap_or_default();
         let time = (if self.is_dated { "time" } else { "at" }, time.as_str());
         start(xml, "grid", &[("name", &self.name), ("region", &self.region), time], &self.kept)?;
@@ -217,19 +222,19 @@ impl Leaf {
             time: time(element, "time").or(time(element, "at")),
             is_dated: time(element, "time").is_some(),
             kept: kept(element),
-            attributes: Part::parse_all(element, "attribute"),
-            sets: Part::parse_all(element, "set"),
+            attributes: LeafPart::parse_all(element, "attribute"),
+            sets: LeafPart::parse_all(element, "set"),
         }
     }
 }
 
-impl Part {
+impl LeafPart {
     /// A part that is called after its field or group.
     pub fn named(name: &str) -> Self {
         Self { name: name.into(), source: name.into(), ..Self::default() }
     }
 
-    fn write(&self, xml: &mut Writer, tag: &str) -> Result<()> {
+    fn write(&self, xml: &mut NoteWriter, tag: &str) -> Result<()> {
         let source = if self.source == self.name { "" } else { &self.source };
         let of = if self.has_cells { "cells" } else { "" };
         start(xml, tag, &[("name", &self.name), ("source", source), ("of", of)], &self.kept)?;

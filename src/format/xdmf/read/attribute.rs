@@ -13,7 +13,7 @@ use super::reader::XdmfReader;
 use crate::array::{Members, NumberKind, write_text};
 use crate::error::{Result, bail, error};
 use crate::format::xdmf::arrays::pick_rows;
-use crate::format::xdmf::outline::{CENTER, Markup, Part, SHAPE, TYPE};
+use crate::format::xdmf::outline::{CENTER, LeafPart, Markup, SHAPE, TYPE};
 use crate::limits::Limit;
 
 /// The most components of an attribute. Each gets a name, whatever the data back.
@@ -148,7 +148,7 @@ impl<'d> XdmfReader<'d> {
         let members =
             Members::from_unsorted(indices.iter().map(|&index| index as i32 + 1).collect())?;
         let mut part =
-            Part { has_cells, kept: self.information(node)?, ..Part::named(node.name()) };
+            LeafPart { has_cells, kept: self.information(node)?, ..LeafPart::named(node.name()) };
         let holder = Holder::Set { has_cells, indices: &indices, members: &members };
         for child in node.children().filter(|child| child.is("Attribute")) {
             let child = self.resolve(child)?;
@@ -171,7 +171,7 @@ impl<'d> XdmfReader<'d> {
         holder: Holder,
         owner: &Owner,
         contents: &mut LeafContents,
-    ) -> Result<Option<Part>> {
+    ) -> Result<Option<LeafPart>> {
         let place = DocumentPlace::of(node, &owner.what);
         let said = node.get(&["AttributeType", "Type"]).unwrap_or("Scalar");
         let known = TYPES.into_iter().find(|row| row.0.eq_ignore_ascii_case(said));
@@ -221,7 +221,7 @@ impl<'d> XdmfReader<'d> {
                 format!("the name is empty or taken, so the field is called {source:?}"),
             );
         }
-        Ok(Some(Part { source, kept: self.information(node)?, ..Part::named(node.name()) }))
+        Ok(Some(LeafPart { source, kept: self.information(node)?, ..LeafPart::named(node.name()) }))
     }
 }
 

@@ -17,7 +17,7 @@ use super::regions::Track;
 use super::time::Time;
 use super::topology::structure;
 use crate::error::{Result, bail};
-use crate::format::xdmf::outline::{COORDINATES, Collection, Grid, Grouping, Leaf};
+use crate::format::xdmf::outline::{COORDINATES, Collection, Grouping, Leaf, OutlineGrid};
 
 /// What a grid gets from those around it.
 #[derive(Clone, Default)]
@@ -92,7 +92,7 @@ impl<'d> XdmfReader<'d> {
         node: XmlNode<'d>,
         around: &Surroundings<'d>,
         slots: &mut Slots,
-    ) -> Result<Grid> {
+    ) -> Result<OutlineGrid> {
         let target = self.resolve(node)?;
         let what = label(target);
         let mut read = |reader: &mut Self| {
@@ -106,11 +106,11 @@ impl<'d> XdmfReader<'d> {
                 Some("collection") => Grouping::Spatial,
                 None if target.child("Grid").is_some() => Grouping::Spatial,
                 None | Some("uniform" | "subset") => {
-                    return reader.leaf(node, target, around, slots).map(Grid::Leaf);
+                    return reader.leaf(node, target, around, slots).map(OutlineGrid::Leaf);
                 }
                 Some(other) => bail!(Unsupported, "unknown GridType {other:?}"),
             };
-            reader.collection(target, grouping, around, slots).map(Grid::Collection)
+            reader.collection(target, grouping, around, slots).map(OutlineGrid::Collection)
         };
         self.inside(target, &mut read)
             .map_err(|error| DocumentPlace::of(target, &what.into()).locate(error))

@@ -10,7 +10,7 @@ use super::connectivity::LeafCells;
 use crate::array::{Data, Members, NumberKind};
 use crate::error::Result;
 use crate::format::xdmf::arrays::{are_equal, as_kind};
-use crate::format::xdmf::names::Names;
+use crate::format::xdmf::names::UniqueNames;
 use crate::format::xdmf::outline::Leaf;
 use crate::mesh::Notes;
 
@@ -88,10 +88,10 @@ pub(super) struct LeafContents {
     pub leaf: Leaf,
     pub attributes: Vec<GridAttribute>,
     pub sets: IndexMap<String, Set>,
-    pub field_names: Names,
+    pub field_names: UniqueNames,
     /// A set of nodes and a set of cells may share a name, and then make one group.
-    node_set_names: Names,
-    cell_set_names: Names,
+    node_set_names: UniqueNames,
+    cell_set_names: UniqueNames,
 }
 
 impl LeafContents {

@@ -14,7 +14,7 @@ use super::fields::{self, TimedArrays};
 use super::leaf::{GridAttribute, LeafContents, LeafMesh, LeafPoints, Set};
 use crate::array::Data;
 use crate::error::Result;
-use crate::format::xdmf::names::Names;
+use crate::format::xdmf::names::UniqueNames;
 use crate::format::xdmf::outline::{self, Collection};
 use crate::mesh::{Dataset, Region};
 
@@ -142,7 +142,7 @@ impl RegionDraft {
 #[derive(Default)]
 pub(super) struct Regions {
     drafts: Vec<RegionDraft>,
-    paths: Names,
+    paths: UniqueNames,
     /// The first and the latest region of each track.
     tracks: FxHashMap<Track, [usize; 2]>,
     /// By the numbers of points and of cells.

@@ -58,7 +58,7 @@ fn check_grid(
     let geometry = region.field(COORDINATES).unwrap();
     let mut types = BTreeMap::<_, usize>::new();
     for piece in geometry.on_meshes.iter().flat_map(|mesh| &mesh.pieces) {
-        let kind = CellType::of(&VtkCell::of(&piece.layout.template.basis).unwrap()).unwrap();
+        let kind = CellType::of(VtkCell::of(&piece.layout.template.basis).unwrap().code).unwrap();
         *types.entry(kind.name).or_default() += piece.layout.elements.len();
     }
     assert_eq!(serde_json::json!(types), expected["cell_types"], "{what}");

@@ -235,5 +235,7 @@ fn a_polyvertex_topology_without_an_item_has_a_cell_for_each_point() {
     let folder = tempfile::tempdir().unwrap();
     let one = cloud(r#"NumberOfElements="1" NodesPerElement="3""#);
     let warnings = one.save(folder.path().join("one.vtu"), &SaveOptions::default()).unwrap();
-    assert_mentions(&warnings, "its first point alone");
+    let written = std::fs::read_to_string(folder.path().join("one.vtu")).unwrap();
+    assert!(written.contains(r#"NumberOfPoints="3" NumberOfCells="1""#), "{written}");
+    assert_eq!(warnings, []);
 }

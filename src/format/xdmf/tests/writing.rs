@@ -140,6 +140,10 @@ fn a_series_is_readable_after_each_step_and_resumes() {
         series.set_element_values("e", 1, vec![1.0].into()).unwrap_err().argument(),
         Some("values")
     );
+    for (name, width, blamed) in [("u", 0, "components"), ("coordinates", 4, "name")] {
+        let error = series.set_node_values(name, width, vec![0.0; 3 * width].into()).unwrap_err();
+        assert_eq!(error.argument(), Some(blamed));
+    }
 
     let mut series = start(&model, &path, Some(2.0));
     series.set_node_values("u", 1, vec![9.0; 3].into()).unwrap();

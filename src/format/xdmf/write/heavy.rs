@@ -1,22 +1,25 @@
-//! Puts arrays where they are wanted, and writes the items that name them.
+//! Stores the arrays that one process writes, which XDMF calls its heavy data.
+//!
+//! In come a plan's cells and arrays. They go inline, into text files or into an HDF5 file, and out
+//! come the elements that name them.
 
 use std::fs::File;
 use std::io::Write;
 
+use super::emit::{AttributeHead, CellListing, GridChild};
+use super::item::{ItemContent, StoredItem, TextHazards, write_rows};
+use crate::array::Values;
 use crate::array::hdf5::Output;
-use crate::array::{NumberKind, Values, write_text};
-use crate::error::{Result, bail};
-use crate::format::Arrays;
-use crate::format::SaveOptions;
-use crate::format::xdmf::names::Names;
-use crate::format::xml::XmlWriter;
+use crate::error::{Result, bail, error};
+use crate::format::cells::{CellRun, Center, Connectivity, ViewerArray};
+use crate::format::xdmf::cells::{CellType, POLYVERTEX};
+use crate::format::xdmf::names::UniqueNames;
+use crate::format::{Arrays, SaveOptions};
 use crate::io::replace::{SideFiles, write_error};
-
-/// libxml2, and with it VTK, refuses a longer text.
-const LONGEST_TEXT: usize = 10_000_000;
+use crate::limits;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Storage {
+pub(super) enum HeavyFormat {
     Inline,
     /// A file for each array, which the document includes.
     Text,
@@ -24,7 +27,7 @@ pub(super) enum Storage {
     Hdf5(Option<u8>),
 }
 
-impl Storage {
+impl HeavyFormat {
     pub fn of(options: &SaveOptions) -> Result<Self> {
         Ok(match (options.arrays, options.compression) {
             (Arrays::Inline, None) => Self::Inline,
@@ -36,74 +39,51 @@ impl Storage {
     }
 }
 
-#[derive(Clone)]
-enum Location {
-    Inline(Values),
-    Text(String),
-    Hdf5(String),
-}
-
-/// An array that has been given its place.
-#[derive(Clone)]
-pub(super) struct Array {
-    pub shape: Vec<usize>,
-    kind: NumberKind,
-    location: Location,
-}
-
 pub(super) struct Heavy {
-    storage: Storage,
+    format: HeavyFormat,
     side_files: SideFiles,
     /// Goes before the ending of each file's name.
     infix: String,
+    /// The HDF5 group of the next arrays. It only makes them easy for a person to find.
+    pub group: String,
     output: Option<(Output, String)>,
-    names: Names,
-    /// Whether some text is too long for VTK.
-    pub has_long_text: bool,
-    /// Whether some text has a NaN or an infinity, from which on VTK reads zeros.
-    pub has_words_in_text: bool,
-}
-
-fn per_line(shape: &[usize]) -> usize {
-    if shape.len() > 1 { shape[1..].iter().product() } else { 10 }
+    names: UniqueNames,
+    pub hazards: TextHazards,
 }
 
 impl Heavy {
-    pub fn new(storage: Storage, side_files: SideFiles, infix: String) -> Self {
+    pub fn new(format: HeavyFormat, side_files: SideFiles, infix: String) -> Self {
         Self {
-            storage,
+            format,
             side_files,
             infix,
+            group: "step".into(),
             output: None,
-            names: Names::default(),
-            has_long_text: false,
-            has_words_in_text: false,
+            names: UniqueNames::default(),
+            hazards: TextHazards::default(),
         }
     }
 
-    /// `group` and `name` only make the array easy to find for a person.
-    pub fn store(
-        &mut self,
-        group: &str,
-        name: &str,
-        shape: Vec<usize>,
-        values: Values,
-    ) -> Result<Array> {
+    pub fn is_inline(&self) -> bool {
+        self.format == HeavyFormat::Inline
+    }
+
+    fn store(&mut self, name: &str, shape: Vec<usize>, values: Values) -> Result<StoredItem> {
         let plain = name.chars().map(|c| if c.is_ascii_alphanumeric() { c } else { '_' });
-        let name =
-            self.names.claim(&format!("/{group}/{}", plain.take(64).collect::<String>()), "");
+        let plain: String = plain.take(64).collect();
+        let dataset = self.names.claim(&format!("/{}/{plain}", self.group), "");
         let kind = values.kind();
-        let location = match self.storage {
-            Storage::Text if values.len() > 0 => {
-                let ending = format!("{}{}.txt", self.infix, name[1..].replace('/', "."));
+        let content = match self.format {
+            HeavyFormat::Text if values.len() > 0 => {
+                let ending = format!("{}{}.txt", self.infix, dataset[1..].replace('/', "."));
                 let (path, href) = self.side_files.create(&ending)?;
                 let mut file = File::create(&path).map_err(|cause| write_error(&path, cause))?;
-                self.text(&values, &shape, &mut |text| {
-                    file.write_all(text).map_err(|e| write_error(&path, e))
+                write_rows(&values, &shape, &mut self.hazards, &mut |text| {
+                    file.write_all(text).map_err(|cause| write_error(&path, cause))
                 })?;
-                Location::Text(href)
+                ItemContent::Text(href)
             }
-            Storage::Hdf5(level) if values.len() > 0 => {
+            HeavyFormat::Hdf5(level) if values.len() > 0 => {
                 let (output, href) = match &mut self.output {
                     Some(output) => output,
                     none => {
@@ -111,64 +91,71 @@ impl Heavy {
                         none.insert((Output::create(&path)?, href))
                     }
                 };
-                output.write(&name, &shape, &values, level)?;
-                Location::Hdf5(format!("{href}:{name}"))
+                output.write(&dataset, &shape, &values, level)?;
+                ItemContent::Hdf5 { href: href.clone(), dataset }
             }
-            _ => Location::Inline(values),
+            _ => ItemContent::Inline(values),
         };
-        Ok(Array { shape, kind, location })
+        Ok(StoredItem { shape, kind, content })
     }
 
-    fn text(
+    pub fn topology(&mut self, cells: Connectivity) -> Result<GridChild> {
+        let kind = |run: CellRun| {
+            CellType::of(run.code).ok_or_else(|| error!(Internal, "XDMF lacks a planned cell"))
+        };
+        let count = cells.cell_count();
+        let (listing, numbers) = match cells.runs[..] {
+            [] => (CellListing::Uniform { kind: POLYVERTEX, width: 1 }, Vec::new()),
+            [run] => (CellListing::Uniform { kind: kind(run)?, width: run.width }, cells.points),
+            _ => {
+                let mut stream = limits::reserve(cells.points.len() + 2 * count)?;
+                for (run, points) in cells.by_run() {
+                    let head = kind(run)?.mixed_head(run.width);
+                    for cell in points.chunks(run.width) {
+                        stream.extend_from_slice(&head);
+                        stream.extend_from_slice(cell);
+                    }
+                }
+                (CellListing::Mixed { len: stream.len() }, stream)
+            }
+        };
+        GridChild::topology(listing, count, |shape| self.store("topology", shape, numbers.into()))
+    }
+
+    /// Points with one coordinate get a second, since readers know no such geometry.
+    pub fn geometry(&mut self, positions: &ViewerArray) -> Result<GridChild> {
+        let reals = positions.values.reals()?;
+        let (rows, width) = (reals.len() / positions.width, positions.width.max(2));
+        let values = match positions.width {
+            1 => reals.iter().flat_map(|&x| [x, 0.0]).collect::<Vec<_>>().into(),
+            _ => Values::Real(reals),
+        };
+        GridChild::geometry(rows, width, |shape| self.store("geometry", shape, values))
+    }
+
+    /// An attribute on points or cells. `notes` are those of its field.
+    pub fn attribute(
         &mut self,
-        values: &Values,
-        shape: &[usize],
-        sink: &mut dyn FnMut(&[u8]) -> Result<()>,
-    ) -> Result<()> {
-        let mut len = 0;
-        write_text(values, per_line(shape), &mut |text| {
-            len += text.len();
-            sink(text)
-        })?;
-        if let Values::Real(reals) = values {
-            self.has_words_in_text |= reals.iter().any(|value| !value.is_finite());
-        }
-        self.has_long_text |= len >= LONGEST_TEXT;
-        Ok(())
-    }
-
-    pub fn is_inline(&self) -> bool {
-        self.storage == Storage::Inline
-    }
-
-    pub fn write_item(&mut self, xml: &mut XmlWriter<impl Write>, array: &Array) -> Result<()> {
-        let (number_type, precision) = match array.kind {
-            NumberKind::Int => ("Int", "4"),
-            NumberKind::Long => ("Int", "8"),
-            NumberKind::Real => ("Float", "8"),
+        name: &str,
+        array: ViewerArray,
+        notes: &[(String, String)],
+    ) -> Result<GridChild> {
+        let ViewerArray { center, width, values } = array;
+        let center = match center {
+            Center::Point => "Node",
+            Center::Cell => "Cell",
         };
-        let format = if matches!(array.location, Location::Hdf5(_)) { "HDF" } else { "XML" };
-        xml.start(
-            "DataItem",
-            &[
-                ("Dimensions", &dimensions(&array.shape)),
-                ("NumberType", number_type),
-                ("Precision", precision),
-                ("Format", format),
-            ],
-        )?;
-        match &array.location {
-            Location::Hdf5(name) => xml.text(name)?,
-            Location::Text(href) => {
-                // Some readers look at the first text only, so nothing may come before the include.
-                xml.plain_text(format!("<xi:include href=\"{href}\" parse=\"text\"/>").as_bytes())?;
-            }
-            Location::Inline(values) => {
-                xml.plain_text(b"\n")?;
-                self.text(values, &array.shape, &mut |text| xml.plain_text(text))?;
-            }
-        }
-        xml.end()
+        let head = AttributeHead { name, center, rows: values.len() / width, width, notes };
+        self.any_attribute(&head, values)
+    }
+
+    pub fn any_attribute(&mut self, head: &AttributeHead, values: Values) -> Result<GridChild> {
+        GridChild::attribute(head, |shape| self.store(head.name, shape, values))
+    }
+
+    pub fn set(&mut self, name: &str, has_cells: bool, indices: Vec<i32>) -> Result<GridChild> {
+        let item = self.store(&format!("set {name}"), vec![indices.len()], indices.into())?;
+        Ok(GridChild::set(name, has_cells, item))
     }
 
     /// Completes the files, which are removed again unless they are committed.
@@ -176,8 +163,4 @@ impl Heavy {
         self.output.map_or(Ok(()), |(output, _)| output.close())?;
         Ok(self.side_files)
     }
-}
-
-pub(super) fn dimensions(shape: &[usize]) -> String {
-    shape.iter().map(usize::to_string).collect::<Vec<_>>().join(" ")
 }

@@ -1,393 +1,239 @@
-//! A region as the points and cells of a grid, and its fields as values on those.
+//! Puts the plan of a region in XDMF's terms, for each of the leaf grids that show it.
+//!
+//! In comes a leaf, which names a time and some fields and groups. Out go the children of its
+//! `Uniform` grid. What is the same at every time is stored once, and named again by later leaves.
 
-use std::collections::BTreeSet;
-use std::sync::Arc;
+use rustc_hash::FxHashMap;
 
-use rustc_hash::FxHashSet;
+use super::emit::{AttributeHead, GridChild};
+use super::heavy::Heavy;
+use crate::array::Members;
+use crate::error::{Error, Result};
+use crate::format::cells::{
+    CellPlan, Center, Connectivity, RegionView, Remarks, Repertoire, Resampling, ViewerArray,
+    is_numeric, is_steady,
+};
+use crate::format::xdmf::cells::CellType;
+use crate::format::xdmf::outline::{CENTER, COORDINATES, Leaf, LeafPart, NOTE};
+use crate::mesh::{FieldData, FieldKind, Group, note};
 
-use super::direct::Direct;
-use super::grid::Table;
-use super::resample::{self, Resampled, is_quadratic};
-use super::topology::{Order, Topology};
-use super::{Remarks, values};
-use crate::array::{Members, Values};
-use crate::error::{Result, bail};
-use crate::format::xdmf::arrays::pick_rows;
-use crate::format::xdmf::outline::{self, CENTER};
-use crate::graph::Graph;
-use crate::mesh::{FieldData, FieldKind, Group, Label, NodeSet, Region, ValueType, note};
+/// A structured grid with more cells than this stays structured. Smaller ones get explicit cells,
+/// which more readers know.
+const LARGEST_EXPLICIT: usize = 1 << 20;
 
-/// Elements are cut into this many parts along each edge, where one quadratic cell is not exact.
-const USUAL_REFINEMENT: usize = 2;
-
-pub(super) enum Form {
-    Direct(Direct),
-    Resampled(Resampled),
+/// Where a document's arrays go, and what is to be said of it.
+pub(super) struct Outlets {
+    pub heavy: Heavy,
+    pub remarks: Remarks,
 }
 
-/// The points and the cells that stand for a region.
-pub(super) struct Mesh {
-    pub order: Order,
-    /// The nodes that have coordinates.
-    pub nodes: Members,
-    pub form: Form,
-    /// Whether points without any cell get one each, so that viewers show them.
-    shows_points: bool,
-    /// For the groups of a resampled mesh: nodes, and the points at which they lie.
-    node_points: Vec<(i32, i32)>,
+/// A region's plan, with what has been stored of it.
+pub(super) struct RegionGrids {
+    pub plan: CellPlan,
+    topology: GridChild,
+    /// None until it is stored, and if it varies.
+    steady_geometry: Option<GridChild>,
+    /// Includes of those two, once a grid has named them.
+    includes: Option<Vec<GridChild>>,
+    identifiers: Vec<GridChild>,
+    /// By the name of the field. None for one that is left out.
+    steady_attributes: FxHashMap<String, Option<GridChild>>,
+    /// By the name of the group, and whether the set has cells.
+    sets: FxHashMap<(String, bool), Option<GridChild>>,
 }
 
-/// A region, and what it takes to get at its values.
-#[derive(Clone, Copy)]
-pub(super) struct Source<'a> {
-    pub graph: &'a Arc<Graph>,
-    pub region: &'a Region,
-    pub set: NodeSet,
-    pub geometry: &'a FieldData,
+/// The children of a grid without points.
+pub(super) fn empty_mesh(heavy: &mut Heavy) -> Result<Vec<GridChild>> {
+    let points = ViewerArray { center: Center::Point, width: 3, values: Vec::<f64>::new().into() };
+    Ok(vec![heavy.topology(Connectivity::default())?, heavy.geometry(&points)?])
 }
 
-/// The elements that have coordinates, apart from those that are faces of others.
-fn cells(Source { region, set, geometry, .. }: Source, remarks: &mut Remarks) -> Result<Order> {
-    let mut elements: [Members; 4] = Default::default();
-    let (mut faces, mut left_out) = (FxHashSet::default(), [0, 0]);
-    for mesh in region.meshes.iter().rev().filter(|_| set == NodeSet::Nodes) {
-        let placed = geometry.on_meshes.iter().find(|field| field.dimension == mesh.dimension);
-        let placed = placed.map(|field| field.elements.clone()).unwrap_or_default();
-        elements[mesh.dimension] =
-            if faces.is_empty() { placed } else { placed.filter(|id| !faces.contains(&id)) };
-        let face_count = faces.iter().filter(|&&id| mesh.elements.contains(id)).count();
-        left_out[0] += face_count;
-        left_out[1] +=
-            mesh.elements.len().saturating_sub(face_count + elements[mesh.dimension].len());
-        faces.clear();
-        for table in &mesh.faces {
-            faces.extend(table.faces.load()?.ints()?.iter());
-        }
-    }
-    for (count, why) in
-        left_out.into_iter().zip(["are faces or lines of others", "have no coordinates"])
+fn topology(plan: &CellPlan, view: RegionView, heavy: &mut Heavy) -> Result<GridChild> {
+    if let Some(counts @ [_, _, ..]) = plan.lattice()
+        && plan.element_count() > LARGEST_EXPLICIT
     {
-        if count > 0 {
-            remarks.add(region, format!("{count} elements that {why} are left out"));
-        }
+        return Ok(GridChild::structured(&counts.iter().rev().copied().collect::<Vec<_>>()));
     }
-    Ok(Order::new(elements))
+    // Points without any cell get one each, so that viewers show them, unless XDMF gave them so.
+    let is_cloud = plan.element_count() == 0 && note(&view.region.notes, NOTE).is_none();
+    match plan.nodes_as_points() {
+        Some(nodes) if is_cloud => heavy.topology(Connectivity::vertices(nodes.len())),
+        _ => heavy.topology(plan.connectivity()?),
+    }
 }
 
-fn is_numeric(field: &FieldData) -> bool {
-    matches!(field.value_type, ValueType::Real | ValueType::Integer)
+/// Attributes with the identifiers that a reader, which counts from 1, would not arrive at.
+fn identifiers(plan: &CellPlan, view: RegionView, out: &mut Outlets) -> Result<Vec<GridChild>> {
+    let mut arrays = Vec::new();
+    if plan.nodes_as_points().is_some_and(|nodes| *nodes != Members::counted(nodes.len())) {
+        let values = plan.point_nodes().into();
+        arrays.push(("node_identifier", ViewerArray { center: Center::Point, width: 1, values }));
+    }
+    if !plan.are_cells_counted() {
+        arrays.push(("element_identifier", plan.cell_elements()));
+    }
+    let mut attributes = Vec::new();
+    for (name, array) in arrays.into_iter().filter(|(name, _)| view.region.field(name).is_none()) {
+        let message = format!("XDMF has no identifiers, so they are in the attribute {name:?}");
+        out.remarks.add(view.region, message);
+        attributes.push(out.heavy.attribute(name, array, &[])?);
+    }
+    Ok(attributes)
 }
 
-fn varies_in_cells(field: &FieldData, order: &Order) -> bool {
-    let mut meshes = field.on_meshes.iter();
-    meshes.any(|mesh| !order.elements[mesh.dimension].is_empty())
-        && !values::is_per_element(field, order)
-}
-
-/// Whether a field is the same at all times. One that is computed may not be.
-pub(super) fn is_steady(field: &FieldData) -> bool {
-    let is_stored = matches!(field.kind, FieldKind::Constant(_))
-        || field.on_meshes.iter().all(|mesh| !mesh.pieces.is_empty());
-    is_stored && field.all_series().all(|series| series.times.len() < 2)
-}
-
-impl Mesh {
-    /// `times` are those at which the region will be written.
+impl RegionGrids {
+    /// Plans a region for all the `times` at which it will be written, and stores its cells.
     pub fn new(
-        source: Source,
+        view: RegionView,
         refinement: Option<usize>,
         times: &[f64],
-        remarks: &mut Remarks,
+        out: &mut Outlets,
     ) -> Result<Self> {
-        let Source { region, set, geometry, .. } = source;
-        if geometry.name != outline::COORDINATES {
-            remarks
-                .add(region, format!("the field {:?} is written as the geometry", geometry.name));
+        let RegionView { region, geometry, .. } = view;
+        if geometry.name != COORDINATES {
+            out.remarks.add_for_field(region, &geometry.name, "is written as the geometry");
         }
         if geometry.system.is_curvilinear() {
-            remarks.add(
-                region,
-                format!("the {} coordinates are made Cartesian", geometry.system.name()),
-            );
+            let system = geometry.system.name();
+            out.remarks.add(region, format!("the {system} coordinates are made Cartesian"));
         }
-        let order = cells(source, remarks)?;
-        let width = geometry.components.len();
-        let has_values = |slots: &[(Label, usize)]| {
-            slots.iter().filter(|slot| slot.0 == Label::VALUE).count() == width
+        let repertoire = Repertoire {
+            name: "XDMF",
+            has_cell: |cell| CellType::of(cell.code).is_some(),
+            resampling: Resampling::Quadratic { refinement },
+            keeps_faces: false,
+            repeats_geometry: false,
         };
-        let blocks =
-            geometry.at_nodes.iter().filter(|block| block.set == set && has_values(&block.slots));
-        let nodes = Members::union(blocks.map(|block| &block.nodes));
-        let shows_points = region.notes.iter().all(|(key, _)| key != outline::NOTE);
-        let varying: Vec<&FieldData> =
-            region.fields.iter().filter(|f| is_numeric(f) && varies_in_cells(f, &order)).collect();
-        let direct = Direct::of(geometry, &order)?;
-        let mut lacking = Vec::new();
-        for &field in &varying {
-            match &direct {
-                Some(direct) if direct.interpolates(field, &order)? => {}
-                Some(_) => lacking.push(format!("{:?}", field.name)),
-                None => lacking = vec![format!("{:?}", geometry.name)],
-            }
-        }
-        if let Some(direct) = direct.filter(|_| lacking.is_empty()) {
-            if nodes.len() < region.node_set(set).len() {
-                let count = region.node_set(set).len() - nodes.len();
-                remarks.add(region, format!("{count} nodes that have no coordinates are left out"));
-            }
-            return Ok(Self {
-                order,
-                nodes,
-                form: Form::Direct(direct),
-                shows_points,
-                node_points: Vec::new(),
-            });
-        }
-        let is_curved = |field: &&&FieldData| {
-            !is_quadratic(field, &order)
-                || (field.name == geometry.name && field.system.is_curvilinear())
-        };
-        let inexact: Vec<_> = varying.iter().filter(is_curved).collect();
-        // A fine mesh on which only formulas are not exact would become needlessly large.
-        let is_stored =
-            |field: &&&FieldData| field.on_meshes.iter().any(|mesh| !mesh.pieces.is_empty());
-        let parts =
-            refinement.unwrap_or(if inexact.iter().any(is_stored) { USUAL_REFINEMENT } else { 1 });
-        let loss = match inexact.iter().map(|field| format!("{:?}", field.name)).collect::<Vec<_>>()
-        {
-            names if names.is_empty() => "which is exact".into(),
-            names => format!("which approximates {}", names.join(", ")),
-        };
-        let cause = format!("XDMF cannot interpolate {} as the model does", lacking.join(", "));
-        remarks.add(region, format!("{cause}, so the mesh is resampled to quadratic cells with a refinement of {parts}, {loss}"));
-        let mut resampled = Resampled::new(region, geometry, &order, parts)?;
-        for field in [geometry]
-            .into_iter()
-            .chain(varying.into_iter().filter(|field| field.name != geometry.name))
-        {
-            for &time in &times[..if is_steady(field) { times.len().min(1) } else { times.len() }] {
-                let (samples, width) = sample(source, &resampled, &order, field, time)?;
-                resampled.sampling.separate(&samples, width);
-            }
-        }
-        let node_points = match region.groups.iter().any(|group| !group.nodes.is_empty()) {
-            true => resampled.node_points(geometry, &order)?,
-            false => Vec::new(),
-        };
-        Ok(Self { order, nodes, form: Form::Resampled(resampled), shows_points, node_points })
-    }
-
-    pub fn topology(&self) -> Result<Topology> {
-        match &self.form {
-            Form::Direct(_) if self.order.len() == 0 && self.shows_points => {
-                Ok(Topology::vertices(self.nodes.len()))
-            }
-            Form::Direct(direct) => direct.topology(&self.order, &self.nodes),
-            Form::Resampled(resampled) => resampled.topology(&self.order),
-        }
-    }
-
-    pub fn geometry(&self, source: Source, time: f64) -> Result<Table> {
-        let (geometry, center) = (source.geometry, "Node");
-        if let Form::Resampled(resampled) = &self.form {
-            let (samples, width) = sample(source, resampled, &self.order, geometry, time)?;
-            if samples.iter().any(|value| value.is_nan()) {
-                bail!(Undefined, "the coordinates are not defined in all of their elements");
-            }
-            return Ok(Table {
-                center,
-                width,
-                values: resampled.sampling.at_points(&samples, width).into(),
-            });
-        }
-        let (values, width) =
-            (geometry.values_at_nodes(source.set, &self.nodes, time)?.0, geometry.components.len());
-        if !geometry.system.is_curvilinear() {
-            return Ok(Table { center, width, values });
-        }
-        let (points, width) = geometry.system.to_cartesian_rows(values.reals()?.to_vec(), width);
-        Ok(Table { center, width, values: points.into() })
-    }
-
-    /// A field's values on the whole grid or on a set. None if it is left out.
-    pub fn attribute(
-        &self,
-        source: Source,
-        field: &FieldData,
-        within: Option<&Group>,
-        time: f64,
-        remarks: &mut Remarks,
-    ) -> Result<Option<Table>> {
-        let width = field.components.len();
-        let mut remark =
-            |what: &str| remarks.add(source.region, format!("the field {:?} {what}", field.name));
-        let is_in_cells =
-            field.on_meshes.iter().any(|mesh| !self.order.elements[mesh.dimension].is_empty());
-        let has_nodes =
-            field.at_nodes.iter().any(|block| block.set == source.set && !block.slots.is_empty());
-        let loose = ["Grid", "Face", "Edge", "Other"]
-            .into_iter()
-            .find(|&center| note(&field.notes, CENTER) == Some(center));
-        let (center, (values, is_complete)) = match (&field.kind, loose, &self.form) {
-            _ if !is_numeric(field) => {
-                remark("is left out, because XDMF holds only numbers");
-                return Ok(None);
-            }
-            (FieldKind::Constant(series), Some(center), _) => {
-                (center, (series.at_time(time)?, true))
-            }
-            _ if is_in_cells && values::is_per_element(field, &self.order) => {
-                let order = within
-                    .map_or_else(|| self.order.clone(), |group| self.order.within(&group.elements));
-                let (values, is_complete) = values::in_elements(field, &order, time)?;
-                ("Cell", (self.per_cell(values, width, &order), is_complete))
-            }
-            (_, _, Form::Resampled(resampled)) if is_in_cells && within.is_none() => {
-                let (samples, _) = sample(source, resampled, &self.order, field, time)?;
-                let values = resampled.sampling.at_points(&samples, width);
-                let is_complete = !values.iter().any(|value| value.is_nan());
-                ("Node", (values.into(), is_complete))
-            }
-            (_, _, Form::Direct(_)) if has_nodes => {
-                if field
-                    .at_nodes
-                    .iter()
-                    .flat_map(|block| &block.slots)
-                    .any(|slot| slot.0 != Label::VALUE)
-                {
-                    remark("is written without its derivatives and further versions");
-                }
-                let nodes =
-                    within.map_or_else(|| self.nodes.clone(), |group| self.nodes_of(source, group));
-                ("Node", field.values_at_nodes(source.set, &nodes, time)?)
-            }
-            _ => {
-                remark(
-                    "is left out, because it has no values at the points or cells that are written",
-                );
-                return Ok(None);
-            }
-        };
-        if !is_complete {
-            remark("is not defined everywhere, and is written as reals with NaN in the gaps");
-        }
-        Ok(Some(Table { center, width, values }))
-    }
-
-    /// Repeats each element's row for each of its cells.
-    pub fn per_cell(&self, values: Values, width: usize, order: &Order) -> Values {
-        let Form::Resampled(resampled) = &self.form else { return values };
-        let counts =
-            self.positions(order).into_iter().map(|position| resampled.cells_of(position).len());
-        pick_rows(
-            &values,
-            width,
-            counts.enumerate().flat_map(|(row, count)| std::iter::repeat_n(row, count)),
-        )
-    }
-
-    /// The ascending positions of some of the elements.
-    fn positions(&self, chosen: &Order) -> Vec<usize> {
-        let mut positions: Vec<_> =
-            chosen.iter().filter_map(|(d, id)| self.order.position(d, id)).collect();
-        positions.sort_unstable();
-        positions
-    }
-
-    fn nodes_of(&self, source: Source, group: &Group) -> Members {
-        let nodes = if source.set == NodeSet::Nodes { &group.nodes } else { &group.datapoints };
-        nodes.filter(|id| self.nodes.contains(id))
-    }
-
-    /// The indices of a group's cells or points. None if the group has some and none is written.
-    pub fn set(
-        &self,
-        source: Source,
-        group: &Group,
-        has_cells: bool,
-        remarks: &mut Remarks,
-    ) -> Option<Vec<i32>> {
-        let (found, all): (Vec<usize>, usize) = match (has_cells, &self.form) {
-            (true, _) => (
-                self.positions(&self.order.within(&group.elements)),
-                group.elements.iter().map(Members::len).sum(),
-            ),
-            (false, Form::Resampled(_)) => {
-                let own = self.node_points.iter().filter(|(node, _)| group.nodes.contains(*node));
-                if own.clone().map(|(node, _)| node).collect::<FxHashSet<_>>().len()
-                    < group.nodes.len()
-                {
-                    remarks.list(
-                        source.region,
-                        "these groups lose the nodes that lie at no point of the resampled mesh"
-                            .into(),
-                        &group.name,
-                    );
-                }
-                let points = BTreeSet::from_iter(own.map(|&(_, point)| point));
-                return (!points.is_empty()).then(|| points.into_iter().collect());
-            }
-            (false, Form::Direct(_)) => {
-                let nodes =
-                    if source.set == NodeSet::Nodes { &group.nodes } else { &group.datapoints };
-                (nodes.iter().filter_map(|id| self.nodes.position(id)).collect(), nodes.len())
-            }
-        };
-        if found.is_empty() && all > 0 {
-            let what = if has_cells { "elements" } else { "nodes" };
-            remarks.list(
-                source.region,
-                format!("the {what} of these groups are left out, since they are not written"),
-                &group.name,
-            );
-            return None;
-        }
-        Some(match &self.form {
-            Form::Resampled(resampled) => found
-                .into_iter()
-                .flat_map(|at| resampled.cells_of(at))
-                .map(|cell| cell as i32)
-                .collect(),
-            Form::Direct(_) => found.into_iter().map(|at| at as i32).collect(),
+        let plan = CellPlan::new(view, &repertoire, times, &mut out.remarks)?;
+        Ok(Self {
+            topology: topology(&plan, view, &mut out.heavy)?,
+            identifiers: identifiers(&plan, view, out)?,
+            plan,
+            steady_geometry: None,
+            includes: None,
+            steady_attributes: FxHashMap::default(),
+            sets: FxHashMap::default(),
         })
     }
 
-    /// Attributes with the identifiers that a reader, which counts from 1, would not arrive at.
-    pub fn identifiers(&self) -> Vec<(&'static str, Table)> {
-        let (mut tables, is_direct) = (Vec::new(), matches!(self.form, Form::Direct(_)));
-        if is_direct && self.nodes != Members::counted(self.nodes.len()) {
-            let values = self.nodes.iter().collect::<Vec<_>>().into();
-            tables.push(("node_identifier", Table { center: "Node", width: 1, values }));
-        }
-        let is_cut = matches!(&self.form, Form::Resampled(cut) if (0..self.order.len()).any(|at| cut.cells_of(at).len() > 1));
-        if is_cut || !self.order.is_counted() {
-            let mut ids = vec![0; self.order.len()];
-            for (position, id) in
-                self.order.iter().filter_map(|(d, id)| Some((self.order.position(d, id)?, id)))
-            {
-                ids[position] = id;
+    /// A leaf's topology, geometry, attributes and sets. Of the leaves that `share_mesh`, the first
+    /// names what is steady of its mesh, and the others include that.
+    pub fn children(
+        &mut self,
+        view: RegionView,
+        leaf: &Leaf,
+        share_mesh: bool,
+        out: &mut Outlets,
+    ) -> Result<Vec<GridChild>> {
+        let time = leaf.time.unwrap_or(0.0);
+        let mut children = vec![self.topology.clone(), self.geometry(view, time, out)?];
+        if share_mesh {
+            let steady =
+                if is_steady(view.geometry) { &mut children[..] } else { &mut children[..1] };
+            match &self.includes {
+                Some(includes) => steady.clone_from_slice(includes),
+                None => {
+                    let includes = steady.iter_mut().map(|child| child.share(&out.heavy.group));
+                    self.includes = Some(includes.collect());
+                }
             }
-            let values = self.per_cell(ids.into(), 1, &self.order);
-            tables.push(("element_identifier", Table { center: "Cell", width: 1, values }));
         }
-        tables
+        for part in &leaf.attributes {
+            children.extend(self.attribute(view, part, None, time, out)?);
+        }
+        children.extend(self.identifiers.iter().cloned());
+        for part in &leaf.sets {
+            children.extend(self.set(view, part, time, out)?);
+        }
+        Ok(children)
+    }
+
+    fn geometry(&mut self, view: RegionView, time: f64, out: &mut Outlets) -> Result<GridChild> {
+        if let Some(stored) = &self.steady_geometry {
+            return Ok(stored.clone());
+        }
+        let positions =
+            self.plan.positions(view, time).map_err(|error| blame(view.geometry, error))?;
+        let geometry = out.heavy.geometry(&positions)?;
+        self.steady_geometry = is_steady(view.geometry).then(|| geometry.clone());
+        Ok(geometry)
+    }
+
+    fn attribute(
+        &mut self,
+        view: RegionView,
+        part: &LeafPart,
+        within: Option<&Group>,
+        time: f64,
+        out: &mut Outlets,
+    ) -> Result<Option<GridChild>> {
+        let Some(field) = view.region.field(&part.source) else { return Ok(None) };
+        if let Some(stored) = self.steady_attributes.get(&field.name) {
+            return Ok(with_markup(stored.clone(), part));
+        }
+        let (name, notes) = (&part.name, &field.notes);
+        // XDMF has attributes that belong to no point or cell. They go back as they came.
+        let center = ["Grid", "Face", "Edge", "Other"]
+            .into_iter()
+            .find(|&center| note(notes, CENTER) == Some(center));
+        let attribute = match (&field.kind, center) {
+            (FieldKind::Constant(series), Some(center)) if is_numeric(field) => {
+                let values = series.at_time(time).map_err(|error| blame(field, error))?;
+                let width = field.components.len();
+                let head = AttributeHead { name, center, rows: values.len() / width, width, notes };
+                Some(out.heavy.any_attribute(&head, values)?)
+            }
+            _ => {
+                let array = self.plan.array(view, field, within, time, &mut out.remarks);
+                let array = array.map_err(|error| blame(field, error))?;
+                array.map(|array| out.heavy.attribute(name, array, notes)).transpose()?
+            }
+        };
+        if is_steady(field) {
+            self.steady_attributes.insert(field.name.clone(), attribute.clone());
+        }
+        Ok(with_markup(attribute, part))
+    }
+
+    fn set(
+        &mut self,
+        view: RegionView,
+        part: &LeafPart,
+        time: f64,
+        out: &mut Outlets,
+    ) -> Result<Option<GridChild>> {
+        let Some(group) = view.region.groups.iter().find(|group| group.name == part.source) else {
+            return Ok(None);
+        };
+        let key = (group.name.clone(), part.has_cells);
+        if !self.sets.contains_key(&key) {
+            let indices = if part.has_cells {
+                self.plan.cells_in(view, group, &mut out.remarks)
+            } else {
+                self.plan.points_in(view, group, &mut out.remarks)
+            };
+            let set = indices.map(|indices| out.heavy.set(&part.name, part.has_cells, indices));
+            self.sets.insert(key.clone(), set.transpose()?);
+        }
+        let Some(mut set) = self.sets[&key].clone() else { return Ok(None) };
+        for attribute in &part.attributes {
+            set.children.extend(self.attribute(view, attribute, Some(group), time, out)?);
+        }
+        Ok(with_markup(Some(set), part))
     }
 }
 
-/// A field's samples and their width. Only the geometry is made Cartesian.
-fn sample(
-    source: Source,
-    resampled: &Resampled,
-    order: &Order,
-    field: &FieldData,
-    time: f64,
-) -> Result<(Vec<f64>, usize)> {
-    let width = field.components.len();
-    let samples =
-        resampled.sampling.sample(&resample::open(source.graph, field, order, time)?, width)?;
-    Ok(if field.name == source.geometry.name {
-        field.system.to_cartesian_rows(samples, width)
+fn with_markup(child: Option<GridChild>, part: &LeafPart) -> Option<GridChild> {
+    let mut child = child?;
+    child.kept = part.kept.clone();
+    Some(child)
+}
+
+/// Names the field in an error that has no place of its own.
+fn blame(field: &FieldData, error: Error) -> Error {
+    if error.diagnostic().file().is_some() {
+        error
     } else {
-        (samples, width)
-    })
+        error.context(format!("field {:?}", field.name))
+    }
 }

@@ -10,38 +10,40 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 
-use super::grid::{Block, Table, start_document, start_uniform};
-use super::heavy::{Heavy, Storage};
-use super::leaves::Leaves;
-use super::region::{Form, Mesh, is_steady};
-use super::{Remarks, plan, start_collection};
+use super::arrange;
+use super::emit::{Emitter, GridChild};
+use super::heavy::{Heavy, HeavyFormat};
+use super::region::{Outlets, RegionGrids};
 use crate::array::Values;
-use crate::error::{Diagnostic, Result, bail, error};
+use crate::convert::checks;
+use crate::error::{Diagnostic, Error, Result, bail, error};
 use crate::field::OpenField;
+use crate::format::cells::{CellPlan, Center, RegionView, Remarks, ViewerArray, is_steady};
 use crate::format::xdmf::outline::COORDINATES;
-use crate::format::xml::{self, Element, XmlWriter};
+use crate::format::xml::{self, Element};
 use crate::graph::Graph;
 use crate::io::number::{format_real, parse_real};
 use crate::io::replace::{Replacement, SideFiles};
 use crate::io::text::Text;
 use crate::mesh::{CoordinateSystem, Dataset, NodeSet};
 
-const STORAGE: Storage = if cfg!(feature = "hdf5") { Storage::Hdf5(None) } else { Storage::Text };
+const HEAVY: HeavyFormat =
+    if cfg!(feature = "hdf5") { HeavyFormat::Hdf5(None) } else { HeavyFormat::Text };
 
 pub(crate) struct SeriesWriter {
     path: PathBuf,
     name: String,
-    mesh: Mesh,
+    plan: CellPlan,
     /// The name of the model's coordinate field, and its system.
     geometry: (String, CoordinateSystem),
     /// The topology, the geometry, and the steady attributes and sets.
-    blocks: Vec<Block>,
+    steady: Vec<GridChild>,
     /// The XML of the steps so far.
     steps: Vec<u8>,
     count: usize,
     last_time: Option<f64>,
     /// What the next step gets.
-    pending: IndexMap<String, Table>,
+    pending: IndexMap<String, ViewerArray>,
 }
 
 impl SeriesWriter {
@@ -56,46 +58,45 @@ impl SeriesWriter {
     ) -> Result<Self> {
         let path = std::path::absolute(path).unwrap_or_else(|_| path.into());
         let root = dataset.regions.first();
-        let found = root.and_then(|root| {
-            Some((root, plan::whole_leaf(root, NodeSet::Nodes)?, root.geometry(NodeSet::Nodes)?))
-        });
-        let Some((root, mut leaf, geometry)) = found else {
+        let Some(view) = root.and_then(|root| RegionView::new(graph, root, NodeSet::Nodes)) else {
             bail!(
                 InvalidObject,
                 "a series needs a mesh with a coordinate field in the root region"
             );
         };
+        let (root, mut leaf) = (view.region, arrange::whole_leaf(view));
         let mut remarks = Remarks::default();
         leaf.attributes.retain(|part| {
             let is_kept = root.field(&part.source).is_some_and(is_steady);
             if !is_kept {
-                remarks.list(root, "these fields may vary with time, so they are in a step only if it is given them".into(), &part.name);
+                let message = "these fields may vary with time, so they are in a step only if it \
+                               is given them";
+                remarks.list(root, message, &part.name);
             }
             is_kept
         });
         if dataset.regions.len() > 1 || !root.datapoints.is_empty() {
-            remarks.add(root, "subregions and datapoints are left out".into());
+            remarks.add(root, "subregions and datapoints are left out");
         }
         let (steps, count, last_time) = match resume {
             Some(time) => earlier_steps(&path, time)?,
             None => (Vec::new(), 0, None),
         };
-        let heavy = Heavy::new(STORAGE, SideFiles::beside(&path), String::new());
-        let mut leaves = Leaves::new(graph, dataset, &[&leaf], None, heavy, remarks);
-        let blocks = leaves.blocks(&leaf, false).map_err(|error| error.in_file(&path))?;
-        let Leaves { mut open, mut heavy, remarks, .. } = leaves;
-        let mesh = open
-            .remove(&leaf.region)
-            .ok_or_else(|| error!(Internal, "the mesh was not written"))?
-            .mesh;
+        let mut heavy = Heavy::new(HEAVY, SideFiles::beside(&path), String::new());
+        heavy.group = "grid1".into();
+        let mut out = Outlets { heavy, remarks };
+        let in_file = |error: Error| error.in_file(&path);
+        let mut grids = RegionGrids::new(view, None, &[0.0], &mut out).map_err(in_file)?;
+        let steady = grids.children(view, &leaf, false, &mut out).map_err(in_file)?;
+        let Outlets { heavy, remarks } = out;
         warnings.extend(remarks.into_warnings(&path));
-        let geometry = (geometry.name.clone(), geometry.system);
+        let geometry = (view.geometry.name.clone(), view.geometry.system);
         let series = Self {
             path,
             name: leaf.name,
-            mesh,
+            plan: grids.plan,
             geometry,
-            blocks,
+            steady,
             steps,
             count,
             last_time,
@@ -106,73 +107,57 @@ impl SeriesWriter {
             return Ok(series);
         }
         // Readers refuse a collection without grids, so until the first step there is just the mesh.
-        let mut xml = start_document(Replacement::begin(&series.path)?, "")?;
-        start_uniform(&mut xml, &series.name, None, &series.blocks, &mut heavy)?;
-        heavy.finish()?.commit(xml.finish()?, &graph.model.files())?;
+        let mut emitter = Emitter::document(Replacement::begin(&series.path)?, "")?;
+        emitter.start_uniform(&series.name, None, &series.steady)?;
+        heavy.finish()?.commit(emitter.finish()?, &graph.model.files())?;
         Ok(series)
     }
 
     /// Gives the next step `[node][component]`, for the nodes in ascending order.
     pub fn set_node_values(&mut self, name: &str, width: usize, values: Values) -> Result<()> {
-        if let Form::Resampled(_) = self.mesh.form {
+        let Some(nodes) = self.plan.nodes_as_points() else {
             bail!(
                 Unsupported,
                 "the mesh is resampled, so its nodes are not its points: give {name:?} as a field"
             );
-        }
-        expect_rows(name, &values, width, self.mesh.nodes.len(), "nodes")?;
-        self.set(name, Table { center: "Node", width, values })
+        };
+        check_values(name, &values, width, nodes.len(), "node")?;
+        self.set(name, ViewerArray { center: Center::Point, width, values })
     }
 
     /// Gives the next step `[element][component]`, for the elements in ascending order.
     pub fn set_element_values(&mut self, name: &str, width: usize, values: Values) -> Result<()> {
-        expect_rows(name, &values, width, self.mesh.order.len(), "elements")?;
-        self.set(
-            name,
-            Table {
-                center: "Cell",
-                width,
-                values: self.mesh.per_cell(values, width, &self.mesh.order),
-            },
-        )
+        check_values(name, &values, width, self.plan.element_count(), "element")?;
+        self.set(name, self.plan.per_cell(values, width))
     }
 
     /// Gives the next step the values that a field on the series' mesh has at its points.
     pub fn set_field(&mut self, name: &str, field: &OpenField) -> Result<()> {
-        let (width, elements) = (field.components(), &self.mesh.order.elements[field.dimension()]);
-        if elements.is_empty()
-            || !elements.iter().all(|id| field.info().domain.elements.contains(id))
-        {
+        let Some(array) = self.plan.sample(field)? else {
             bail!(
                 Bad("field"),
                 "the field {:?} is not defined on all the elements of the series",
                 field.name()
             );
-        }
-        let values = match &self.mesh.form {
-            Form::Direct(direct) => direct.sample(field, &self.mesh.order, &self.mesh.nodes)?,
-            Form::Resampled(resampled) => resampled
-                .sampling
-                .at_points(&resampled.sampling.sample(std::slice::from_ref(field), width)?, width),
         };
-        self.set(name, Table { center: "Node", width, values: values.into() })
+        self.set(name, array)
     }
 
-    fn set(&mut self, name: &str, mut table: Table) -> Result<()> {
+    fn set(&mut self, name: &str, array: ViewerArray) -> Result<()> {
         let (geometry, system) = &self.geometry;
         if name != COORDINATES && name != geometry {
-            self.pending.insert(name.into(), table);
+            self.pending.insert(name.into(), array);
             return Ok(());
         }
-        if table.center != "Node" || table.width > 3 {
-            bail!(
-                Bad("name"),
-                "{name:?} places the points, so it needs up to three values at each"
-            );
+        let ViewerArray { center, width, values } = array;
+        if center != Center::Point {
+            bail!(Bad("name"), "{name:?} places the points, so it needs values at each");
         }
-        let (points, width) = system.to_cartesian_rows(table.values.reals()?.to_vec(), table.width);
-        (table.values, table.width) = (points.into(), width);
-        self.pending.insert(COORDINATES.into(), table);
+        // Under another name, any number of components would do.
+        checks::expect_components(name, width, true).map_err(|error| error.blaming("name"))?;
+        let (points, width) = system.to_cartesian_rows(values.reals()?.to_vec(), width);
+        self.pending
+            .insert(COORDINATES.into(), ViewerArray { center, width, values: points.into() });
         Ok(())
     }
 
@@ -193,31 +178,32 @@ impl SeriesWriter {
     }
 
     fn write_step(&self, time: f64) -> Result<Vec<u8>> {
-        let mut heavy =
-            Heavy::new(STORAGE, SideFiles::beside(&self.path), format!("step{}.", self.count + 1));
-        let mut blocks = self.blocks.clone();
-        blocks.retain(|block| {
-            block.tag != "Attribute"
-                || block.name().is_none_or(|name| !self.pending.contains_key(name))
-        });
-        for (name, table) in &self.pending {
-            match name.as_str() {
-                COORDINATES => blocks[1] = Block::geometry(table.clone(), &mut heavy, "step")?,
-                _ => blocks.push(Block::attribute(name, table.clone(), &[], &mut heavy, "step")?),
+        let infix = format!("step{}.", self.count + 1);
+        let mut heavy = Heavy::new(HEAVY, SideFiles::beside(&self.path), infix);
+        let mut children = Vec::new();
+        for child in &self.steady {
+            match self.pending.get(COORDINATES) {
+                Some(moved) if child.is_geometry() => children.push(heavy.geometry(moved)?),
+                _ if child.attribute_name().is_some_and(|name| self.pending.contains_key(name)) => {
+                }
+                _ => children.push(child.clone()),
             }
         }
-        let mut xml = XmlWriter::new(Vec::new());
-        start_uniform(&mut xml, &self.name, Some(time), &blocks, &mut heavy)?;
-        let step = xml.finish()?;
+        for (name, array) in self.pending.iter().filter(|(name, _)| *name != COORDINATES) {
+            children.push(heavy.attribute(name, array.clone(), &[])?);
+        }
+        let mut emitter = Emitter::fragment(Vec::new());
+        emitter.start_uniform(&self.name, Some(time), &children)?;
+        let step = emitter.finish()?;
         heavy.finish()?.commit_adding(self.document(&step)?)?;
         Ok(step)
     }
 
     fn document(&self, new_step: &[u8]) -> Result<Replacement> {
-        let mut xml = start_document(Replacement::begin(&self.path)?, "")?;
-        start_collection(&mut xml, &plan::series(Vec::new()))?;
-        [b"\n", &self.steps[..], new_step].into_iter().try_for_each(|text| xml.plain_text(text))?;
-        xml.finish()
+        let mut emitter = Emitter::document(Replacement::begin(&self.path)?, "")?;
+        emitter.start_collection(&arrange::series(Vec::new()))?;
+        [b"\n", &self.steps[..], new_step].into_iter().try_for_each(|text| emitter.paste(text))?;
+        emitter.finish()
     }
 
     /// Fails if values have been set and not appended.
@@ -231,18 +217,11 @@ impl SeriesWriter {
     }
 }
 
-fn expect_rows(name: &str, values: &Values, width: usize, rows: usize, what: &str) -> Result<()> {
-    if width == 0 {
-        bail!(Bad("components"), "{name:?} needs at least one component");
-    }
-    if rows.checked_mul(width) != Some(values.len()) {
-        bail!(
-            Bad("values"),
-            "{name:?} has values for {} {what}, and the series has {rows}",
-            values.len() / width
-        );
-    }
-    Ok(())
+/// A series is told how many rows it is given, so a wrong number is the fault of an argument.
+fn check_values(name: &str, values: &Values, width: usize, rows: usize, what: &str) -> Result<()> {
+    checks::expect_components(name, width, false)?;
+    checks::expect_rows(name, values.len(), width, rows, what)
+        .map_err(|error| error.blaming("values"))
 }
 
 /// The XML of the steps up to `time`, their number, and the time of the last.

@@ -1,10 +1,16 @@
 //! Decides which grids a document gets, and what each of them holds.
+//!
+//! In comes a dataset, and out goes an outline. A model from XDMF gets its own back. Any other gets
+//! a leaf for each region and time, in a spatial and a temporal collection where it needs them.
+
+use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Remarks;
 use crate::error::Result;
-use crate::format::xdmf::outline::{Collection, Grid, Grouping, Leaf, Part};
+use crate::format::cells::{RegionView, Remarks};
+use crate::format::xdmf::outline::{Collection, Grouping, Leaf, LeafPart, OutlineGrid};
+use crate::graph::Graph;
 use crate::mesh::{Dataset, FieldData, NodeSet, Region};
 
 /// Ends the region of a leaf that holds the region's datapoints. No path has two slashes in a row.
@@ -18,14 +24,8 @@ pub(super) fn source(leaf: &Leaf) -> (&str, NodeSet) {
 }
 
 fn times_of<'a>(fields: impl IntoIterator<Item = &'a FieldData>) -> Vec<f64> {
-    ascending(
-        fields
-            .into_iter()
-            .flat_map(FieldData::all_series)
-            .flat_map(|series| &series.times)
-            .copied()
-            .collect(),
-    )
+    let series = fields.into_iter().flat_map(FieldData::all_series);
+    ascending(series.flat_map(|series| &series.times).copied().collect())
 }
 
 fn ascending(mut times: Vec<f64>) -> Vec<f64> {
@@ -35,8 +35,8 @@ fn ascending(mut times: Vec<f64>) -> Vec<f64> {
 }
 
 /// A grid with all that a region has on one set of nodes.
-pub(super) fn whole_leaf(region: &Region, set: NodeSet) -> Option<Leaf> {
-    let geometry = region.geometry(set)?;
+pub(super) fn whole_leaf(view: RegionView) -> Leaf {
+    let RegionView { region, set, .. } = view;
     let name = match (region.path.trim_start_matches('/'), set) {
         ("", NodeSet::Nodes) => "mesh".into(),
         ("", NodeSet::Datapoints) => "datapoints".into(),
@@ -45,45 +45,33 @@ pub(super) fn whole_leaf(region: &Region, set: NodeSet) -> Option<Leaf> {
     };
     let suffix = if set == NodeSet::Nodes { "" } else { DATAPOINTS };
     let mut leaf = Leaf { name, region: format!("{}{suffix}", region.path), ..Leaf::default() };
-    let belongs = |field: &&FieldData| {
-        field.name != geometry.name
-            && (field.is_on(set) || (set == NodeSet::Nodes && !field.is_on(NodeSet::Datapoints)))
-    };
-    leaf.attributes =
-        region.fields.iter().filter(belongs).map(|field| Part::named(&field.name)).collect();
+    let fields = view.fields().filter(|field| !view.is_geometry(field));
+    leaf.attributes = fields.map(|field| LeafPart::named(&field.name)).collect();
     for group in &region.groups {
         let has_cells =
             set == NodeSet::Nodes && group.elements.iter().any(|members| !members.is_empty());
-        let nodes = if set == NodeSet::Nodes { &group.nodes } else { &group.datapoints };
-        leaf.sets.extend(has_cells.then(|| Part { has_cells, ..Part::named(&group.name) }));
-        leaf.sets.extend((!nodes.is_empty()).then(|| Part::named(&group.name)));
+        if has_cells {
+            leaf.sets.push(LeafPart { has_cells, ..LeafPart::named(&group.name) });
+        }
+        if !view.nodes_of(group).is_empty() {
+            leaf.sets.push(LeafPart::named(&group.name));
+        }
     }
-    Some(leaf)
+    leaf
 }
 
 /// The outline that the dataset came with, if that still covers it, and otherwise a new one.
 /// `times` replace those of the fields.
 pub(super) fn outline(
+    graph: &Arc<Graph>,
     dataset: &Dataset,
     times: &[f64],
     remarks: &mut Remarks,
 ) -> Result<Collection> {
     let mut leaves = Vec::new();
     for region in &dataset.regions {
-        for (set, what) in
-            [(NodeSet::Nodes, "nodes and elements"), (NodeSet::Datapoints, "datapoints")]
-        {
-            let is_empty = region.node_set(set).is_empty()
-                && (set == NodeSet::Datapoints || region.meshes.is_empty());
-            match whole_leaf(region, set) {
-                Some(leaf) => leaves.push((region, leaf)),
-                None if is_empty => {}
-                None => remarks.add(
-                    region,
-                    format!("the {what} are left out, because they have no coordinates"),
-                ),
-            }
-        }
+        let views = RegionView::all(graph, region, remarks);
+        leaves.extend(views.into_iter().map(|view| (region, whole_leaf(view))));
     }
     let mut domain = Collection::of(dataset)?.unwrap_or_default();
     if times.is_empty() && !domain.grids.is_empty() && complete(&mut domain, &leaves) {
@@ -91,8 +79,7 @@ pub(super) fn outline(
     }
     if !domain.grids.is_empty() {
         remarks.add_general(
-            "the grids are arranged anew, without the names and Information that they came with"
-                .into(),
+            "the grids are arranged anew, without the names and Information that they came with",
         );
     }
     let times = match times {
@@ -101,12 +88,12 @@ pub(super) fn outline(
     };
     let step = |time: Option<f64>| {
         let dated = |(_, leaf): &(_, Leaf)| {
-            Grid::Leaf(Leaf { time, is_dated: time.is_some(), ..leaf.clone() })
+            OutlineGrid::Leaf(Leaf { time, is_dated: time.is_some(), ..leaf.clone() })
         };
-        let mut grids: Vec<Grid> = leaves.iter().map(dated).collect();
+        let mut grids: Vec<OutlineGrid> = leaves.iter().map(dated).collect();
         match grids.len() {
             0 | 1 => grids.pop(),
-            _ => Some(Grid::Collection(Collection {
+            _ => Some(OutlineGrid::Collection(Collection {
                 grouping: Grouping::Spatial,
                 name: "regions".into(),
                 time,
@@ -117,14 +104,14 @@ pub(super) fn outline(
     };
     domain.grids = match times.is_empty() || leaves.is_empty() {
         true => step(None).into_iter().collect(),
-        false => vec![Grid::Collection(series(
+        false => vec![OutlineGrid::Collection(series(
             times.into_iter().filter_map(|time| step(Some(time))).collect(),
         ))],
     };
     Ok(domain)
 }
 
-pub(super) fn series(grids: Vec<Grid>) -> Collection {
+pub(super) fn series(grids: Vec<OutlineGrid>) -> Collection {
     Collection {
         grouping: Grouping::Temporal,
         name: "series".into(),

@@ -1,19 +1,23 @@
-//! Chooses, for each element, cells that can hold all its fields.
+//! Chooses cells for a format that has Lagrange cells of any degree.
+//!
+//! In come the open fields of one mesh, and out goes a pattern for each class of its elements. An
+//! element keeps the geometry's cell if that spans all its fields. Otherwise it gets the highest
+//! degree among them, and is cut wherever one of them is a grid.
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::Pattern;
+use super::pattern::Pattern;
 use crate::array::Members;
 use crate::basis::{Basis, Shape, VtkCell};
-use crate::error::{Result, error};
+use crate::error::{Result, bail, error};
 use crate::field::{Evaluate, FieldInfo, OpenField, Polynomial};
 use crate::mesh::classes;
 
 /// A cell's basis, and into how many parts the element is cut along each direction.
-type Choice = (Basis, [usize; 3]);
+type CutBasis = (Basis, [usize; 3]);
 
 /// What is known of a field in some elements.
-struct Known<'a> {
+struct LocalForm<'a> {
     field: &'a OpenField,
     is_geometry: bool,
     shape: Shape,
@@ -22,14 +26,14 @@ struct Known<'a> {
     bases: Vec<&'a Basis>,
 }
 
-/// Divides the elements of `geometry` by the cells that hold it and the other fields of its mesh.
+/// Divides `all` the elements by the cells that hold the `geometry` and the other fields of its mesh.
 /// Adds the names of the fields that no cell can hold exactly to `approximated`.
-pub(crate) fn choose_patterns(
-    geometry: &OpenField,
-    fields: &[OpenField],
+pub(super) fn patterns<'a>(
+    geometry: &'a OpenField,
+    fields: impl Iterator<Item = &'a OpenField>,
+    all: &Members,
     approximated: &mut IndexSet<String>,
 ) -> Result<Vec<(Pattern, Members)>> {
-    let all = &geometry.info().domain.elements;
     let (mut sets, mut known) = (Vec::new(), Vec::new());
     for (i, field) in [geometry].into_iter().chain(fields).enumerate() {
         let is_converted = i == 0 && field.info().system.is_curvilinear();
@@ -40,27 +44,30 @@ pub(crate) fn choose_patterns(
             let block = field.as_compiled().zip(family).map(|(all, first)| &all.blocks[first]);
             let bases = block.iter().flat_map(|block| &block.parts).map(|part| &part.basis);
             let bases = if is_converted { Vec::new() } else { bases.collect() };
-            known.push(Known { field, is_geometry: i == 0, shape, polynomial, bases });
+            known.push(LocalForm { field, is_geometry: i == 0, shape, polynomial, bases });
             sets.push(Members::from_sorted(ids)?);
         }
     }
-    let mut choices: IndexMap<Choice, Vec<Members>> = IndexMap::new();
+    let mut choices: IndexMap<CutBasis, Vec<Members>> = IndexMap::new();
     for class in classes(all, &sets.iter().collect::<Vec<_>>())? {
-        let known: Vec<&Known> = class.sets.iter().map(|&set| &known[set]).collect();
+        let known: Vec<&LocalForm> = class.sets.iter().map(|&set| &known[set]).collect();
+        if !known.first().is_some_and(|first| first.is_geometry) {
+            bail!(Undefined, "the coordinates {:?} lack some of their values", geometry.name());
+        }
         let choice = match own_cell(&known) {
             Some(basis) => (basis.clone(), [1; 3]),
             None => lagrange_cells(&known, all.len(), approximated)?,
         };
         choices.entry(choice).or_default().push(class.members);
     }
-    let block = |((basis, cuts), parts): (&Choice, _)| {
+    let block = |((basis, cuts), parts): (&CutBasis, _)| {
         Ok((Pattern::grid(basis, *cuts)?, Members::union(parts)))
     };
     choices.iter().map(block).collect()
 }
 
 /// Whether a field is constant in each of the cells that are chosen for it.
-pub(crate) fn is_constant_in_cells(field: &OpenField) -> bool {
+pub(super) fn is_constant_in_cells(field: &OpenField) -> bool {
     field.info().domain.shapes.iter().all(|(shape, elements)| {
         let known = |element| field.polynomial(element, *shape);
         elements.iter().all(|element| known(element).is_some_and(|known| known.degrees == [0; 3]))
@@ -68,7 +75,7 @@ pub(crate) fn is_constant_in_cells(field: &OpenField) -> bool {
 }
 
 /// Marks a field that is looked up from `index` as constant wherever that is.
-pub(crate) fn looked_up_from(field: OpenField, index: OpenField) -> OpenField {
+pub(super) fn looked_up_from(field: OpenField, index: OpenField) -> OpenField {
     struct LookedUp {
         field: OpenField,
         index: OpenField,
@@ -104,23 +111,25 @@ pub(crate) fn looked_up_from(field: OpenField, index: OpenField) -> OpenField {
 }
 
 /// The geometry's own basis, if it is a cell that spans every field.
-fn own_cell<'a>(known: &[&Known<'a>]) -> Option<&'a Basis> {
+fn own_cell<'a>(known: &[&LocalForm<'a>]) -> Option<&'a Basis> {
     let own = *known[0].bases.first()?;
-    let is_spanned = |basis: &&Basis| {
-        *basis == own
+    let is_spanned = |basis: &Basis| {
+        basis == own
             || (basis.len() == 1 && basis.pieces() == [1; 3])
             || basis.conversion(own).is_some()
     };
-    let spans = |known: &&Known| !known.bases.is_empty() && known.bases.iter().all(is_spanned);
+    let spans =
+        |form: &LocalForm| !form.bases.is_empty() && form.bases.iter().copied().all(is_spanned);
     let is_cell = VtkCell::of(own).is_some() && own.shape().chart() == known[0].shape.chart();
-    (is_cell && known.iter().all(spans)).then_some(own)
+    (is_cell && known.iter().copied().all(spans)).then_some(own)
 }
 
+/// The Lagrange cells that hold all the fields of an element, in a mesh of this many `elements`.
 fn lagrange_cells(
-    known: &[&Known],
+    known: &[&LocalForm],
     elements: usize,
     approximated: &mut IndexSet<String>,
-) -> Result<Choice> {
+) -> Result<CutBasis> {
     let shape = known[0].shape.chart();
     let joined = known.iter().filter_map(|known| known.polynomial);
     let Polynomial { degrees, pieces } = joined.fold(Polynomial::CONSTANT, Polynomial::join);
