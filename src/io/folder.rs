@@ -60,6 +60,7 @@ impl Folder {
         &self.path
     }
 
+    #[cfg(feature = "hdf5")]
     pub fn is_confined(&self) -> bool {
         self.fence.is_some()
     }

@@ -4,7 +4,7 @@
 use std::path::Path;
 use std::process::Command;
 
-use crate::arrays::{read, source, text_reader, write};
+use crate::arrays::{read, source, text_reader};
 use crate::c_api::{NULL, Session, our_library, ours, output_of};
 use crate::call;
 use crate::documents::{
@@ -321,6 +321,7 @@ fn d18_d22_d23_a_c_host_with_a_decimal_comma_reads_numbers_and_hears_nothing() {
 #[cfg(feature = "hdf5")]
 mod hdf5 {
     use super::*;
+    use crate::arrays::write;
 
     #[test]
     fn d19_the_window_and_the_rank_count() {

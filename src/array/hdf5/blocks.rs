@@ -276,6 +276,7 @@ impl BlockWriter {
         ranks.agree(so_far.and_then(|()| self.flush()))?;
         // The dataset stays open, so that a failure to write what it holds shows in the flush.
         self.output.close()?;
+        #[cfg_attr(not(feature = "hdf5"), allow(clippy::drop_non_drop))]
         drop(self.dataset);
         CLOSED_WRITERS.fetch_add(1, Ordering::Release);
         ranks.agree(Ok(()))?;
