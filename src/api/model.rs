@@ -3,16 +3,18 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use ndarray::ArrayD;
+use ndarray::{ArrayD, AsArray, Ix2};
 
 use super::Field;
+use super::arrays::flat;
 use crate::convert::{FieldArrays, FieldForm, FormulaInput, MeshArrays, MeshBuilder};
 use crate::error::{Diagnostic, Positions, Result};
+use crate::field::FieldOptions;
 use crate::format::SaveOptions;
 use crate::format::xdmf::GridEntry;
 use crate::graph::{FieldEntry, Graph, LiveGraph};
 use crate::math::{Function, Unit};
-use crate::model::{HostFunction, ObjectId, ObjectStore};
+use crate::model::{HostFunction, Kind, ObjectId, ObjectStore};
 
 /// A FieldML region, with all that it imports.
 ///
@@ -22,6 +24,25 @@ use crate::model::{HostFunction, ObjectId, ObjectStore};
 pub struct Model {
     pub(crate) live: LiveGraph,
     builder: MeshBuilder,
+}
+
+/// What the rows of an array of values belong to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum At {
+    /// A row for each node. The field is interpolated between the nodes of each element.
+    Nodes,
+    /// A row for each element. The field is constant within it.
+    Elements,
+}
+
+impl At {
+    pub(super) fn arrays(self, components: usize, values: &[f64]) -> FieldArrays<'_> {
+        match self {
+            Self::Nodes => FieldArrays::nodal(components, values),
+            Self::Elements => FieldArrays::per_element(components, values),
+        }
+    }
 }
 
 impl Model {
@@ -62,7 +83,7 @@ impl Model {
     /// What was accepted in the model's files although their format does not allow it, and how it
     /// was understood.
     pub fn warnings(&self) -> Vec<Diagnostic> {
-        self.live.recorded_warnings().chain(&self.graph().warnings).cloned().collect()
+        self.live.recorded_warnings().chain(self.graph().warnings()).cloned().collect()
     }
 
     /// Reads every array, and returns each fault with its file, line and object: keys outside their
@@ -82,6 +103,24 @@ impl Model {
         self.live.local_name(id)
     }
 
+    /// The mesh types, in the order in which they were declared.
+    pub fn meshes(&self) -> Vec<ObjectId> {
+        self.live.objects_of(Kind::Mesh).iter().copied().collect()
+    }
+
+    /// The number of xi coordinates in the elements of a mesh.
+    pub fn mesh_dimension(&self, mesh: ObjectId) -> Result<usize> {
+        self.graph().dimension(mesh)
+    }
+
+    /// The elements of a mesh, or the members of an ensemble, in ascending order.
+    pub fn members(&self, object: ObjectId) -> Result<Vec<i32>> {
+        let members = self.live.read_members(object)?;
+        let mut list = crate::limits::reserve(members.len())?;
+        list.extend(members.iter());
+        Ok(list)
+    }
+
     /// The fields that can be evaluated in the elements of a mesh. A field that is defined on
     /// several meshes is listed for each, the highest dimension first.
     pub fn fields(&self) -> Vec<FieldEntry> {
@@ -97,6 +136,14 @@ impl Model {
     /// Reads the whole array of a data source.
     pub fn read_array(&self, source: ObjectId) -> Result<ArrayD<f64>> {
         self.live.read_array(source)
+    }
+
+    /// Opens a field at any time, on any mesh of its region, in any unit and on any elements.
+    ///
+    /// The first opening works out which parameters each element uses. Later ones, also at other
+    /// times and after fields have been added, only gather the values.
+    pub fn open_field_with(&self, evaluator: ObjectId, options: &FieldOptions) -> Result<Field> {
+        self.graph().open(evaluator, options).map(Field)
     }
 
     /// Opens a field for evaluation. One that varies with time is taken at time 0.
@@ -116,14 +163,15 @@ impl Model {
     /// A face or line where the field is not defined takes it from the parent with the lowest
     /// identifier that has it. Xi and derivatives are then those of the face or line.
     pub fn open_field_on(&self, evaluator: ObjectId, dimension: usize, time: f64) -> Result<Field> {
-        let opened = self.graph().open_on(evaluator, dimension, time);
-        Ok(Field(opened.positions(&[("dimension", 3), ("time", 4)])?.field))
+        let options = FieldOptions::new().mesh_dimension(dimension).time(time);
+        self.open_field_with(evaluator, &options).positions(&[("dimension", 3), ("time", 4)])
     }
 
     /// As [`open_field_at`](Self::open_field_at), with values in any unit that is compatible with
     /// the field's own. Derivatives, integrals and the points to locate are in that unit too.
     pub fn open_field_in(&self, evaluator: ObjectId, time: f64, unit: &Unit) -> Result<Field> {
-        Ok(Field(self.graph().open_in(evaluator, time, unit).positions(&[("time", 3)])?.field))
+        let options = FieldOptions::new().time(time).unit(unit.clone());
+        self.open_field_with(evaluator, &options).positions(&[("time", 3)])
     }
 
     /// The value of any evaluator, given a value for each free argument that it needs. Ensemble
@@ -153,6 +201,33 @@ impl Model {
         arrays: FieldArrays<'_>,
     ) -> Result<ObjectId> {
         self.builder.add_field(&mut self.live, mesh, name, arrays).positions(&[("components", 4)])
+    }
+
+    /// As [`add_field`](Self::add_field), from `values[node or element, component]`.
+    pub fn add_values<'a>(
+        &mut self,
+        mesh: ObjectId,
+        name: &str,
+        at: At,
+        values: impl AsArray<'a, f64, Ix2>,
+    ) -> Result<ObjectId> {
+        let values = values.into();
+        self.add_field(mesh, name, at.arrays(values.ncols(), &flat(values)))
+    }
+
+    /// As [`add_field`](Self::add_field), from the Cartesian `positions[node, coordinate]`.
+    pub fn add_coordinates<'a>(
+        &mut self,
+        mesh: ObjectId,
+        name: &str,
+        positions: impl AsArray<'a, f64, Ix2>,
+    ) -> Result<ObjectId> {
+        let positions = positions.into();
+        self.add_field(
+            mesh,
+            name,
+            FieldArrays::nodal(positions.ncols(), &flat(positions)).coordinates(),
+        )
     }
 
     /// Adds a field that `function` computes, and returns its evaluator. `inputs` says, by symbol,

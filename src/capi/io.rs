@@ -290,7 +290,9 @@ pub unsafe extern "C" fn Fieldml_OpenArrayWriter(
             // SAFETY: the caller gives `rank` sizes, and no more are read.
             unsafe { copy_extents(sizes, &mut extents, 5) }.map(|()| extents)
         };
-        model.forget_files();
+        if model.source(id).is_ok_and(|source| model.resource_href(source.resource).is_ok()) {
+            model.doubt_files();
+        }
         let (array, sharing) = if model.is_parallel(id) {
             let sharing = session.sharing()?;
             (

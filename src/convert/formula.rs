@@ -82,16 +82,6 @@ impl Graph {
         let place = place.map(|part| model[part].owner.unwrap_or(part));
         Ok(BoundArgument { variable, source, component, place, has_unit: unit.is_some() })
     }
-
-    /// The path of a mesh's region, if annotations list the fields that are on it.
-    pub(super) fn region_of(&self, mesh: ObjectId) -> Option<&str> {
-        let is_wanted = |&id: &ObjectId| {
-            self.property(id, key::IS) == Some(key::MESH)
-                && self.mesh_arguments(id).is_ok_and(|at| at.is_some_and(|at| at.mesh == mesh))
-        };
-        let id = self.annotations.keys().copied().find(is_wanted)?;
-        Some(self.property(id, key::REGION).unwrap_or("/"))
-    }
 }
 
 impl LiveGraph {

@@ -5,7 +5,7 @@
 //! and `portable` reduces a dataset to what Zinc opens. So no format needs to know the graph.
 
 mod build;
-pub(crate) mod describe;
+mod describe;
 mod formula;
 mod portable;
 mod raise;

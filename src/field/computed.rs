@@ -1,120 +1,21 @@
 //! Fields that formulas compute from other fields, a batch at a time.
 //!
-//! All that the formulas read becomes one compiled field, with a component for each input. Its
-//! values then go through the formulas as columns, and its derivatives by the chain rule.
+//! The inputs are evaluated as one compiled field. Their values then go through the recipe as
+//! columns, and their derivatives by the chain rule.
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
-
 use super::OpenField;
 use super::evaluate::Evaluate;
-use crate::error::{Result, bail};
-use crate::graph::lower::{Class, Expr, ExprId, Exprs, Plan};
-use crate::graph::{Formula, Function, Graph};
-use crate::math::Conversion;
+use crate::error::Result;
+use crate::graph::lower::{ColumnStep, Recipe};
+use crate::graph::{Formula, Graph};
 
 /// The points that are worked on together, so that their columns stay in the cache.
 const CHUNK: usize = 1024;
 
 /// Tabulating begins by evaluating the bases, which must be worth its cost.
 const FEWEST_ELEMENTS: usize = 128;
-
-/// Each step makes a column, or one for each result of a formula. Operands are earlier columns.
-#[derive(PartialEq)]
-enum Step {
-    /// A component of the inputs.
-    Input(usize),
-    Number(u64),
-    Convert(usize, Conversion),
-    /// By its position in `formulas`.
-    Formula(usize, Vec<usize>),
-}
-
-#[derive(Default)]
-pub(super) struct Recipe {
-    steps: Vec<Step>,
-    formulas: Vec<Arc<Formula>>,
-    /// The column of each of the field's components.
-    outputs: Vec<usize>,
-}
-
-struct Planner<'p> {
-    graph: &'p Graph,
-    exprs: &'p Exprs,
-    recipe: Recipe,
-    inputs: Vec<ExprId>,
-    columns: usize,
-    /// The first column of each application of a formula.
-    applied: FxHashMap<ExprId, usize>,
-}
-
-impl Planner<'_> {
-    /// The walker has limited the depth of the expressions.
-    fn column(&mut self, id: ExprId) -> Result<usize> {
-        let exprs = self.exprs;
-        let (step, width) = match &exprs[id] {
-            _ if let Some(&column) = self.applied.get(&id) => return Ok(column),
-            &Expr::Result([applied], position) => return Ok(self.column(applied)? + position),
-            &Expr::Number(bits) => (Step::Number(bits), 1),
-            &Expr::Convert([operand], bits) => {
-                (Step::Convert(self.column(operand)?, Conversion::from_bits(bits)), 1)
-            }
-            Expr::Formula { evaluator, operands } => {
-                let Function::Formula(formula) = &*self.graph.function(*evaluator)? else {
-                    bail!(Internal, "a formula has changed its kind");
-                };
-                let operands =
-                    operands.iter().map(|&operand| self.column(operand)).collect::<Result<_>>()?;
-                self.applied.insert(id, self.columns);
-                self.recipe.formulas.push(formula.clone());
-                let step = Step::Formula(self.recipe.formulas.len() - 1, operands);
-                (step, formula.function.results().len())
-            }
-            _ => {
-                self.inputs.push(id);
-                (Step::Input(self.inputs.len() - 1), 1)
-            }
-        };
-        self.recipe.steps.push(step);
-        self.columns += width;
-        Ok(self.columns - width)
-    }
-}
-
-impl Recipe {
-    /// The recipe that all the classes of a plan share, if they do, and their inputs.
-    pub fn of(graph: &Graph, plan: &Plan) -> Result<Option<(Self, Vec<Class>)>> {
-        let (mut shared, mut classes) = (None::<Self>, Vec::new());
-        for class in &plan.classes {
-            let mut planner = Planner {
-                graph,
-                exprs: &plan.exprs,
-                recipe: Self::default(),
-                inputs: Vec::new(),
-                columns: 0,
-                applied: FxHashMap::default(),
-            };
-            for &component in &class.components {
-                let column = planner.column(component)?;
-                planner.recipe.outputs.push(column);
-            }
-            let Planner { recipe, inputs, .. } = planner;
-            if inputs.is_empty() || shared.as_ref().is_some_and(|shared| !shared.is_like(&recipe)) {
-                return Ok(None);
-            }
-            shared = Some(recipe);
-            let elements = class.elements.clone();
-            classes.push(Class { elements, components: inputs, layouts: Vec::new() });
-        }
-        Ok(shared.map(|recipe| (recipe, classes)))
-    }
-
-    fn is_like(&self, other: &Self) -> bool {
-        (&self.steps, &self.outputs) == (&other.steps, &other.outputs)
-            && self.formulas.iter().zip(&other.formulas).all(|(a, b)| a.id == b.id)
-    }
-}
 
 #[derive(Clone)]
 struct Column {
@@ -126,7 +27,9 @@ struct Column {
 
 pub(super) struct Computed {
     pub graph: Arc<Graph>,
-    pub recipe: Recipe,
+    pub recipe: Arc<Recipe>,
+    /// The numbers that follow from the time.
+    pub numbers: Vec<f64>,
     pub inputs: OpenField,
 }
 
@@ -182,7 +85,7 @@ impl Computed {
         let mut columns: Vec<Column> = Vec::new();
         for step in &self.recipe.steps {
             match *step {
-                Step::Input(input) => {
+                ColumnStep::Input(input) => {
                     let values = strided(inputs, input, width).collect();
                     let mut own = Vec::with_capacity(directions * count);
                     for direction in 0..directions {
@@ -190,16 +93,20 @@ impl Computed {
                     }
                     columns.push(Column { values, slopes: own });
                 }
-                Step::Number(bits) => {
+                ColumnStep::Number(bits) => {
                     columns.push(Column { values: vec![f64::from_bits(bits)], slopes: Vec::new() });
                 }
-                Step::Convert(operand, conversion) => {
+                ColumnStep::OfTime(position) => {
+                    columns
+                        .push(Column { values: vec![self.numbers[position]], slopes: Vec::new() });
+                }
+                ColumnStep::Convert(operand, conversion) => {
                     let (mut column, scale) = (columns[operand].clone(), conversion.scale());
                     column.values.iter_mut().for_each(|value| *value = conversion.apply(*value));
                     column.slopes.iter_mut().for_each(|slope| *slope *= scale);
                     columns.push(column);
                 }
-                Step::Formula(formula, ref operands) => {
+                ColumnStep::Formula(formula, ref operands) => {
                     let operands: Vec<_> = operands.iter().map(|&at| &columns[at]).collect();
                     let results = self.apply(&self.recipe.formulas[formula], &operands, count)?;
                     columns.extend(results);

@@ -1,6 +1,6 @@
-//! What any source of a field's values must do.
+//! What any source of a field's values must do, and how a batch of points is shared among threads.
 
-use super::threads;
+use super::{OpenField, threads};
 use crate::basis::{Basis, Shape};
 use crate::error::Result;
 
@@ -25,6 +25,11 @@ pub(crate) trait Evaluate: Send + Sync {
         _values: &mut [f64],
         _derivatives: Option<&mut [f64]>,
     ) -> Option<Result<()>> {
+        None
+    }
+
+    /// The compiled field that gives all the values, if this only adds elements that have faults.
+    fn without_faults(&self) -> Option<&OpenField> {
         None
     }
 

@@ -1,52 +1,108 @@
 //! A face or line with no field of its own takes it from an element that it bounds.
+//!
+//! Each such face is linked to a parent, and a point on it is evaluated at the same place in that
+//! parent. Lines take the field from faces in turn.
 
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::Opened;
 use super::evaluate::{Evaluate, Polynomial};
 use super::{FieldInfo, OpenField};
 use crate::array::Members;
 use crate::basis::{Face, Shape};
-use crate::convert::describe::describe;
 use crate::error::{Result, error};
 use crate::graph::Graph;
-use crate::mesh::{Domain, Mesh};
+use crate::graph::lower::Plan;
+use crate::mesh::{Domain, Faces};
 use crate::model::ObjectId;
 
 impl Graph {
     /// Works down from the highest mesh that has the field.
-    pub fn open_on(self: &Arc<Self>, id: ObjectId, dimension: usize, time: f64) -> Result<Opened> {
-        let entry = self.entry_for(id)?;
-        let mut entries = self.fields();
-        entries.retain(|other| (&other.name, &other.region) == (&entry.name, &entry.region));
-        entries.insert(0, entry.clone());
-        let own = |dimension: usize| {
-            let found = entries.iter().find(|other| other.dimension == dimension);
-            found.map(|found| self.open(found.evaluator, time, None)).transpose()
-        };
-        let highest = entries.iter().map(|other| other.dimension).fold(dimension, usize::max);
-        let mut opened = own(highest)?;
-        if dimension < highest {
-            let (drafts, _) = describe(self)?;
-            let draft = drafts.iter().find(|draft| draft.meshes.contains(&entry.mesh));
-            let mesh = |dimension| draft.and_then(|draft| draft.region.mesh(dimension));
-            for lower in (dimension..highest).rev() {
-                let is_lower = |id: &&ObjectId| self.dimension(**id) == Ok(lower);
-                let id = draft.and_then(|draft| draft.meshes.iter().find(is_lower));
-                opened = match (opened, mesh(lower + 1), mesh(lower).zip(id)) {
-                    (Some(parent), Some(above), Some((mesh, &id))) => {
-                        inherit(parent.field, above, own(lower)?, mesh, id)?
-                    }
-                    _ => own(lower)?,
-                };
-            }
+    pub(super) fn open_on(
+        self: &Arc<Self>,
+        id: ObjectId,
+        dimension: usize,
+        time: f64,
+        elements: Option<&[i32]>,
+    ) -> Result<OpenField> {
+        let entries = self.on_all_meshes(id).into_iter().map(|id| self.entry_for(id));
+        let entries = entries.collect::<Result<Vec<_>>>()?;
+        let highest = entries.iter().map(|entry| entry.dimension).fold(dimension, usize::max);
+        let mut opened: Option<(OpenField, ObjectId)> = None;
+        for level in (dimension..=highest).rev() {
+            let entry = entries.iter().find(|entry| entry.dimension == level);
+            let below = opened.as_ref().and_then(|&(_, above)| self.mesh_beside(above, level));
+            let parent = opened.take();
+            let Some(mesh) = entry.map(|entry| entry.mesh).or(below) else { continue };
+            let share = if level == dimension { self.share_of(mesh, elements)? } else { None };
+            let own = entry
+                .map(|entry| self.open_own(entry.evaluator, time, share.as_ref()))
+                .transpose()?;
+            let field = match parent.filter(|_| below == Some(mesh)) {
+                Some(parent) => self.inherit(parent, own, mesh, share)?,
+                None => own,
+            };
+            opened = field.map(|field| (field, mesh));
         }
-        let name = entry.name;
-        opened.ok_or_else(|| {
+        let name = &entries[0].name;
+        opened.map(|(field, _)| field).ok_or_else(|| {
             error!(Bad("dimension"), "field \"{name}\" is on no element of dimension {dimension}")
         })
+    }
+
+    /// The field on `mesh`, or on a share of it, given the field on the mesh above and its own.
+    fn inherit(
+        &self,
+        (parent, above): (OpenField, ObjectId),
+        own: Option<OpenField>,
+        mesh: ObjectId,
+        share: Option<Members>,
+    ) -> Result<Option<OpenField>> {
+        let held = own.as_ref().map(|own| own.info().domain.elements.clone()).unwrap_or_default();
+        let wanted = share.clone().map_or_else(|| self.members(mesh), Ok)?;
+        let mut links = FxHashMap::<i32, Link>::default();
+        for Faces { elements, faces } in self.faces_of(above)? {
+            let faces = faces.load()?.ints()?;
+            let rows = faces.chunks((faces.len() / elements.len().max(1)).max(1));
+            for (element, row) in elements.iter().zip(rows) {
+                let mut shapes = parent.info().domain.shapes.iter();
+                let Some(&(shape, _)) = shapes.find(|(_, members)| members.contains(element))
+                else {
+                    continue;
+                };
+                for (&child, face) in row.iter().zip(shape.faces()) {
+                    if wanted.contains(child) && !held.contains(child) {
+                        let link = Link { parent: element, shape, face };
+                        let known = links.entry(child).or_insert(link);
+                        *known = if element < known.parent { link } else { *known };
+                    }
+                }
+            }
+        }
+        if links.is_empty() && (own.is_some() || share.is_none()) {
+            return Ok(own);
+        }
+        let elements = Members::from_unsorted(links.keys().copied().chain(held.iter()).collect())?;
+        let shapes = self.shapes_of(mesh, &Plan::default())?.into_iter();
+        let shapes = shapes.map(|(shape, all)| (shape, all.intersection(&elements)));
+        let shapes = shapes.filter(|(_, members)| !members.is_empty()).collect();
+        let (name, dimension) = (parent.name().to_owned(), parent.dimension() - 1);
+        let info = FieldInfo {
+            name: name.clone(),
+            components: parent.components(),
+            system: parent.info().system,
+            domain: Domain { dimension, elements, shapes },
+            mesh: mesh.index(),
+            explain: Box::new(move |element| {
+                error!(
+                    Undefined,
+                    "field \"{name}\" has no value in element {element} of dimension {dimension}, and \
+                 none in an element that has it as a face"
+                )
+            }),
+        };
+        Ok(Some(OpenField::general(info, Box::new(Inherited { own, parent, links }))))
     }
 }
 
@@ -63,59 +119,6 @@ struct Inherited {
     parent: OpenField,
     /// For the elements that `own` lacks.
     links: FxHashMap<i32, Link>,
-}
-
-/// The field on `mesh`, whose type is `id`. `parent` is the field on the mesh `above`.
-fn inherit(
-    parent: OpenField,
-    above: &Mesh,
-    opened: Option<Opened>,
-    mesh: &Mesh,
-    id: ObjectId,
-) -> Result<Option<Opened>> {
-    let own = opened.as_ref().map(|opened| opened.field.clone());
-    let held = own.as_ref().map(|own| own.info().domain.elements.clone()).unwrap_or_default();
-    let mut links = FxHashMap::<i32, Link>::default();
-    for table in above.faces.iter().filter(|table| !table.elements.is_empty()) {
-        let faces = table.faces.load()?.ints()?;
-        let rows = faces.chunks((faces.len() / table.elements.len()).max(1));
-        for (element, row) in table.elements.iter().zip(rows) {
-            let mut shapes = parent.info().domain.shapes.iter();
-            let Some(&(shape, _)) = shapes.find(|(_, members)| members.contains(element)) else {
-                continue;
-            };
-            for (&child, face) in row.iter().zip(shape.faces()) {
-                if mesh.elements.contains(child) && !held.contains(child) {
-                    let link = Link { parent: element, shape, face };
-                    let known = links.entry(child).or_insert(link);
-                    *known = if element < known.parent { link } else { *known };
-                }
-            }
-        }
-    }
-    if links.is_empty() {
-        return Ok(opened);
-    }
-    let elements = Members::from_unsorted(links.keys().copied().chain(held.iter()).collect())?;
-    let shapes = mesh.shapes.iter().map(|(shape, all)| (*shape, all.intersection(&elements)));
-    let shapes = shapes.filter(|(_, members)| !members.is_empty()).collect();
-    let (name, dimension) = (parent.name().to_owned(), mesh.dimension);
-    let info = FieldInfo {
-        name: name.clone(),
-        components: parent.components(),
-        system: parent.info().system,
-        domain: Domain { dimension, elements, shapes },
-        mesh: id.index(),
-        explain: Box::new(move |element| {
-            error!(
-                Undefined,
-                "field \"{name}\" has no value in element {element} of dimension {dimension}, and \
-                 none in an element that has it as a face"
-            )
-        }),
-    };
-    let field = OpenField::general(info, Box::new(Inherited { own, parent, links }));
-    Ok(Some(Opened { sound: field.clone(), field, plan: Default::default(), classes: Vec::new() }))
 }
 
 impl Inherited {

@@ -1,7 +1,10 @@
-//! An open field: the one way in to evaluating, locating and integrating.
+//! Open fields: the one way in to evaluating, locating and integrating.
+//!
+//! `open` makes an [`OpenField`] from a graph. Its values come from the kernels if the graph lowers
+//! to blocks, and otherwise from something that implements [`Evaluate`]. Locating, gradients and
+//! integrals are built on those values alone, so they work for every field.
 
 mod blocks;
-mod check;
 mod computed;
 mod evaluate;
 mod faces;
@@ -20,10 +23,11 @@ mod units;
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
+pub(crate) use blocks::BlockComponent;
 pub(crate) use evaluate::{Evaluate, Polynomial};
 #[cfg(test)]
 pub(crate) use kernel::for_each_level;
-pub(crate) use open::Opened;
+pub use open::FieldOptions;
 pub use threads::set_thread_count;
 
 use self::evaluate::Batch;
@@ -33,6 +37,7 @@ use self::locate::Locator;
 use crate::array::Members;
 use crate::basis::Shape;
 use crate::error::{Error, Result, bail, error};
+use crate::graph::Structure;
 use crate::mesh::{CompiledField, CoordinateSystem, Domain};
 
 /// The fewest points that are worth handing to another thread.
@@ -44,7 +49,9 @@ pub(crate) struct OpenField(Arc<Inner>);
 
 struct Inner {
     info: FieldInfo,
-    source: Backend,
+    backend: Backend,
+    /// What the blocks were lowered from, if they come from a graph.
+    structure: Option<Arc<Structure>>,
     locator: OnceLock<Locator>,
 }
 
@@ -65,13 +72,22 @@ pub(crate) struct FieldInfo {
 }
 
 impl OpenField {
-    pub(crate) fn compiled(info: FieldInfo, field: CompiledField) -> Self {
-        let source = Backend::Compiled(Kernel::new(field, &info.domain, info.components));
-        Self(Arc::new(Inner { info, source, locator: OnceLock::new() }))
+    fn compiled(info: FieldInfo, field: CompiledField, structure: Option<Arc<Structure>>) -> Self {
+        let backend = Backend::Compiled(Kernel::new(field, &info.domain, info.components));
+        Self(Arc::new(Inner { info, backend, structure, locator: OnceLock::new() }))
     }
 
     pub(crate) fn general(info: FieldInfo, source: Box<dyn Evaluate>) -> Self {
-        Self(Arc::new(Inner { info, source: Backend::General(source), locator: OnceLock::new() }))
+        let backend = Backend::General(source);
+        Self(Arc::new(Inner { info, backend, structure: None, locator: OnceLock::new() }))
+    }
+
+    /// The field without the elements that have faults.
+    fn sound(&self) -> &Self {
+        match &self.0.backend {
+            Backend::General(source) => source.without_faults().unwrap_or(self),
+            Backend::Compiled(_) => self,
+        }
     }
 
     pub(crate) fn info(&self) -> &FieldInfo {
@@ -79,7 +95,7 @@ impl OpenField {
     }
 
     pub(crate) fn as_compiled(&self) -> Option<&CompiledField> {
-        match &self.0.source {
+        match &self.0.backend {
             Backend::Compiled(kernel) => Some(kernel.field()),
             Backend::General(_) => None,
         }
@@ -133,7 +149,7 @@ impl OpenField {
 
     #[inline]
     fn evaluate_batch(&self, xi: &[f64], batch: Batch) -> Result<()> {
-        match &self.0.source {
+        match &self.0.backend {
             Backend::Compiled(kernel) => kernel.evaluate(xi, batch).map_err(|e| self.explain(e)),
             Backend::General(source) => {
                 let domain = &self.info().domain.elements;
@@ -164,7 +180,7 @@ impl OpenField {
             return Ok(());
         }
         let fewest = POINTS_PER_JOB.div_ceil(points);
-        if let Backend::Compiled(kernel) = &self.0.source
+        if let Backend::Compiled(kernel) = &self.0.backend
             && let Some(tables) = kernel.tables(xi, points, &batch)
         {
             let work = |_, batch: Batch| tables.tabulate(batch).map_err(|e| self.explain(e));
@@ -172,7 +188,7 @@ impl OpenField {
         }
         batch.share(fewest, |_, Batch { elements, values, mut derivatives }| {
             const STEP: usize = 128;
-            if let Backend::General(source) = &self.0.source
+            if let Backend::General(source) = &self.0.backend
                 && let Some(done) =
                     source.tabulate(elements, xi, values, derivatives.as_deref_mut())
             {
@@ -261,7 +277,7 @@ impl OpenField {
     }
 
     pub(crate) fn polynomial(&self, element: i32, shape: Shape) -> Option<Polynomial> {
-        match &self.0.source {
+        match &self.0.backend {
             Backend::Compiled(kernel) => kernel.polynomial(element, shape),
             Backend::General(source) => source.polynomial(element, shape),
         }
@@ -269,7 +285,7 @@ impl OpenField {
 
     /// The first of the compiled blocks that have the same bases as this element's.
     pub(crate) fn family(&self, element: i32) -> Option<usize> {
-        match &self.0.source {
+        match &self.0.backend {
             Backend::Compiled(kernel) => kernel.family(element),
             Backend::General(_) => None,
         }

@@ -1,168 +1,140 @@
 //! Opens an evaluator as a field: compiled where its graph reduces to blocks, and interpreted
-//! otherwise.
+//! otherwise. The graph supplies the blocks and their values, and this chooses what evaluates them.
 
 use std::sync::Arc;
 
-use super::computed::{Computed, Recipe};
+use super::computed::Computed;
 use super::evaluate::{Evaluate, Polynomial};
 use super::{FieldInfo, OpenField};
 use crate::array::Members;
 use crate::basis::Shape;
-use crate::error::{Error, Result, bail, error};
-use crate::graph::Graph;
+use crate::error::{Result, bail};
 use crate::graph::interpret::Interpreted;
-use crate::graph::lower::{self, Plan};
-use crate::mesh::{CompiledField, Domain};
-
+use crate::graph::{Gathered, Graph};
+use crate::math::Unit;
+use crate::mesh::Domain;
 use crate::model::ObjectId;
 
-/// A field, with what it was compiled from.
-pub(crate) struct Opened {
-    pub field: OpenField,
-    /// The same, without the elements that have faults.
-    pub(super) sound: OpenField,
-    pub(super) plan: Plan,
-    /// For each block of the compiled field, the position of its class in the plan.
-    pub(super) classes: Vec<usize>,
+/// Choices for [`Model::open_field_with`](crate::Model::open_field_with), in any combination.
+#[derive(Clone, Debug, Default)]
+pub struct FieldOptions {
+    time: f64,
+    dimension: Option<usize>,
+    unit: Option<Unit>,
+    elements: Option<Vec<i32>>,
+}
+
+impl FieldOptions {
+    /// The field at time 0, in its own unit, on all the elements of its own mesh.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Takes the field at this time. It is linear between its steps, and constant outside them.
+    pub fn time(self, time: f64) -> Self {
+        Self { time, ..self }
+    }
+
+    /// Takes the field on its region's mesh of this dimension. A face or line where it is not
+    /// defined takes it from the parent with the lowest identifier that has it.
+    pub fn mesh_dimension(self, dimension: usize) -> Self {
+        Self { dimension: Some(dimension), ..self }
+    }
+
+    /// Gives values, derivatives and integrals in this unit, and takes points to locate in it.
+    pub fn unit(self, unit: Unit) -> Self {
+        Self { unit: Some(unit), ..self }
+    }
+
+    /// Takes the field in these elements only. They may come in any order. Where the field is
+    /// defined on their mesh, only the rows that they use are read from its arrays.
+    pub fn elements(self, elements: impl IntoIterator<Item = i32>) -> Self {
+        Self { elements: Some(elements.into_iter().collect()), ..self }
+    }
 }
 
 impl Graph {
-    pub fn open_field_at(self: &Arc<Self>, id: ObjectId, time: f64) -> Result<OpenField> {
-        Ok(self.open(id, time, None)?.field)
+    pub fn open(self: &Arc<Self>, id: ObjectId, options: &FieldOptions) -> Result<OpenField> {
+        let (time, elements) = (options.time, options.elements.as_deref());
+        let field = match options.dimension {
+            Some(dimension) => self.open_on(id, dimension, time, elements)?,
+            None => {
+                let share = self.share_of(self.place_of(id)?.mesh, elements)?;
+                self.open_own(id, time, share.as_ref())?
+            }
+        };
+        match &options.unit {
+            Some(unit) => Ok(field.converted(self.conversion_to(id, unit)?)),
+            None => Ok(field),
+        }
     }
 
-    /// Opens a field on all the elements of its mesh, or only on `share`.
-    pub fn open(
+    pub fn open_field_at(self: &Arc<Self>, id: ObjectId, time: f64) -> Result<OpenField> {
+        self.open_own(id, time, None)
+    }
+
+    /// The elements that a caller has chosen, which must all be in the mesh.
+    pub(super) fn share_of(
+        &self,
+        mesh: ObjectId,
+        elements: Option<&[i32]>,
+    ) -> Result<Option<Members>> {
+        let Some(elements) = elements else { return Ok(None) };
+        let all = self.members(mesh)?;
+        if let Some(stranger) = elements.iter().find(|&&element| !all.contains(element)) {
+            bail!(Bad("elements"), "the field's mesh has no element {stranger}");
+        }
+        Members::from_unsorted(elements.to_vec()).map(Some)
+    }
+
+    /// Opens a field on all the elements of its own mesh, or only on `share`.
+    pub(super) fn open_own(
         self: &Arc<Self>,
         id: ObjectId,
         time: f64,
         share: Option<&Members>,
-    ) -> Result<Opened> {
-        let place = self.place_of(id)?;
-        let (dimension, components) = (self.dimension(place.mesh)?, self.field_width(id)?);
-        if dimension > 3 {
-            bail!(
-                Unsupported,
-                "{} has {dimension} dimensions, and fields can have up to 3",
-                self.model.label(place.mesh)
-            );
-        }
-        if time.is_nan() {
-            bail!(Bad("time"), "the time is not a number");
-        }
-
-        let all = self.members(place.mesh)?;
-        let mut plan = lower::lower(
-            self,
-            id,
-            &place.inputs(dimension, Some(time)),
-            share.unwrap_or(&all).clone(),
-        );
-        let context = |error: Error| {
-            self.model.place(id, error.context(format!("the field {}", self.model.label(id))))
-        };
-        if let ([], [], [(_, error), ..]) =
-            (&plan.classes[..], &plan.irreducible[..], &plan.faulty[..])
-        {
-            return Err(context(error.clone()));
-        }
-        if share.is_some() {
-            plan.narrow().map_err(context)?;
-        }
-        let interpreted =
-            Interpreted { graph: self.clone(), evaluator: id, place, dimension, time };
-        let (system, shapes) = (self.coordinate_system(id)?, self.shapes_of(place.mesh, &plan));
-        let info = |elements: Members| {
-            let (interpreted, all, share) = (interpreted.clone(), all.clone(), share.cloned());
-            let shapes = shapes
-                .iter()
-                .flatten()
-                .map(|(shape, members)| (*shape, members.intersection(&elements)));
-            let shapes = shapes.filter(|(_, members)| !members.is_empty()).collect();
-            let domain = Domain { dimension, elements, shapes };
-            let explain = Box::new(move |element| match &share {
-                // The interpreter would read whole arrays, only to find nothing wrong.
-                Some(share) if all.contains(element) && !share.contains(element) => {
-                    let name = interpreted.graph.model.label(id);
-                    error!(Undefined, "element {element} is not in the part of {name} that is open")
-                }
-                _ => explain(&interpreted, &all, element),
-            });
+    ) -> Result<OpenField> {
+        let Gathered { structure, compiled, numbers, interpreted } =
+            self.gather(id, time, share)?;
+        let system = self.coordinate_system(id)?;
+        let info = |domain: &Domain, components| {
+            let (field, share) = (interpreted.clone(), share.cloned());
             FieldInfo {
                 name: self.field_name(id).into(),
                 components,
                 system,
-                domain,
-                mesh: place.mesh.index(),
-                explain,
+                domain: domain.clone(),
+                mesh: interpreted.place.mesh.index(),
+                explain: Box::new(move |element| field.explain(element, share.as_ref())),
             }
         };
-        let elements = plan.elements();
-        let Some(compiled) = lower::compile(&plan, dimension).map_err(context)? else {
-            let source: Box<dyn Evaluate> = match self.computed(&mut plan, dimension, info) {
-                Ok(Some(computed)) => Box::new(computed),
-                Ok(None) => Box::new(interpreted.clone()),
-                Err(error) => return Err(context(error)),
-            };
-            let field = OpenField::general(info(elements), source);
-            return Ok(Opened { sound: field.clone(), field, plan, classes: Vec::new() });
+        let whole = info(&structure.domain, self.width(id));
+        let Some(compiled) = compiled else {
+            return Ok(OpenField::general(whole, Box::new(interpreted)));
         };
-        let (blocks, classes): (Vec<_>, _) = compiled.into_iter().unzip();
-        let sound = Members::union(blocks.iter().map(|block| &block.elements));
-        let is_sound = sound.len() == elements.len();
-        let sound = OpenField::compiled(info(sound), CompiledField { blocks });
-        // Faulty elements stay in the domain, so that an integral fails and does not skip them.
-        let field = if is_sound {
-            sound.clone()
-        } else {
-            OpenField::general(info(elements), Box::new(WithFaults(sound.clone())))
-        };
-        Ok(Opened { field, sound, plan, classes })
-    }
-
-    /// The field as formulas of compiled inputs, if it is that.
-    fn computed(
-        self: &Arc<Self>,
-        plan: &mut Plan,
-        dimension: usize,
-        info: impl Fn(Members) -> FieldInfo,
-    ) -> Result<Option<Computed>> {
-        let Some((recipe, inputs)) = Recipe::of(self, plan)? else { return Ok(None) };
-        let components = inputs[0].components.len();
-        let classes = std::mem::replace(&mut plan.classes, inputs);
-        let compiled = lower::compile(plan, dimension);
-        plan.classes = classes;
-        Ok(compiled?.map(|compiled| {
-            let blocks: Vec<_> = compiled.into_iter().map(|(block, _)| block).collect();
-            let sound = Members::union(blocks.iter().map(|block| &block.elements));
-            let info = FieldInfo { components, ..info(sound) };
-            let inputs = OpenField::compiled(info, CompiledField { blocks });
-            Computed { graph: self.clone(), recipe, inputs }
-        }))
+        if let Some(recipe) = structure.recipe.clone() {
+            let inputs =
+                OpenField::compiled(info(&structure.sound, recipe.input_count()), compiled, None);
+            let computed = Computed { graph: self.clone(), recipe, numbers, inputs };
+            return Ok(OpenField::general(whole, Box::new(computed)));
+        }
+        if structure.sound.elements.len() == structure.domain.elements.len() {
+            return Ok(OpenField::compiled(whole, compiled, Some(structure)));
+        }
+        let sound = OpenField::compiled(
+            info(&structure.sound, whole.components),
+            compiled,
+            Some(structure),
+        );
+        Ok(sound.with_faults(whole))
     }
 }
 
-/// Why a field has no value, or no shape, in an element. The interpreter finds the evaluator and
-/// the index that are to blame.
-fn explain(field: &Interpreted, elements: &Members, element: i32) -> Error {
-    let (graph, mesh) = (&field.graph, field.place.mesh);
-    let name = graph.model.label(field.evaluator);
-    if !elements.contains(element) {
-        return error!(
-            Undefined,
-            "{name} has no value in element {element}, which is not a member of {}",
-            graph.model.label(mesh)
-        );
+impl OpenField {
+    /// Faulty elements stay in the domain, so that an integral fails and does not skip them.
+    pub(super) fn with_faults(self, whole: FieldInfo) -> Self {
+        Self::general(whole, Box::new(WithFaults(self)))
     }
-    let mut values = vec![0.0; graph.width(field.evaluator)];
-    let cause = field.evaluate(&[element], &[0.25; 3][..field.dimension], &mut values, None).err();
-    let cause = cause.or_else(|| graph.shapes_of(mesh, &Plan::default()).err());
-    cause.unwrap_or_else(|| {
-        error!(
-            Undefined,
-            "element {element} has no known shape, or is not in the part of {name} that is open"
-        )
-    })
 }
 
 /// A compiled field that fails in some of the elements where it should have a value.
@@ -177,6 +149,10 @@ impl Evaluate for WithFaults {
         derivatives: Option<&mut [f64]>,
     ) -> Result<()> {
         self.0.evaluate(elements, xi, values, derivatives)
+    }
+
+    fn without_faults(&self) -> Option<&OpenField> {
+        Some(&self.0)
     }
 
     fn polynomial(&self, element: i32, shape: Shape) -> Option<Polynomial> {

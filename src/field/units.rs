@@ -1,29 +1,16 @@
-//! Opening fields in other units.
+//! An open field in another unit: its parameters are scaled if that is enough, and otherwise its
+//! values are converted as they are evaluated.
 
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use super::evaluate::{Evaluate, Polynomial};
-use super::open::Opened;
 use super::{FieldInfo, OpenField};
 use crate::basis::Shape;
 use crate::error::Result;
-use crate::graph::Graph;
-use crate::math::{Conversion, Unit};
+use crate::math::Conversion;
 use crate::mesh::{CompiledField, CoordinateSystem};
-use crate::model::ObjectId;
-
-impl Graph {
-    pub fn open_in(self: &Arc<Self>, id: ObjectId, time: f64, unit: &Unit) -> Result<Opened> {
-        let opened = self.open(id, time, None)?;
-        let conversion = self.conversion_to(id, unit)?;
-        let sound = opened.sound.converted(conversion);
-        let is_sound = opened.field.is_compiled();
-        let field = if is_sound { sound.clone() } else { opened.field.converted(conversion) };
-        Ok(Opened { field, sound, ..opened })
-    }
-}
 
 impl OpenField {
     /// The same field in another unit. It stays compiled if all its parameters just scale.
@@ -49,10 +36,16 @@ impl OpenField {
             ..*own
         };
         let lengths: Vec<_> = (0..own.components).filter(|&at| system.is_length(at)).collect();
+        let structure = self.0.structure.clone();
         match self.as_compiled() {
-            Some(compiled) if lengths.is_empty() => Self::compiled(info, compiled.clone()),
+            Some(compiled) if lengths.is_empty() => {
+                Self::compiled(info, compiled.clone(), structure)
+            }
             Some(compiled) if lengths.len() == own.components && conversion.offset() == 0.0 => {
-                Self::compiled(info, scaled(compiled.clone(), conversion))
+                Self::compiled(info, scaled(compiled.clone(), conversion), structure)
+            }
+            None if self.sound().is_compiled() => {
+                self.sound().converted(conversion).with_faults(info)
             }
             _ => {
                 let converted = Converted { field: self.clone(), conversion, components: lengths };

@@ -41,6 +41,48 @@ pub struct SaveOptions {
     pub compression: Option<u8>,
 }
 
+impl SaveOptions {
+    /// The usual choice for everything.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets [`arrays`](#structfield.arrays).
+    pub fn arrays(self, arrays: Arrays) -> Self {
+        Self { arrays, ..self }
+    }
+
+    /// Sets [`portable`](#structfield.portable).
+    pub fn portable(self, portable: bool) -> Self {
+        Self { portable, ..self }
+    }
+
+    /// Sets [`ex_version`](#structfield.ex_version).
+    pub fn ex_version(self, ex_version: ExVersion) -> Self {
+        Self { ex_version, ..self }
+    }
+
+    /// Sets [`time`](#structfield.time).
+    pub fn time(self, time: f64) -> Self {
+        Self { time: Some(time), ..self }
+    }
+
+    /// Sets [`times`](#structfield.times).
+    pub fn times(self, times: impl IntoIterator<Item = f64>) -> Self {
+        Self { times: times.into_iter().collect(), ..self }
+    }
+
+    /// Sets [`refinement`](#structfield.refinement).
+    pub fn refinement(self, refinement: usize) -> Self {
+        Self { refinement: Some(refinement), ..self }
+    }
+
+    /// Sets [`compression`](#structfield.compression).
+    pub fn compression(self, compression: u8) -> Self {
+        Self { compression: Some(compression), ..self }
+    }
+}
+
 /// The formats that can be written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {

@@ -89,7 +89,7 @@ impl ObjectStore {
     pub(crate) fn save_document(&mut self, path: &Path) -> Result<()> {
         let warnings = fieldml::write(self, path, None)?;
         warnings.into_iter().for_each(|warning| self.warn(warning));
-        self.scope_mut().move_to(path);
+        self.move_root(path);
         Ok(())
     }
 }

@@ -1,11 +1,14 @@
 //! Which of a model's evaluators are fields, and on which mesh.
+//!
+//! An evaluator is a field if its free arguments are only a place in one mesh, and perhaps the time.
+//! Annotations add the names, regions and coordinate systems.
 
 use rustc_hash::FxHashSet;
 
 use super::Graph;
-use crate::error::{Result, bail};
+use crate::error::{Result, bail, error};
 use crate::io::number::parse_real;
-use crate::mesh::{CoordinateSystem, Role};
+use crate::mesh::{CoordinateSystem, Faces, Role};
 use crate::model::extension::key;
 use crate::model::{Definition, Kind, ObjectId};
 
@@ -83,18 +86,50 @@ impl Graph {
     pub fn dimension(&self, mesh: ObjectId) -> Result<usize> {
         match self.model.mesh_chart_components(mesh)? {
             Some(components) => Ok(self.members(components)?.len()),
-            None => {
-                let mut arguments = self
-                    .annotations
-                    .keys()
-                    .filter(|&&id| self.property(id, key::IS) == Some(key::MESH));
-                let is_annotated = arguments.any(|&id| {
-                    self.mesh_arguments(id)
-                        .is_ok_and(|place| place.is_some_and(|place| place.mesh == mesh))
-                });
-                Ok(usize::from(!is_annotated))
-            }
+            None => Ok(if self.region_of(mesh).is_some() { 0 } else { 1 }),
         }
+    }
+
+    /// The evaluators that annotations give this job, each with its mesh.
+    fn annotated_as(&self, is: &str) -> impl Iterator<Item = (ObjectId, ObjectId)> {
+        let subjects =
+            self.annotations.keys().filter(move |&&id| self.property(id, key::IS) == Some(is));
+        subjects.filter_map(|&id| Some((id, self.mesh_arguments(id).ok()??.mesh)))
+    }
+
+    /// The path of a mesh's region, if annotations list the fields that are on it.
+    pub fn region_of(&self, mesh: ObjectId) -> Option<&str> {
+        let (id, _) = self.annotated_as(key::MESH).find(|&(_, own)| own == mesh)?;
+        Some(self.property(id, key::REGION).unwrap_or("/"))
+    }
+
+    /// The mesh of this dimension in the same region as `mesh`.
+    pub fn mesh_beside(&self, mesh: ObjectId, dimension: usize) -> Option<ObjectId> {
+        let region = self.region_of(mesh)?;
+        let is_wanted = |&(id, other): &(ObjectId, ObjectId)| {
+            self.property(id, key::REGION).unwrap_or("/") == region
+                && self.dimension(other) == Ok(dimension)
+        };
+        self.annotated_as(key::MESH).find(is_wanted).map(|(_, other)| other)
+    }
+
+    /// The tables that give the faces of a mesh's elements.
+    pub fn faces_of(&self, mesh: ObjectId) -> Result<Vec<Faces>> {
+        let own = self.annotated_as(key::FACES).filter(|&(_, own)| own == mesh);
+        own.map(|(id, _)| self.faces(id)).collect()
+    }
+
+    /// The faces that an evaluator lists.
+    pub fn faces(&self, id: ObjectId) -> Result<Faces> {
+        let table = self.table(id)?;
+        let Some((elements, _)) = table.leading() else {
+            let error = error!(
+                Inconsistent,
+                "expected a row of faces for each of some elements of the region"
+            );
+            return Err(self.blame(id, error));
+        };
+        Ok(Faces { elements: elements.clone(), faces: table.data.clone() })
     }
 
     /// The evaluator that holds the annotation of the field to which `id` belongs.
@@ -102,12 +137,15 @@ impl Graph {
         if self.property(id, key::IS) != Some(key::VALUES) {
             return id;
         }
-        let is_match = |&other: &ObjectId| {
-            self.property(other, key::IS) == Some(key::FIELD)
-                && self.property(other, key::NAME) == self.property(id, key::FIELD)
-                && self.property(other, key::REGION) == self.property(id, key::REGION)
-        };
-        self.annotations.keys().copied().find(is_match).unwrap_or(id)
+        self.annotations.field_of(id).and_then(|field| field.declaration).unwrap_or(id)
+    }
+
+    /// The evaluators that give a field its values on a mesh each, `id` first.
+    pub fn on_all_meshes(&self, id: ObjectId) -> Vec<ObjectId> {
+        let field = self.annotations.field_of(id).into_iter();
+        let others = field.flat_map(|field| field.declaration.iter().chain(&field.on_meshes));
+        let others = others.copied().filter(|&other| self.closed_place(other).is_some());
+        [id].into_iter().chain(others).collect()
     }
 
     pub fn field_name(&self, id: ObjectId) -> &str {
@@ -228,9 +266,11 @@ impl Graph {
             );
         }
         let time = self.free_arguments(id).iter().copied().find(|&argument| self.is_time(argument));
-        match (self.mesh_arguments(id)?, model.objects_of(Kind::Mesh)) {
+        let meshes = model.objects_of(Kind::Mesh);
+        let only_mesh = meshes.first().filter(|_| meshes.len() == 1);
+        match (self.mesh_arguments(id)?, only_mesh) {
             (Some(place), _) => Ok(place),
-            (None, &[mesh])
+            (None, Some(&mesh))
                 if self.property(id, key::IS).is_none()
                     || self.free_arguments(id).iter().all(|&argument| self.is_time(argument)) =>
             {

@@ -7,39 +7,40 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Graph;
 use super::dialect::Dialect;
+use crate::model::persistent::{Map, Set};
 use crate::model::{Definition, Evaluator, ObjectId, ObjectStore};
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct FreeArguments {
     /// In ascending order.
-    sets: FxHashMap<ObjectId, Arc<[ObjectId]>>,
+    sets: Map<ObjectId, Arc<[ObjectId]>>,
     /// Of an evaluator, a bound argument, and another of its bound arguments that leads back to it.
-    entangled: FxHashSet<[ObjectId; 3]>,
+    entangled: Set<[ObjectId; 3]>,
 }
 
 impl FreeArguments {
-    /// `inspect` sees each evaluator once its delegates are done, and may add to the dialect.
-    pub fn find(
+    /// Works out the sets of the evaluators after the first `known` objects. `inspect` sees each
+    /// once its delegates are done, and may add to the dialect.
+    pub fn extend(
+        &mut self,
         model: &ObjectStore,
+        known: usize,
         dialect: &mut Dialect,
         mut inspect: impl FnMut(&Self, &mut Dialect, ObjectId),
-    ) -> Self {
-        let mut free = Self::default();
-        for (id, _) in model.objects().filter(|(_, object)| object.as_evaluator().is_some()) {
-            model.walk_up(
-                id,
-                &mut free,
-                |free, id| free.sets.contains_key(&id),
-                |free, id| {
-                    inspect(free, dialect, id);
-                    if let Some(evaluator) = model[id].as_evaluator() {
-                        let set = free.combine(model, dialect, id, evaluator);
-                        free.sets.insert(id, set);
-                    }
-                },
-            );
+    ) {
+        let is_done = |free: &Self, id| free.sets.contains_key(&id);
+        let mut visit = |free: &mut Self, id| {
+            inspect(free, dialect, id);
+            if let Some(evaluator) = model[id].as_evaluator() {
+                let set = free.combine(model, dialect, id, evaluator);
+                free.sets.insert_mut(id, set);
+            }
+        };
+        for (id, object) in model.objects_from(known) {
+            if object.as_evaluator().is_some() {
+                model.walk_up(id, self, is_done, &mut visit);
+            }
         }
-        free
     }
 
     pub fn of(&self, id: ObjectId) -> &[ObjectId] {
@@ -80,8 +81,9 @@ impl FreeArguments {
         let needs: FxHashMap<ObjectId, Vec<ObjectId>> = evaluator.binds.iter().map(needs).collect();
         for (&argument, siblings) in &needs {
             let leads_back = |&&sibling: &&ObjectId| reaches(&needs, sibling, argument);
-            self.entangled
-                .extend(siblings.iter().filter(leads_back).map(|&sibling| [id, argument, sibling]));
+            for &sibling in siblings.iter().filter(leads_back) {
+                self.entangled.insert_mut([id, argument, sibling]);
+            }
         }
         let mut free = BTreeSet::new();
         for argument in needed {

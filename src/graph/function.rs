@@ -6,6 +6,7 @@ use super::{Formula, Graph};
 use crate::basis::{AngleMode, Basis, Shape};
 use crate::error::{Result, bail, error};
 use crate::io::number::{parse_integer, parse_real};
+use crate::mesh::Rounding;
 use crate::model::extension::{self, key};
 use crate::model::library::Library;
 use crate::model::{HostFunction, Kind, ObjectId};
@@ -42,52 +43,6 @@ pub(crate) struct TimeInterpolator {
     pub rounding: Rounding,
     pub time: ObjectId,
     pub steps: ObjectId,
-}
-
-/// What a series gives between two of its times.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Rounding {
-    Linear,
-    /// Linear, and then rounded towards zero.
-    Truncated,
-    /// The earlier step.
-    Held,
-}
-
-impl Rounding {
-    pub const NAMES: [(Self, &str); 3] =
-        [(Self::Linear, "linear"), (Self::Truncated, "truncated"), (Self::Held, "held")];
-
-    #[inline]
-    pub fn blend(self, earlier: f64, later: f64, weight: f64) -> f64 {
-        let value = if earlier == later { earlier } else { earlier + weight * (later - earlier) };
-        if self == Self::Truncated { value.trunc() } else { value }
-    }
-}
-
-/// A time within a series: `weight` of the way from `step` to the next.
-pub(crate) struct Between {
-    pub step: usize,
-    pub weight: f64,
-}
-
-impl Between {
-    pub fn new(times: &[f64], rounding: Rounding, time: f64) -> Result<Self> {
-        if time.is_nan() {
-            bail!(Undefined, "the time is not a number");
-        }
-        let passed = times.partition_point(|&earlier| earlier <= time);
-        let step = passed.saturating_sub(1);
-        let is_inside = passed > 0 && passed < times.len() && rounding != Rounding::Held;
-        Ok(Self {
-            step,
-            weight: if is_inside {
-                (time - times[step]) / (times[passed] - times[step])
-            } else {
-                0.0
-            },
-        })
-    }
 }
 
 fn reals(text: &str) -> Result<Vec<f64>> {
@@ -169,7 +124,10 @@ impl Graph {
             )
         });
         let widths: Vec<_> = arguments.iter().map(|&argument| self.width(argument)).collect();
-        let expected = &[basis.dimension(), basis.len(), basis.len()][..2 + usize::from(is_scaled)];
+        let mut expected = vec![basis.dimension(), basis.len()];
+        if is_scaled {
+            expected.push(basis.len());
+        }
         if widths != expected {
             bail!(
                 Inconsistent,

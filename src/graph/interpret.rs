@@ -3,11 +3,14 @@
 
 use std::sync::Arc;
 
+use super::lower::Plan;
 use super::walk::{Scope, Semantics, Walker};
-use super::{Between, Formula, Function, Graph, Interpolator, MeshArguments, Rounding, Table};
+use super::{Formula, Function, Graph, Interpolator, MeshArguments, Table};
+use crate::array::Members;
 use crate::error::{Error, Result, bail, error};
 use crate::limits::Limit;
 use crate::math::Conversion;
+use crate::mesh::{Between, Rounding};
 use crate::model::{Choice, HostFunction, Kind, ObjectId};
 
 /// A number with its derivatives with respect to xi.
@@ -311,6 +314,41 @@ pub(crate) struct Interpreted {
 }
 
 impl Interpreted {
+    /// Why the field has no value, or no shape, in an element. Walking the graph finds the evaluator
+    /// and the index that are to blame. `share` is the part of the mesh that is open.
+    pub fn explain(&self, element: i32, share: Option<&Members>) -> Error {
+        let (graph, mesh) = (&self.graph, self.place.mesh);
+        let name = graph.model.label(self.evaluator);
+        if !graph.members(mesh).is_ok_and(|all| all.contains(element)) {
+            let mesh = graph.model.label(mesh);
+            return error!(
+                Undefined,
+                "{name} has no value in element {element}, which is not a member of {mesh}"
+            );
+        }
+        // The walk would read whole arrays, only to find nothing wrong.
+        if share.is_some_and(|share| !share.contains(element)) {
+            return error!(
+                Undefined,
+                "element {element} is not in the part of {name} that is open"
+            );
+        }
+        let cause =
+            self.probe(element).err().or_else(|| graph.shapes_of(mesh, &Plan::default()).err());
+        cause.unwrap_or_else(|| {
+            error!(
+                Undefined,
+                "element {element} has no known shape, or is not in the part of {name} that is open"
+            )
+        })
+    }
+
+    /// Whether the field has a value at one point inside an element.
+    pub fn probe(&self, element: i32) -> Result<()> {
+        let mut values = vec![0.0; self.graph.width(self.evaluator)];
+        self.interpret(&[element], &[0.25; 3][..self.dimension], &mut values, None)
+    }
+
     /// Gives `values[point][component]` and `derivatives[point][direction][component]`.
     pub fn interpret(
         &self,

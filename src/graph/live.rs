@@ -1,16 +1,27 @@
 //! A model that may change, with its latest graph.
+//!
+//! A running simulation adds objects and replaces values between its openings of fields. So each
+//! graph is made from the one before: added objects are analysed alone, and new values only drop
+//! the tables that held the old ones. Any other edit starts the analysis anew.
 
 use std::fmt;
 use std::ops::{Deref, DerefMut};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::{Graph, stamp};
-use crate::model::ObjectStore;
+use super::Graph;
+use crate::model::{ObjectId, ObjectStore};
 
 /// It dereferences to the objects, through which they are read and changed.
 pub(crate) struct LiveGraph {
     model: ObjectStore,
-    latest: Mutex<Option<Arc<Graph>>>,
+    latest: Mutex<Latest>,
+}
+
+#[derive(Clone, Default)]
+struct Latest {
+    /// Of the model either as it is, or as it was when it was last settled.
+    graph: Option<Arc<Graph>>,
+    doubts_files: bool,
 }
 
 impl LiveGraph {
@@ -18,24 +29,52 @@ impl LiveGraph {
         Self { model, latest: Mutex::default() }
     }
 
-    fn latest(&self) -> MutexGuard<'_, Option<Arc<Graph>>> {
+    fn latest(&self) -> MutexGuard<'_, Latest> {
         self.latest.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// The model's graph, which is made anew once the model or one of its array files has changed.
+    /// The graph of the model and its array files as they are now.
     pub fn graph(&self) -> Arc<Graph> {
-        let is_current = |graph: &Arc<Graph>| {
-            graph.model.revision() == self.model.revision()
-                && graph.files.iter().all(|(path, was)| stamp(path) == *was)
-        };
         let mut latest = self.latest();
-        let kept = latest.take().filter(is_current);
-        latest.insert(kept.unwrap_or_else(|| Arc::new(Graph::new(self.model.clone())))).clone()
+        let Latest { graph, doubts_files } = std::mem::take(&mut *latest);
+        let followed = graph.and_then(|graph| {
+            let rewritten = graph.resources.in_changed_files(doubts_files);
+            if graph.model.revision() == self.model.revision() && rewritten.is_empty() {
+                return Some(graph);
+            }
+            Arc::unwrap_or_clone(graph).follow(&self.model, rewritten).map(Arc::new)
+        });
+        let graph = followed.unwrap_or_else(|| Arc::new(Graph::new(self.model.clone())));
+        latest.graph.insert(graph).clone()
     }
 
-    /// Forgets all that was read from files, because one is about to be written.
-    pub fn forget_files(&self) {
-        *self.latest() = None;
+    /// Says that a file is being written, which its length and time need not show.
+    pub fn doubt_files(&self) {
+        self.latest().doubts_files = true;
+    }
+}
+
+impl Graph {
+    /// The graph of a later state of the model, if the changes leave what is known in force.
+    /// `rewritten` has the resources whose files have changed.
+    fn follow(mut self, model: &ObjectStore, mut rewritten: Vec<ObjectId>) -> Option<Self> {
+        if !rewritten.is_empty() {
+            self.resources.restamp(&rewritten);
+        }
+        if self.model.revision() != model.revision() {
+            for id in model.edited() {
+                model.inline(id).ok()?;
+                rewritten.push(id);
+            }
+        }
+        for resource in rewritten {
+            for table in self.resources.tables_in(resource)? {
+                self.tables.lock().remove_mut(table);
+            }
+        }
+        let known = self.model.objects().len();
+        self.model = model.clone();
+        self.take_in(known).then_some(self)
     }
 }
 
@@ -61,6 +100,10 @@ impl Deref for LiveGraph {
 
 impl DerefMut for LiveGraph {
     fn deref_mut(&mut self) -> &mut ObjectStore {
+        let revision = self.latest().graph.as_ref().map(|graph| graph.model.revision());
+        if revision == Some(self.model.revision()) {
+            self.model.settle();
+        }
         &mut self.model
     }
 }

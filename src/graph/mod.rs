@@ -1,7 +1,13 @@
-//! A model as evaluation sees it: frozen, with its annotations gathered, its dialect understood
-//! and its arrays indexed.
+//! What a model's evaluators mean.
+//!
+//! A [`Graph`] is a snapshot of the objects, with their annotations gathered, their dialect
+//! understood and their arrays indexed. It answers which evaluators are fields, interprets any of
+//! them, lowers a field to blocks for the kernels, and checks the model. It never changes, so open
+//! fields can share it. [`LiveGraph`] makes the next one from it when the model has changed.
 
+mod annotations;
 mod catalog;
+mod check;
 mod dialect;
 mod formula;
 mod free;
@@ -10,72 +16,47 @@ pub(crate) mod interpret;
 mod keys;
 mod live;
 pub(crate) mod lower;
+mod memo;
+mod resources;
 mod shapes;
+mod structure;
 mod table;
+#[cfg(test)]
+mod tests;
 mod units;
 mod walk;
 
-use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
-use std::time::SystemTime;
-
-use rustc_hash::{FxHashMap, FxHashSet};
+use std::sync::Arc;
 
 pub use catalog::FieldEntry;
 pub(crate) use catalog::MeshArguments;
 pub(crate) use formula::{Formula, field_unit};
-pub(crate) use function::{Between, Function, Interpolator, Rounding, TimeInterpolator};
+pub(crate) use function::{Function, Interpolator, TimeInterpolator};
 pub(crate) use live::LiveGraph;
+pub(crate) use structure::{Gathered, Structure};
 pub(crate) use table::Table;
 pub(crate) use units::Measured;
 
+use self::memo::Memo;
 use crate::array::{Data, Members};
+use crate::basis::Shape;
 use crate::error::{Diagnostic, Error, Result};
 use crate::limits::Limit;
 use crate::model::extension::{self, Properties, key};
 use crate::model::library::Library;
-use crate::model::{Body, Kind, ObjectId, ObjectStore};
+use crate::model::persistent::Set;
+use crate::model::{Body, ObjectId, ObjectStore};
 
-/// Results that are worked out once for each object, when first needed.
-struct Memo<T>(Mutex<FxHashMap<ObjectId, T>>);
-
-impl<T> Default for Memo<T> {
-    fn default() -> Self {
-        Self(Mutex::default())
-    }
-}
-
-impl<T: Clone> Memo<T> {
-    /// A failure is not kept, since a missing file may turn up.
-    fn get(&self, id: ObjectId, make: impl FnOnce() -> Result<T>) -> Result<T> {
-        let lock = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(value) = lock().get(&id) {
-            return Ok(value.clone());
-        }
-        let value = make()?;
-        Ok(lock().entry(id).or_insert(value).clone())
-    }
-}
-
-/// A file's length and time of change.
-type Stamp = Option<(u64, SystemTime)>;
-
-fn stamp(path: &Path) -> Stamp {
-    let metadata = path.metadata().ok()?;
-    Some((metadata.len(), metadata.modified().ok()?))
-}
-
+#[derive(Clone)]
 pub(crate) struct Graph {
     pub model: ObjectStore,
-    /// By subject, in the order in which the subjects were first annotated.
-    pub annotations: indexmap::IndexMap<ObjectId, Properties>,
-    /// The departures from the format that evaluation allows for.
-    pub warnings: Vec<Diagnostic>,
+    pub annotations: annotations::Annotations,
     /// The evaluators that others are made from. Annotations and formulas only look at theirs.
-    parts: FxHashSet<ObjectId>,
+    parts: Set<ObjectId>,
     units: units::Units,
     dialect: dialect::Dialect,
     free: free::FreeArguments,
+    resources: resources::ResourceUses,
     members: Memo<Members>,
     /// Arrays of integers, which several tables may share.
     integers: Memo<(Data, Vec<usize>)>,
@@ -83,52 +64,72 @@ pub(crate) struct Graph {
     tables: Memo<Arc<Table>>,
     functions: Memo<Arc<Function>>,
     constants: Memo<Arc<[f64]>>,
-    files: Vec<(PathBuf, Stamp)>,
+    shapes: Memo<Vec<(Shape, Members)>>,
+    structures: structure::Structures,
 }
 
 impl Graph {
     fn new(model: ObjectStore) -> Self {
-        let mut annotations = indexmap::IndexMap::<_, Properties>::new();
-        for (subject, properties) in
-            model.objects_of(Kind::Reference).iter().filter_map(|&id| model.as_annotation(id))
-        {
-            annotations.entry(subject).or_default().extend(properties);
-        }
-        let mut files: Vec<_> = model
-            .objects_of(Kind::Resource)
-            .iter()
-            .filter_map(|&id| Some(model.resource_file(id).ok()?.0))
-            .collect();
-        files.dedup();
-        let mut warnings = Vec::new();
-        let is_formula = |id: &ObjectId| {
-            annotations.get(id).is_some_and(|all| all.iter().any(|(name, _)| name == key::FORMULA))
-        };
-        let users = model.objects().filter(|&(id, _)| {
-            !model.is_annotation(id) && !model.referent(id).is_some_and(|id| is_formula(&id))
-        });
-        let users = users.filter_map(|(_, object)| object.as_evaluator());
-        let parts = users.flat_map(|evaluator| evaluator.delegates()).collect();
-        let (dialect, free) = dialect::understand(&model, &parts, &mut warnings);
         let mut graph = Self {
-            parts,
-            units: units::Units::default(),
-            files: files.into_iter().map(|path| (path.clone(), stamp(&path))).collect(),
             model,
-            annotations,
-            warnings,
-            dialect,
-            free,
+            annotations: Default::default(),
+            parts: Set::default(),
+            units: Default::default(),
+            dialect: Default::default(),
+            free: Default::default(),
+            resources: Default::default(),
             members: Memo::default(),
             integers: Memo::default(),
             keys: Memo::default(),
             tables: Memo::default(),
             functions: Memo::default(),
             constants: Memo::default(),
+            shapes: Memo::default(),
+            structures: Default::default(),
         };
-        graph.units = units::Units::find(&graph);
-        graph.doubt_shapes();
+        let is_taken_in = graph.take_in(0);
+        debug_assert!(is_taken_in, "with no old objects, none can be read differently");
         graph
+    }
+
+    /// Analyses the objects after the first `known`, at a cost that follows their number alone.
+    /// Returns false, with the graph unfit for use, if they may change how older ones are read.
+    fn take_in(&mut self, known: usize) -> bool {
+        let annotated = self.annotations.extend(&self.model, known);
+        let is_old = |id: ObjectId| id.index() < known;
+        let changes_meaning = |(subject, properties): &(ObjectId, Properties)| {
+            is_old(*subject) && properties.iter().any(|(name, _)| name != key::UNIT)
+        };
+        if annotated.iter().any(changes_meaning) {
+            return false;
+        }
+
+        let model = &self.model;
+        let mut newly_used = Vec::new();
+        for (id, object) in model.objects_from(known) {
+            let Some(evaluator) = object.as_evaluator() else { continue };
+            if model.is_annotation(id) || model.referent(id).is_some_and(|id| self.is_formula(id)) {
+                continue;
+            }
+            for delegate in evaluator.delegates() {
+                if !self.parts.contains(&delegate) {
+                    self.parts.insert_mut(delegate);
+                    newly_used.extend(Some(delegate).filter(|&id| is_old(id)));
+                }
+            }
+        }
+        self.resources.extend(model, known);
+        let additions = dialect::Additions { model, known, parts: &self.parts, newly_used };
+        if !self.dialect.take_in(&additions, &mut self.free) {
+            return false;
+        }
+        self.find_units(known, annotated.iter().map(|(subject, _)| *subject));
+        self.doubt_shapes(known)
+    }
+
+    /// The departures from the format that evaluation allows for.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        self.dialect.warnings()
     }
 
     pub fn is_part(&self, id: ObjectId) -> bool {
@@ -136,16 +137,12 @@ impl Graph {
     }
 
     pub fn properties(&self, id: ObjectId) -> &[(String, String)] {
-        self.annotations.get(&id).map_or(&[], Vec::as_slice)
+        self.annotations.all(id)
     }
 
     /// The value that an evaluator's annotations give last for this key.
     pub fn property(&self, id: ObjectId, key: &str) -> Option<&str> {
-        self.properties(id)
-            .iter()
-            .rev()
-            .find(|(name, _)| name == key)
-            .map(|(_, value)| value.as_str())
+        self.annotations.get(id, key)
     }
 
     pub fn members(&self, ensemble: ObjectId) -> Result<Members> {

@@ -1,7 +1,7 @@
-//! The shapes of a mesh's elements.
+//! The shapes of a mesh's elements, which lowering finds from the evaluator that the mesh names.
 
 use super::Graph;
-use super::lower::{self, Expr, Plan};
+use super::lower::{self, Class, Expr, Plan};
 use crate::array::Members;
 use crate::basis::Shape;
 use crate::error::{Result, error};
@@ -13,15 +13,23 @@ impl Graph {
         if let Some(shape) = self.corrected_shape(mesh) {
             return Ok(vec![(shape, self.members(mesh)?)]);
         }
-        let mut found: Vec<(Shape, Members)> = Vec::new();
         let dimension = self.dimension(mesh)?;
-        let Some(shapes) = self.model.mesh(mesh)?.shapes else {
-            for class in &field.classes {
-                let shape = field.exprs.basis_shape(&class.components, dimension);
-                found.extend(shape.map(|shape| (shape, class.elements.clone())));
-            }
-            return Ok(by_shape(found));
+        if let Some(shapes) = self.model.mesh(mesh)?.shapes {
+            return self.shapes.get(mesh, || self.lower_shapes(mesh, shapes, dimension));
+        }
+        let of_basis = |class: &Class| {
+            Some((field.exprs.basis_shape(&class.components, dimension)?, class.elements.clone()))
         };
+        Ok(by_shape(field.classes.iter().filter_map(of_basis).collect()))
+    }
+
+    fn lower_shapes(
+        &self,
+        mesh: ObjectId,
+        shapes: ObjectId,
+        dimension: usize,
+    ) -> Result<Vec<(Shape, Members)>> {
+        let mut found = Vec::new();
         let inputs = self
             .mesh_arguments(shapes)?
             .map_or(Vec::new(), |place| place.inputs(dimension, Some(0.0)));
@@ -47,14 +55,12 @@ impl Graph {
             }
         }
         let known = Members::union(found.iter().map(|(_, elements)| elements));
-        match all
-            .iter()
-            .take(if known.len() < all.len() { usize::MAX } else { 0 })
-            .find(|&element| !known.contains(element))
+        if known.len() < all.len()
+            && let Some(element) = all.iter().find(|&element| !known.contains(element))
         {
-            Some(element) => Err(fault(format!("give no known shape for element {element}"))),
-            None => Ok(by_shape(found)),
+            return Err(fault(format!("give no known shape for element {element}")));
         }
+        Ok(by_shape(found))
     }
 }
 

@@ -9,7 +9,7 @@ use crate::error::{Error, Result, bail, error};
 use crate::limits;
 use crate::model::{Description, Kind, ObjectId};
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Axis {
     /// The index evaluator's type.
     pub ensemble: ObjectId,
@@ -98,24 +98,29 @@ impl Table {
 
     /// A table of just the rows for some members of its [`leading`](Self::leading) index, with
     /// their values. Its first index is then dense.
-    pub fn with_rows(&self, members: Members, stride: usize, values: Values) -> Self {
-        let copy = |axis: &Axis| Axis {
-            members: axis.members.clone(),
-            places: axis.places.clone(),
-            ..*axis
-        };
-        let mut axes: Vec<_> = self.axes.iter().map(copy).collect();
-        axes[0] = Axis { ensemble: axes[0].ensemble, members, places: Vec::new(), stride };
+    pub fn with_rows(&self, members: Members, stride: usize, data: Data) -> Self {
+        let mut table = Self { keys: None, row_len: data.len(), data, ..self.without_values() };
+        table.axes[0] =
+            Axis { ensemble: self.axes[0].ensemble, members, places: Vec::new(), stride };
+        table
+    }
+
+    /// The same layout, which does not keep the array in memory.
+    pub fn without_values(&self) -> Self {
         Self {
             indexes: self.indexes.clone(),
-            axes,
-            keys: None,
-            row_len: values.len(),
-            data: values.into(),
+            axes: self.axes.clone(),
+            keys: self.keys.clone(),
+            data: Self::no_values(self.data.len()),
             range: self.range.clone(),
             held: OnceLock::new(),
             ..*self
         }
+    }
+
+    /// An array of which only the length is known.
+    pub fn no_values(len: usize) -> Data {
+        Data::lazy(len, NumberKind::Real, || bail!(Internal, "a layout was asked for its values"))
     }
 
     /// Whether the same index values lead to the same position in both tables.
@@ -126,6 +131,11 @@ impl Table {
         self.keys.as_ref().map(Arc::as_ptr) == other.keys.as_ref().map(Arc::as_ptr)
             && (self.axes.len(), self.data.len()) == (other.axes.len(), other.data.len())
             && self.axes.iter().zip(&other.axes).all(alike)
+    }
+
+    /// Whether both also have the same index evaluators, so that one can stand for the other.
+    pub fn is_like(&self, other: &Self) -> bool {
+        self.indexes == other.indexes && self.is_laid_out_like(other)
     }
 
     /// One value. The array stays in memory from now on.

@@ -3,22 +3,21 @@
 //! Where a value passes from one evaluator with a unit to another, as from the source of a bind to
 //! its argument, it is converted. The walker does that, and asks here how.
 
-use rustc_hash::FxHashMap;
-
 use super::{Graph, LiveGraph};
 use crate::error::{Result, bail, error};
 use crate::math::{Conversion, Unit};
 use crate::mesh::CoordinateSystem;
 use crate::model::extension::{self, key};
 use crate::model::library::Library;
+use crate::model::persistent::Map;
 use crate::model::{Definition, Kind, ObjectId};
 
 /// The unit of the time, unless an annotation gives another.
 const SECOND: &str = "s";
 
 /// The evaluators that have a unit of their own, or angles among their components.
-#[derive(Default)]
-pub(super) struct Units(FxHashMap<ObjectId, Carrier>);
+#[derive(Clone, Default)]
+pub(super) struct Units(Map<ObjectId, Carrier>);
 
 #[derive(Clone)]
 struct Carrier {
@@ -34,41 +33,40 @@ pub(crate) struct Measured {
     component: usize,
 }
 
-impl Units {
-    pub fn find(graph: &Graph) -> Self {
-        let mut units = Self::default();
-        let times = graph.model.objects_of(Kind::Argument).iter().filter(|&&id| graph.is_time(id));
-        for &id in times {
-            units.0.insert(id, Carrier { unit: Some(SECOND.parse()), system: Default::default() });
+impl Graph {
+    /// Takes in the time argument if it is not among the first `known` objects, and the units that
+    /// these subjects' annotations give. A field's unit holds on all its meshes.
+    pub(super) fn find_units(&mut self, known: usize, subjects: impl Iterator<Item = ObjectId>) {
+        let mut units = std::mem::take(&mut self.units.0);
+        for (id, _) in self.model.objects_from(known).filter(|&(id, _)| self.is_time(id)) {
+            units
+                .insert_mut(id, Carrier { unit: Some(SECOND.parse()), system: Default::default() });
         }
-        let (mut fields, mut parts) = (FxHashMap::default(), Vec::new());
-        for &id in graph.annotations.keys() {
-            let property = |key| graph.property(id, key);
-            if property(key::IS) == Some(key::VALUES) {
-                let field = (property(key::REGION), property(key::FIELD));
-                parts.extend((property(key::ON) == Some(key::MESH)).then_some((id, field)));
+        let mut oldest = known;
+        for subject in subjects {
+            let id = self.declaration(subject);
+            if self.property(id, key::IS) == Some(key::VALUES) {
                 continue;
             }
-            let read = |text: &str| text.parse().map_err(|error| graph.blame(id, error));
-            let unit = property(key::UNIT).map(read);
-            let system = graph.coordinate_system(id).unwrap_or_default();
-            if unit.is_some() || system.is_curvilinear() {
-                units.0.insert(id, Carrier { unit, system });
-                if property(key::IS) == Some(key::FIELD) {
-                    fields.insert((property(key::REGION), property(key::NAME)), id);
-                }
+            let read = |text: &str| text.parse().map_err(|error| self.blame(id, error));
+            let unit = self.property(id, key::UNIT).map(read);
+            let system = self.coordinate_system(id).unwrap_or_default();
+            if unit.is_none() && !system.is_curvilinear() {
+                continue;
+            }
+            let on_meshes = self.annotations.field_of(id).map_or(&[][..], |field| &field.on_meshes);
+            for &carrier in on_meshes.iter().chain([&id]) {
+                units.insert_mut(carrier, Carrier { unit: unit.clone(), system });
+                oldest = oldest.min(carrier.index());
             }
         }
-        for (id, field) in parts {
-            if let Some(carrier) = fields.get(&field).map(|main| units.0[main].clone()) {
-                units.0.insert(id, carrier);
-            }
+        self.units.0 = units;
+        if oldest < known {
+            self.functions = Default::default();
+            self.structures.forget_since(oldest);
         }
-        units
     }
-}
 
-impl Graph {
     /// None unless this component of the evaluator has a unit of its own.
     #[inline]
     pub fn measured(&self, id: ObjectId, component: usize) -> Option<Measured> {

@@ -130,6 +130,7 @@ impl<'g, S: Semantics> Walker<'g, S> {
         let graph = self.graph;
         // The latest evaluator on the way that has a unit.
         let mut user: Option<Measured> = None;
+        let mut width = graph.width(id);
         loop {
             if let Some(source) = graph.measured(id, component)
                 && let Some(user) = user.replace(source)
@@ -190,17 +191,12 @@ impl<'g, S: Semantics> Walker<'g, S> {
                     }
                 }
                 Definition::Aggregate(choice) => {
-                    component = 0;
+                    (component, width) = (0, 1);
                     choice.delegate(key).ok_or_else(|| {
                         graph
                             .blame(id, error!(Undefined, "it has no evaluator for component {key}"))
                     })?
                 }
-            };
-            let width = if matches!(evaluator.definition, Definition::Aggregate(_)) {
-                1
-            } else {
-                graph.width(id)
             };
             if graph.width(next) != width {
                 let (name, found) = (graph.model.label(next), graph.width(next));
@@ -247,6 +243,14 @@ impl<'g, S: Semantics> Walker<'g, S> {
             .map(|&index| self.evaluate(index, scope, 0))
             .collect::<Result<_, _>>()?;
         self.semantics.look_up(&table, indexes, component)
+    }
+
+    /// The evaluator that is bound to an argument in a scope.
+    pub fn source_of(&mut self, argument: ObjectId, scope: Scope) -> Option<ObjectId> {
+        match self.find(argument, scope) {
+            Found::Source(source, _) => Some(source),
+            Found::Member(_) | Found::Outside => None,
+        }
     }
 
     fn given_value(&self, argument: ObjectId, component: usize) -> Result<S::Value, S::Stop> {

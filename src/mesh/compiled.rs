@@ -51,11 +51,11 @@ pub(crate) struct Gather {
     pub values: Arc<Vec<f64>>,
     pub indexes: Indexes,
     pub stride: isize,
-    pub slots: Vec<Slot>,
+    pub slots: Arc<[Slot]>,
     pub component_stride: isize,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Slot {
     pub column: usize,
     pub offset: isize,

@@ -1,4 +1,7 @@
-//! Meshes and fields as plain data.
+//! Meshes, groups and fields as plain data, in two forms.
+//!
+//! A [`Dataset`] has all that a model says, with nodes, versions and scale factors, and is what the
+//! formats read and write. A [`CompiledField`] has only what evaluating one field at one time needs.
 
 mod classes;
 mod compiled;
@@ -7,6 +10,7 @@ mod dataset;
 mod layout;
 mod parameters;
 mod stored;
+mod time;
 
 pub(crate) use classes::classes;
 pub(crate) use compiled::{Block, CompiledField, Domain, Gather, Indexes, Part, Slot};
@@ -16,4 +20,6 @@ pub(crate) use dataset::{
     Piece, Region, Role, TimeSteps, ValueType, note, numbered_components,
 };
 pub(crate) use layout::{Layout, Map, Template, Term};
+pub(crate) use parameters::{Operation, ParameterRule, Read};
 pub(crate) use stored::Rows;
+pub(crate) use time::{Between, Rounding};

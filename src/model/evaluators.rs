@@ -22,7 +22,7 @@ impl ObjectStore {
     pub(super) fn evaluator_mut(&mut self, id: ObjectId) -> Result<&mut Evaluator> {
         self.evaluator(id)?;
         self.argument_sets.clear();
-        match &mut self.objects[id.index()].body {
+        match &mut self.edit(id).body {
             Body::Evaluator(evaluator) => Ok(evaluator),
             _ => bail!(Internal, "an evaluator changed its kind"),
         }
@@ -86,7 +86,9 @@ impl ObjectStore {
                 pending.extend(self.evaluator(id)?.delegates());
             }
         }
-        self.objects[delegate.index()].is_delegate = true;
+        if !self[delegate].is_delegate {
+            self.edit_bookkeeping(delegate).is_delegate = true;
+        }
         Ok(())
     }
 

@@ -1,6 +1,7 @@
 //! Other documents, and the names that are taken from them.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::library::Library;
 use super::{ObjectId, ObjectStore, Scope};
@@ -46,7 +47,7 @@ impl ObjectStore {
     ) -> Result<usize> {
         let request = Some((key.clone(), region.to_owned()));
         // A file that was loaded under another name for its region also answers to the true one.
-        let is_wanted = |&scope: &usize| match &self.scopes[scope] {
+        let is_wanted = |&scope: &usize| match &*self.scopes[scope] {
             Scope { key: Some((own @ SourceKey::File(_), _)), name, .. } if name == region => {
                 *own == key
             }
@@ -58,7 +59,7 @@ impl ObjectStore {
         };
         let source =
             ImportSource { href: href.into(), region: region.into(), key, entries: Vec::new() };
-        self.scope_mut().imports.entry(index).or_insert(source);
+        Arc::make_mut(&mut self.scope_mut().imports).entry(index).or_insert(source);
         Ok(index)
     }
 
@@ -85,19 +86,14 @@ impl ObjectStore {
         Limit::IncludeDepth.check(loading.len(), "the nesting of imports")?;
         Limit::Documents.check(self.scopes.len(), "the number of imported documents")?;
 
-        let (objects, scopes, finished) =
-            (self.objects.len(), self.scopes.len(), self.finished.len());
-        self.scopes.push(Scope { importer: Some(self.current), ..scope });
-        let importer = std::mem::replace(&mut self.current, scopes);
+        let before = self.clone();
+        self.scopes.push(Arc::new(Scope { importer: Some(self.current), ..scope }));
+        self.current = before.scopes.len();
         let loaded = load(self);
         self.finish_scope();
-        self.current = importer;
+        self.current = before.current;
         if loaded.is_err() {
-            self.objects.truncate(objects);
-            self.scopes.truncate(scopes);
-            self.finished.truncate(finished);
-            self.declared.retain(|_, id| id.index() < objects);
-            self.by_kind.iter_mut().for_each(|ids| ids.retain(|id| id.index() < objects));
+            *self = before;
         }
         loaded.map(|()| self.finished.len())
     }
@@ -151,7 +147,7 @@ impl ObjectStore {
             bail!(Bad("source"), "there is no import source {source}");
         };
         let Some(object) = self.find_remote(index, remote_name) else {
-            let Scope { file, name, .. } = &self.scopes[*document];
+            let Scope { file, name, .. } = &*self.scopes[*document];
             bail!(
                 Bad("remote name"),
                 "{:?} has no object named {remote_name:?}",
@@ -164,13 +160,15 @@ impl ObjectStore {
         // An index in a gap numbers a document, though not one that this region has asked for.
         self.import_source(source)?;
         let scope = self.scope_mut();
-        scope.names.insert(local_name.into(), object);
+        scope.names.insert_mut(local_name.into(), object);
         if scope.import_names.get(&object).is_none_or(|&(earlier, _)| index < earlier) {
-            scope.import_names.insert(object, (index, local_name.into()));
+            scope.import_names.insert_mut(object, (index, local_name.into()));
         }
         let entry =
             Imported { local_name: local_name.into(), remote_name: remote_name.into(), object };
-        scope.imports.entry(index).and_modify(|source| source.entries.push(entry));
+        Arc::make_mut(&mut scope.imports)
+            .entry(index)
+            .and_modify(|source| source.entries.push(entry));
         Ok(object)
     }
 }

@@ -6,7 +6,7 @@
 
 mod arguments;
 mod arrays;
-mod derived;
+mod changes;
 mod evaluators;
 pub(crate) mod extension;
 mod host;
@@ -15,13 +15,13 @@ pub(crate) mod library;
 mod object;
 mod parallel;
 mod parameters;
+pub(crate) mod persistent;
 mod resources;
 mod scope;
 mod types;
 
 use std::path::PathBuf;
-
-use rustc_hash::FxHashMap;
+use std::sync::Arc;
 
 pub(crate) use host::HostFunction;
 pub(crate) use imports::SourceKey;
@@ -34,24 +34,27 @@ pub(crate) use resources::{Extent, HDF5, PLAIN_TEXT};
 pub(crate) use scope::Scope;
 pub(crate) use types::component_name;
 
-use self::derived::Tracked;
+use self::persistent::{List, Map, Set};
 use crate::error::{Diagnostic, Error, Result, bail, error};
 
-/// The objects of a FieldML region, with all that it imports.
+/// The objects of a FieldML region, with all that it imports. A clone copies none of them.
 #[derive(Clone, Debug)]
 pub(crate) struct ObjectStore {
-    objects: Tracked<Vec<Object>>,
+    objects: List<Object>,
     /// One for each document. The first is the model's own.
-    scopes: Tracked<Vec<Scope>>,
+    scopes: Vec<Arc<Scope>>,
     /// The scope that new objects go into, which is the first except while an import loads.
     current: usize,
     /// Scopes in the order in which they finished loading. This numbers the import sources.
     finished: Vec<usize>,
     /// The first object declared under each name, in any scope.
-    declared: FxHashMap<String, ObjectId>,
-    by_kind: [Vec<ObjectId>; Kind::ALL.len()],
+    declared: Map<String, ObjectId>,
+    by_kind: [List<ObjectId>; Kind::ALL.len()],
     argument_sets: arguments::Cache,
-    warnings: indexmap::IndexSet<Diagnostic>,
+    changes: changes::Changes,
+    warnings: List<Diagnostic>,
+    /// The same, to recognise a repeat.
+    warned: Set<Diagnostic>,
     /// The files that were read to make the model, apart from those of data resources.
     pub(crate) inputs: Vec<PathBuf>,
 }
@@ -67,21 +70,27 @@ impl ObjectStore {
     /// A model whose document is about to be read. It ends with `finish_scope`.
     pub(crate) fn loading(scope: Scope) -> Self {
         Self {
-            objects: Tracked::new(Vec::new()),
-            scopes: Tracked::new(vec![scope]),
+            // Wide nodes keep the way to an object short, which evaluation takes all the time.
+            objects: List::new_with_bits(7),
+            scopes: vec![Arc::new(scope)],
             current: 0,
             finished: Vec::new(),
-            declared: FxHashMap::default(),
+            declared: Map::default(),
             by_kind: Default::default(),
             argument_sets: arguments::Cache::default(),
-            warnings: indexmap::IndexSet::new(),
+            changes: changes::Changes::default(),
+            warnings: List::default(),
+            warned: Set::default(),
             inputs: Vec::new(),
         }
     }
 
     /// Records a departure from a format that was accepted. A repeat counts once.
     pub(crate) fn warn(&mut self, warning: Diagnostic) {
-        self.warnings.insert(warning);
+        if !self.warned.contains(&warning) {
+            self.warned.insert_mut(warning.clone());
+            self.warnings.push_back_mut(warning);
+        }
     }
 
     pub(crate) fn recorded_warnings(&self) -> impl Iterator<Item = &Diagnostic> {
@@ -90,7 +99,15 @@ impl ObjectStore {
 
     /// Every object, those of imported documents included, in the order of their handles.
     pub(crate) fn objects(&self) -> impl ExactSizeIterator<Item = (ObjectId, &Object)> + Clone {
-        self.objects.iter().enumerate().map(|(index, object)| (ObjectId(index as i32), object))
+        self.objects_from(0)
+    }
+
+    /// The objects after the first `skipped`.
+    pub(crate) fn objects_from(
+        &self,
+        skipped: usize,
+    ) -> impl ExactSizeIterator<Item = (ObjectId, &Object)> + Clone {
+        (skipped..self.objects.len()).map(|index| (ObjectId(index as i32), &self.objects[index]))
     }
 
     pub(crate) fn get(&self, id: ObjectId) -> Option<&Object> {
@@ -103,7 +120,13 @@ impl ObjectStore {
 
     pub(crate) fn object_mut(&mut self, id: ObjectId) -> Result<&mut Object> {
         self.object(id)?;
-        Ok(&mut self.objects[id.index()])
+        Ok(self.edit(id))
+    }
+
+    pub(crate) fn set_client_value(&mut self, id: ObjectId, value: i32) -> Result<()> {
+        self.object(id)?;
+        self.edit_bookkeeping(id).client_value = value;
+        Ok(())
     }
 
     /// How messages call an object: by its local name if it has one, in quotes.
@@ -160,22 +183,24 @@ impl ObjectStore {
         };
         let id = ObjectId(number);
         let object = Object::new(name, self.current, body);
-        self.by_kind[object.kind() as usize].push(id);
-        self.objects.push(object);
-        self.scopes[self.current].names.insert(name.into(), id);
-        self.declared.entry(name.into()).or_insert(id);
+        self.by_kind[object.kind() as usize].push_back_mut(id);
+        self.objects.push_back_mut(object);
+        self.scope_mut().names.insert_mut(name.into(), id);
+        if !self.declared.contains_key(name) {
+            self.declared.insert_mut(name.into(), id);
+        }
         Ok(id)
     }
 
     /// Adds an object that comes into being with `owner`, and is not declared on its own.
     fn add_part(&mut self, name: &str, body: Body, owner: ObjectId) -> Result<ObjectId> {
         let id = self.add(name, body)?;
-        self.objects[id.index()].owner = Some(owner);
+        self.edit(id).owner = Some(owner);
         Ok(id)
     }
 
     /// The objects of one kind, in the order of their handles.
-    pub(crate) fn objects_of(&self, kind: Kind) -> &[ObjectId] {
+    pub(crate) fn objects_of(&self, kind: Kind) -> &List<ObjectId> {
         &self.by_kind[kind as usize]
     }
 }

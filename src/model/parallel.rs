@@ -39,11 +39,11 @@ impl ObjectStore {
         dataset: &str,
     ) -> Result<()> {
         let resource = self.source(source)?.resource;
-        if let Body::Resource(resource) = &mut self.objects[resource.index()].body {
+        if let Body::Resource(resource) = &mut self.edit(resource).body {
             resource.content =
                 Content::Href { href: href.into(), format: HDF5.into(), origin: None };
         }
-        if let Body::Source(source) = &mut self.objects[source.index()].body {
+        if let Body::Source(source) = &mut self.edit(source).body {
             source.window.location = dataset.into();
         }
         Ok(())

@@ -167,7 +167,7 @@ impl ObjectStore {
     fn store_inline_text(&mut self, id: ObjectId, mut text: Vec<u8>, append: bool) -> Result<()> {
         let inline = self.inline(id)?;
         let before = if append { inline.text()? } else { Bytes::new() };
-        let Body::Resource(resource) = &mut self.objects[id.index()].body else { return Ok(()) };
+        let Body::Resource(resource) = &mut self.edit(id).body else { return Ok(()) };
         // With the model's own reference gone, the old text is extended where it lies.
         resource.content = Content::Inline(Inline::Text { bytes: Bytes::new(), line: 0 });
         if !before.is_empty() {
@@ -201,7 +201,7 @@ impl ObjectStore {
             sizes: unset,
         };
         let id = self.add(name, Body::Source(DataSource { resource, window }))?;
-        if let Body::Resource(resource) = &mut self.objects[resource.index()].body {
+        if let Body::Resource(resource) = &mut self.edit_bookkeeping(resource).body {
             resource.sources.push(id);
         }
         Ok(id)
@@ -253,7 +253,7 @@ impl ObjectStore {
                 "expected {rank} numbers from {least} to 2^31 - 1, found {values:?}"
             );
         };
-        if let Body::Source(DataSource { window, .. }) = &mut self.objects[id.index()].body {
+        if let Body::Source(DataSource { window, .. }) = &mut self.edit(id).body {
             match which {
                 Extent::RawSizes => window.raw_sizes = valid,
                 Extent::Offsets => window.offsets = valid,

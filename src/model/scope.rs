@@ -4,10 +4,11 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::imports::{ImportSource, SourceKey};
-use super::{ObjectId, ObjectStore};
+use super::persistent::Map;
+use super::{Kind, ObjectId, ObjectStore};
 use crate::io::folder::Folder;
 
 #[derive(Clone, Debug, Default)]
@@ -27,12 +28,12 @@ pub(crate) struct Scope {
     /// The scope that first asked for this one.
     pub(super) importer: Option<usize>,
     /// By source index.
-    pub imports: BTreeMap<usize, ImportSource>,
+    pub imports: Arc<BTreeMap<usize, ImportSource>>,
     /// Names that [`ObjectStore::free_name`] leaves for objects that are still to come.
     pub reserved: FxHashSet<String>,
-    pub(super) names: FxHashMap<String, ObjectId>,
+    pub(super) names: Map<String, ObjectId>,
     /// The name that each imported object reports, with the index of the source that gave it.
-    pub(super) import_names: FxHashMap<ObjectId, (usize, String)>,
+    pub(super) import_names: Map<ObjectId, (usize, String)>,
 }
 
 impl Scope {
@@ -47,8 +48,7 @@ impl Scope {
         scope
     }
 
-    /// Makes the folder of `document` the region root.
-    pub fn move_to(&mut self, document: &Path) {
+    fn move_to(&mut self, document: &Path) {
         let name = document.to_string_lossy();
         self.root = name.rsplit_once('/').map_or("", |(folder, _)| folder).into();
         self.folder = self.folder.moved_to(document);
@@ -101,7 +101,18 @@ impl ObjectStore {
     }
 
     pub(crate) fn scope_mut(&mut self) -> &mut Scope {
-        &mut self.scopes[self.current]
+        self.changes.revision += 1;
+        Arc::make_mut(&mut self.scopes[self.current])
+    }
+
+    /// Makes the folder of `document` the region root, from which resources find their files.
+    pub(crate) fn move_root(&mut self, document: &Path) {
+        self.scope_mut().move_to(document);
+        for &id in &self.objects_of(Kind::Resource).clone() {
+            if self.resource_href(id).is_ok() {
+                self.edit(id);
+            }
+        }
     }
 
     pub(crate) fn scope_of(&self, id: ObjectId) -> &Scope {

@@ -43,7 +43,7 @@ impl ObjectStore {
             ..Ensemble::default()
         };
         let id = self.add(&component_name(&self[of].name, name), Body::Ensemble(ensemble))?;
-        self.objects[of.index()].body = Body::Continuous { components: Some(id) };
+        self.edit(of).body = Body::Continuous { components: Some(id) };
         Ok(id)
     }
 
@@ -143,7 +143,7 @@ impl ObjectStore {
     }
 
     fn change_mesh(&mut self, id: ObjectId, change: impl FnOnce(&mut MeshType)) {
-        if let Body::Mesh(mesh) = &mut self.objects[id.index()].body {
+        if let Body::Mesh(mesh) = &mut self.edit(id).body {
             change(mesh);
         }
     }

@@ -10,6 +10,7 @@ mod as_fieldml;
 mod as_xdmf;
 mod model;
 mod part;
+mod share;
 mod spread;
 #[cfg(all(test, feature = "hdf5"))]
 mod tests;
@@ -20,6 +21,7 @@ use as_fieldml::FieldmlCells;
 use as_xdmf::XdmfCells;
 use model::SpreadModel;
 pub(crate) use part::{FieldPart, MeshPart};
+pub(crate) use share::equal_share;
 use spread::Spread;
 
 use crate::basis::Shape;

@@ -2,9 +2,10 @@
 
 use crate::capi::prelude::*;
 use crate::model::Kind;
+use crate::model::persistent::List;
 
-fn objects_of(model: &ObjectStore, kind: HandleTypeArg) -> &[ObjectId] {
-    nth(&Kind::ALL, kind).map_or(&[], |&kind| model.objects_of(kind))
+fn objects_of(model: &ObjectStore, kind: HandleTypeArg) -> Option<&List<ObjectId>> {
+    nth(&Kind::ALL, kind).map(|&kind| model.objects_of(kind))
 }
 
 fn declared_name(model: &ObjectStore, id: FmlObjectHandle) -> Option<&str> {
@@ -32,7 +33,7 @@ pub extern "C" fn Fieldml_GetObjectByIndex(
 #[unsafe(no_mangle)]
 pub extern "C" fn Fieldml_GetObjectCount(handle: FmlSessionHandle, r#type: HandleTypeArg) -> c_int {
     query(handle, |model| {
-        Ok(if r#type == 0 { -1 } else { objects_of(model, r#type).len() as c_int })
+        Ok(if r#type == 0 { -1 } else { objects_of(model, r#type).map_or(0, List::len) as c_int })
     })
 }
 
@@ -44,7 +45,7 @@ pub extern "C" fn Fieldml_GetObject(
     objectIndex: c_int,
 ) -> FmlObjectHandle {
     query(handle, |model| {
-        let found = nth(objects_of(model, objectType), objectIndex);
+        let found = objects_of(model, objectType).and_then(|all| all.get(index(objectIndex)?));
         found
             .copied()
             .ok_or_else(|| error!(Argument(3), "there is no object {objectIndex} of that kind"))
@@ -165,8 +166,7 @@ pub extern "C" fn Fieldml_SetObjectInt(
     value: c_int,
 ) -> FmlErrorNumber {
     with_session(handle, |session| {
-        session.objects_mut().object_mut(ObjectId(objectHandle))?.client_value = value;
-        Ok(())
+        session.objects_mut().set_client_value(ObjectId(objectHandle), value)
     })
 }
 

@@ -2,6 +2,13 @@
 
 use super::fields::{FmlFieldHandle, with_field};
 use crate::capi::prelude::*;
+use crate::field::{BlockComponent, OpenField};
+
+/// Both are counted from 1, and are the second and third arguments of each call here.
+fn find(field: &OpenField, block: c_int, component: c_int) -> Result<BlockComponent<'_>> {
+    let [block, component] = [block, component].map(|number| index(number).unwrap_or(usize::MAX));
+    field.block_component(block, component).positions(&[("block", 2), ("component", 3)])
+}
 
 /// Returns the number of blocks, which is 0 for an interpreted field. In a block, each component
 /// has one basis in all the elements. Blocks and components are counted from 1.
@@ -13,13 +20,7 @@ pub extern "C" fn Fieldml_GetFieldBlockCount(field: FmlFieldHandle) -> c_int {
 /// Returns the number of elements in a block.
 #[unsafe(no_mangle)]
 pub extern "C" fn Fieldml_GetBlockElementCount(field: FmlFieldHandle, block: c_int) -> c_int {
-    with_field(field, |open| {
-        Ok(open
-            .flat(index(block), Some(0))
-            .positions(&[("block", 2), ("component", 3)])?
-            .elements
-            .len())
-    })
+    with_field(field, |open| Ok(find(open, block, 1)?.elements.len()))
 }
 
 /// Gets their identifiers, in ascending order.
@@ -30,13 +31,7 @@ pub unsafe extern "C" fn Fieldml_GetBlockElements(
     elements: *mut FmlEnsembleValue,
 ) -> FmlErrorNumber {
     // SAFETY: the caller gives `elements` the documented length.
-    with_field(field, |open| unsafe {
-        put_members(
-            open.flat(index(block), Some(0)).positions(&[("block", 2), ("component", 3)])?.elements,
-            elements,
-            3,
-        )
-    })
+    with_field(field, |open| unsafe { put_members(find(open, block, 1)?.elements, elements, 3) })
 }
 
 /// Copies the name of a component's basis: the standard library's, such as `tricubicHermite`, or
@@ -51,11 +46,7 @@ pub unsafe extern "C" fn Fieldml_CopyBlockBasis(
 ) -> c_int {
     // SAFETY: the caller gives `buffer` the documented length.
     with_field(field, |open| unsafe {
-        let name = open
-            .flat(index(block), index(component))
-            .positions(&[("block", 2), ("component", 3)])?
-            .basis()
-            .usual_name();
+        let name = find(open, block, component)?.basis().usual_name();
         copy_out(name, buffer, bufferLength, 4).map(OrZero)
     })
 }
@@ -67,13 +58,7 @@ pub extern "C" fn Fieldml_GetBlockFunctionCount(
     block: c_int,
     component: c_int,
 ) -> c_int {
-    with_field(field, |open| {
-        Ok(open
-            .flat(index(block), index(component))
-            .positions(&[("block", 2), ("component", 3)])?
-            .basis()
-            .len())
-    })
+    with_field(field, |open| Ok(find(open, block, component)?.basis().len()))
 }
 
 /// Returns the number of nodes in that basis.
@@ -83,14 +68,7 @@ pub extern "C" fn Fieldml_GetBlockNodeCount(
     block: c_int,
     component: c_int,
 ) -> c_int {
-    with_field(field, |open| {
-        Ok(open
-            .flat(index(block), index(component))
-            .positions(&[("block", 2), ("component", 3)])?
-            .basis()
-            .nodes()
-            .len())
-    })
+    with_field(field, |open| Ok(find(open, block, component)?.basis().nodes().len()))
 }
 
 /// Gets `nodes[element][node of the basis]`, in the basis's order, where xi1 varies fastest. It
@@ -104,9 +82,7 @@ pub unsafe extern "C" fn Fieldml_GetBlockConnectivity(
 ) -> FmlErrorNumber {
     // SAFETY: the caller gives `nodes` the documented length.
     with_field(field, |open| unsafe {
-        let flat = open
-            .flat(index(block), index(component))
-            .positions(&[("block", 2), ("component", 3)])?;
+        let flat = find(open, block, component)?;
         flat.connectivity(slice_mut(nodes, flat.elements.len() * flat.basis().nodes().len(), 4)?)
     })
 }
@@ -122,9 +98,8 @@ pub unsafe extern "C" fn Fieldml_GetBlockParameters(
 ) -> FmlErrorNumber {
     // SAFETY: the caller gives `parameters` the documented length.
     with_field(field, |open| unsafe {
-        let flat = open
-            .flat(index(block), index(component))
-            .positions(&[("block", 2), ("component", 3)])?;
-        flat.parameters(slice_mut(parameters, flat.elements.len() * flat.basis().len(), 4)?)
+        let flat = find(open, block, component)?;
+        flat.parameters(slice_mut(parameters, flat.elements.len() * flat.basis().len(), 4)?);
+        Ok(())
     })
 }

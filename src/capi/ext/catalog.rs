@@ -13,7 +13,7 @@ pub extern "C" fn Fieldml_GetMeshCount(handle: FmlSessionHandle) -> c_int {
 #[unsafe(no_mangle)]
 pub extern "C" fn Fieldml_GetMesh(handle: FmlSessionHandle, meshIndex: c_int) -> FmlObjectHandle {
     query(handle, |model| {
-        let found = nth(model.objects_of(Kind::Mesh), meshIndex).copied();
+        let found = index(meshIndex).and_then(|at| model.objects_of(Kind::Mesh).get(at)).copied();
         found.ok_or_else(|| error!(Argument(2), "there is no mesh {meshIndex}"))
     })
 }

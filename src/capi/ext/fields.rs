@@ -4,24 +4,24 @@ use super::shapes::FmlShape;
 use crate::capi::boundary::Answer;
 use crate::capi::handles::Handles;
 use crate::capi::prelude::*;
-use crate::field::Opened;
+use crate::field::{FieldOptions, OpenField};
 use crate::limits::product;
 
 /// A field that is open for evaluation. Any number of threads may use it at once.
 pub type FmlFieldHandle = i32;
 
-pub(super) static FIELDS: Handles<Opened> = Handles::new("field");
+pub(super) static FIELDS: Handles<OpenField> = Handles::new("field");
 
 pub(super) fn with_field<T: Answer>(
     field: FmlFieldHandle,
-    body: impl FnOnce(&Opened) -> Result<T>,
+    body: impl FnOnce(&OpenField) -> Result<T>,
 ) -> T::C {
     answer(|| body(&*FIELDS.get(field)?))
 }
 
 /// Room for values, and for derivatives if the caller wants them.
 unsafe fn results<'a>(
-    field: &crate::field::OpenField,
+    field: &OpenField,
     points: usize,
     values: *mut f64,
     derivatives: *mut f64,
@@ -58,8 +58,9 @@ pub extern "C" fn Fieldml_OpenFieldAtTime(
     time: f64,
 ) -> FmlFieldHandle {
     query_region(handle, |model| {
-        FIELDS
-            .insert(model.graph().open(ObjectId(evaluator), time, None).positions(&[("time", 3)])?)
+        FIELDS.insert(
+            model.graph().open_field_at(ObjectId(evaluator), time).positions(&[("time", 3)])?,
+        )
     })
 }
 
@@ -73,10 +74,11 @@ pub extern "C" fn Fieldml_OpenFieldOnMesh(
     time: f64,
 ) -> FmlFieldHandle {
     query_region(handle, |model| {
+        let options = FieldOptions::new().mesh_dimension(count(dimension, 3)?).time(time);
         FIELDS.insert(
             model
                 .graph()
-                .open_on(ObjectId(evaluator), count(dimension, 3)?, time)
+                .open(ObjectId(evaluator), &options)
                 .positions(&[("dimension", 3), ("time", 4)])?,
         )
     })
@@ -91,26 +93,26 @@ pub extern "C" fn Fieldml_CloseField(field: FmlFieldHandle) -> FmlErrorNumber {
 /// Returns the number of xi coordinates.
 #[unsafe(no_mangle)]
 pub extern "C" fn Fieldml_GetFieldDimension(field: FmlFieldHandle) -> c_int {
-    with_field(field, |open| Ok(open.field.dimension()))
+    with_field(field, |open| Ok(open.dimension()))
 }
 
 /// Returns the number of values at each point.
 #[unsafe(no_mangle)]
 pub extern "C" fn Fieldml_GetFieldComponentCount(field: FmlFieldHandle) -> c_int {
-    with_field(field, |open| Ok(open.field.components()))
+    with_field(field, |open| Ok(open.components()))
 }
 
 /// Returns 1 if the field is evaluated by the fast kernels, and 0 if by walking its graph, or if
 /// it has faults in some elements.
 #[unsafe(no_mangle)]
 pub extern "C" fn Fieldml_IsFieldCompiled(field: FmlFieldHandle) -> FmlBoolean {
-    with_field(field, |open| Ok(open.field.is_compiled()))
+    with_field(field, |open| Ok(open.is_compiled()))
 }
 
 /// Returns the number of elements in which the field is defined.
 #[unsafe(no_mangle)]
 pub extern "C" fn Fieldml_GetFieldElementCount(field: FmlFieldHandle) -> c_int {
-    with_field(field, |open| Ok(open.field.info().domain.elements.len()))
+    with_field(field, |open| Ok(open.info().domain.elements.len()))
 }
 
 /// Gets the identifiers of those elements, in ascending order.
@@ -120,9 +122,7 @@ pub unsafe extern "C" fn Fieldml_GetFieldElements(
     elements: *mut FmlEnsembleValue,
 ) -> FmlErrorNumber {
     // SAFETY: the caller gives `elements` the documented length.
-    with_field(field, |open| unsafe {
-        put_members(&open.field.info().domain.elements, elements, 2)
-    })
+    with_field(field, |open| unsafe { put_members(&open.info().domain.elements, elements, 2) })
 }
 
 /// Gets the shape of each of those elements.
@@ -133,9 +133,9 @@ pub unsafe extern "C" fn Fieldml_GetFieldShapes(
 ) -> FmlErrorNumber {
     // SAFETY: the caller gives `shapes` the documented length.
     with_field(field, |open| unsafe {
-        let out = slice_mut(shapes, open.field.info().domain.elements.len(), 2)?;
-        for (out, element) in out.iter_mut().zip(open.field.elements()) {
-            *out = open.field.shape(element)? as FmlShape;
+        let out = slice_mut(shapes, open.info().domain.elements.len(), 2)?;
+        for (out, element) in out.iter_mut().zip(open.elements()) {
+            *out = open.shape(element)? as FmlShape;
         }
         Ok(())
     })
@@ -157,7 +157,7 @@ pub unsafe extern "C" fn Fieldml_EvaluateField(
 ) -> FmlErrorNumber {
     // SAFETY: the caller gives `elements`, `xi`, `values` and `derivatives` the documented length.
     with_field(field, |open| unsafe {
-        let (field, count) = (&open.field, self::count(count, 2)?);
+        let (field, count) = (open, self::count(count, 2)?);
         let (elements, xi) =
             (slice(elements, count, 3)?, slice(xi, product([count, field.dimension()])?, 4)?);
         let (values, derivatives) = results(field, count, values, derivatives, 5)?;
@@ -183,7 +183,7 @@ pub unsafe extern "C" fn Fieldml_TabulateField(
     // SAFETY: the caller gives `elements`, `xi`, `values` and `derivatives` the documented length.
     with_field(field, |open| unsafe {
         let (field, elements, points) =
-            (&open.field, slice(elements, count(elementCount, 2)?, 3)?, count(pointCount, 4)?);
+            (open, slice(elements, count(elementCount, 2)?, 3)?, count(pointCount, 4)?);
         let xi = slice(xi, product([points, field.dimension()])?, 5)?;
         let (values, derivatives) =
             results(field, product([elements.len(), points])?, values, derivatives, 6)?;
@@ -204,7 +204,7 @@ pub unsafe extern "C" fn Fieldml_LocatePoints(
 ) -> FmlErrorNumber {
     // SAFETY: the caller gives `points`, `elements` and `xi` the documented length.
     with_field(coordinates, |open| unsafe {
-        let (field, count) = (&open.field, self::count(count, 2)?);
+        let (field, count) = (open, self::count(count, 2)?);
         let points = slice(points, product([count, field.components()])?, 3)?;
         field.locate(
             points,
@@ -229,7 +229,7 @@ pub unsafe extern "C" fn Fieldml_EvaluateFieldGradient(
     // SAFETY: the caller gives `elements`, `xi` and `gradients` the documented length.
     with_field(field, |open| unsafe {
         let (field, coordinates, count) =
-            (&open.field, &FIELDS.get(coordinates)?.field, self::count(count, 3)?);
+            (open, &*FIELDS.get(coordinates)?, self::count(count, 3)?);
         let (elements, xi) =
             (slice(elements, count, 4)?, slice(xi, product([count, field.dimension()])?, 5)?);
         let gradients = slice_mut(
@@ -253,11 +253,10 @@ pub unsafe extern "C" fn Fieldml_IntegrateField(
 ) -> FmlErrorNumber {
     // SAFETY: the caller gives `integrals` the documented length.
     with_field(field, |open| unsafe {
-        let out = slice_mut(integrals, open.field.components(), 4)?;
+        let out = slice_mut(integrals, open.components(), 4)?;
         out.copy_from_slice(
             &open
-                .field
-                .integrate(&FIELDS.get(coordinates)?.field, rule(degree))
+                .integrate(&*FIELDS.get(coordinates)?, rule(degree))
                 .positions(&[("coordinates", 2)])?,
         );
         Ok(())
@@ -274,7 +273,7 @@ pub unsafe extern "C" fn Fieldml_MeasureField(
 ) -> FmlErrorNumber {
     // SAFETY: the caller gives `measure` the documented length.
     with_field(coordinates, |open| unsafe {
-        slice_mut(measure, 1, 3)?[0] = open.field.measure(rule(degree))?;
+        slice_mut(measure, 1, 3)?[0] = open.measure(rule(degree))?;
         Ok(())
     })
 }

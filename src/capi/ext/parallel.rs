@@ -4,14 +4,16 @@ use std::sync::Mutex;
 
 use super::fields::{FIELDS, FmlFieldHandle};
 use super::shapes::FmlShape;
-use crate::array::{Members, Sharing};
+use crate::array::Sharing;
 use crate::basis::Shape;
 use crate::capi::boundary::guard;
 use crate::capi::handles::{Handles, lock};
 use crate::capi::prelude::*;
 use crate::convert::MeshArrays;
+use crate::field::FieldOptions;
 use crate::limits::product;
 use crate::mpi::Ranks;
+use crate::parallel::equal_share;
 use crate::parallel::{FieldPart, MeshPart, MeshWriter};
 
 /// A mesh and its fields that all ranks are writing.
@@ -68,11 +70,8 @@ pub extern "C" fn Fieldml_OpenFieldShare(
         let (ranks, id) = (session.sharing()?.ranks, ObjectId(evaluator));
         let opened = guard(|| {
             let graph = session.region()?.graph();
-            let all = graph.members(graph.place_of(id)?.mesh)?;
-            let share = Members::from_sorted(
-                ranks.part(ranks.rank, all.len()).filter_map(|at| all.get(at)),
-            )?;
-            graph.open(id, time, Some(&share)).positions(&[("time", 3)])
+            let options = FieldOptions::new().time(time).elements(equal_share(&graph, id, ranks)?);
+            graph.open(id, &options).positions(&[("time", 3)])
         });
         FIELDS.insert(ranks.agree(opened)?)
     })
@@ -93,16 +92,9 @@ pub unsafe extern "C" fn Fieldml_OpenFieldOnElements(
     query_region(handle, |model| {
         // SAFETY: the caller gives `count` elements.
         let elements = unsafe { slice(elements, crate::capi::pointers::count(count, 4)?, 5) }?;
-        let (graph, id) = (model.graph(), ObjectId(evaluator));
-        let all = graph.members(graph.place_of(id)?.mesh)?;
-        if let Some(stranger) = elements.iter().find(|&&element| !all.contains(element)) {
-            return Err(error!(Argument(5), "the field's mesh has no element {stranger}"));
-        }
-        FIELDS.insert(
-            graph
-                .open(id, time, Some(&Members::from_unsorted(elements.to_vec())?))
-                .positions(&[("time", 3)])?,
-        )
+        let options = FieldOptions::new().time(time).elements(elements.iter().copied());
+        let field = model.graph().open(ObjectId(evaluator), &options);
+        FIELDS.insert(field.positions(&[("time", 3), ("elements", 5)])?)
     })
 }
 

@@ -3,39 +3,43 @@
 use std::sync::Mutex;
 
 use super::fields::{FIELDS, FmlFieldHandle};
-use crate::array::Values;
+use crate::api::{At, Field, Series};
 use crate::capi::handles::{Handles, lock};
 use crate::capi::prelude::*;
-use crate::format::xdmf::SeriesWriter;
+use crate::field::OpenField;
 use crate::limits;
 
 /// An XDMF time series that is being written.
 pub type FmlSeriesHandle = i32;
 
-static SERIES: Handles<Mutex<SeriesWriter>> = Handles::new("series");
+static SERIES: Handles<Mutex<Series>> = Handles::new("series");
 
 fn open(session: &mut Session, path: &std::path::Path, resume: Option<f64>) -> Result<c_int> {
-    let model = &mut session.region_mut()?.live;
-    let graph = model.graph();
-    let (dataset, mut warnings) = graph.describe()?;
-    let series = SeriesWriter::open(&graph, &dataset, path, resume, &mut warnings)
-        .positions(&[("time", 3)])?;
-    warnings.into_iter().for_each(|warning| model.warn(warning));
+    let series = match resume {
+        Some(time) => Series::resume(session.region()?, path, time).positions(&[("time", 3)])?,
+        None => Series::create(session.region()?, path)?,
+    };
+    series.warnings().iter().for_each(|warning| session.objects_mut().warn(warning.clone()));
     SERIES.insert(Mutex::new(series))
 }
 
-/// Copies the rows that are the fifth argument of a call.
-///
 /// # Safety
-/// `values` must be NULL, or have `rows * width` numbers.
-unsafe fn copy_rows(rows: i64, width: c_int, values: *const f64) -> Result<(usize, Values)> {
-    let width = count(width, 4)?;
-    let len = limits::product([count(rows, 3)?, width])?;
-    // SAFETY: the caller gives `len` numbers.
-    let given = unsafe { slice(values, len, 5) }?;
-    let mut copy = limits::reserve(len)?;
-    copy.extend_from_slice(given);
-    Ok((width, copy.into()))
+/// `name` must be NULL or a string, and `values` NULL or `rows * width` numbers.
+unsafe fn set_values(
+    series: FmlSeriesHandle,
+    name: *const c_char,
+    at: At,
+    rows: i64,
+    width: c_int,
+    values: *const f64,
+) -> FmlErrorNumber {
+    // SAFETY: the caller gives a string, and an array of the documented length.
+    answer(|| unsafe {
+        let (series, name, width) = (SERIES.get(series)?, text(name, 2)?, count(width, 4)?);
+        let values = slice(values, limits::product([count(rows, 3)?, width])?, 5)?;
+        let set = lock(&series).set_rows(name, at, width, values);
+        set.positions(&[("name", 2), ("values", 3), ("components", 4)])
+    })
 }
 
 /// Starts an XDMF time series in `filename`, in place of any file that is there, and returns its
@@ -73,17 +77,8 @@ pub unsafe extern "C" fn Fieldml_SetSeriesNodeValues(
     componentCount: c_int,
     values: *const f64,
 ) -> FmlErrorNumber {
-    answer(|| {
-        let series = SERIES.get(series)?;
-        // SAFETY: the caller gives a string, and an array of the documented length.
-        let (name, (width, values)) =
-            unsafe { (text(name, 2)?, copy_rows(nodeCount, componentCount, values)?) };
-        lock(&series).set_node_values(name, width, values).positions(&[
-            ("name", 2),
-            ("values", 3),
-            ("components", 4),
-        ])
-    })
+    // SAFETY: the caller gives a string, and an array of the documented length.
+    unsafe { set_values(series, name, At::Nodes, nodeCount, componentCount, values) }
 }
 
 /// Likewise for a field that is constant in each element, from
@@ -96,17 +91,8 @@ pub unsafe extern "C" fn Fieldml_SetSeriesElementValues(
     componentCount: c_int,
     values: *const f64,
 ) -> FmlErrorNumber {
-    answer(|| {
-        let series = SERIES.get(series)?;
-        // SAFETY: the caller gives a string, and an array of the documented length.
-        let (name, (width, values)) =
-            unsafe { (text(name, 2)?, copy_rows(elementCount, componentCount, values)?) };
-        lock(&series).set_element_values(name, width, values).positions(&[
-            ("name", 2),
-            ("values", 3),
-            ("components", 4),
-        ])
-    })
+    // SAFETY: the caller gives a string, and an array of the documented length.
+    unsafe { set_values(series, name, At::Elements, elementCount, componentCount, values) }
 }
 
 /// Likewise for an open field of any basis, which is evaluated now at the points of the series.
@@ -121,7 +107,7 @@ pub unsafe extern "C" fn Fieldml_SetSeriesField(
         let series = SERIES.get(series)?;
         // SAFETY: the caller gives a string.
         lock(&series)
-            .set_field(unsafe { text(name, 2) }?, &FIELDS.get(field)?.field)
+            .set_field(unsafe { text(name, 2) }?, &Field(OpenField::clone(&*FIELDS.get(field)?)))
             .positions(&[("name", 2), ("field", 3)])
     })
 }

@@ -2,6 +2,7 @@
 
 use super::fields::{FIELDS, FmlFieldHandle};
 use crate::capi::prelude::*;
+use crate::field::FieldOptions;
 use crate::graph::LiveGraph;
 use crate::math::Unit;
 
@@ -93,8 +94,7 @@ pub unsafe extern "C" fn Fieldml_OpenFieldInUnit(
     query_region(handle, |model| {
         // SAFETY: the caller gives a string.
         let unit = unsafe { self::unit(unit, 4) }?;
-        FIELDS.insert(
-            model.graph().open_in(ObjectId(evaluator), time, &unit).positions(&[("time", 3)])?,
-        )
+        let options = FieldOptions::new().time(time).unit(unit);
+        FIELDS.insert(model.graph().open(ObjectId(evaluator), &options).positions(&[("time", 3)])?)
     })
 }

@@ -13,8 +13,7 @@ use super::nodes::{NodeReads, node_read};
 use crate::array::{Data, Members, NumberKind, Values};
 use crate::error::{Result, bail};
 use crate::graph::Graph;
-use crate::graph::lower::{Columns, Expr, ExprId, Exprs, Interpolation, Loaded, Plan};
-use crate::limits;
+use crate::graph::lower::{Expr, ExprId, Exprs, Interpolation, Plan};
 use crate::mesh::{Layout, Map, NodeSet, Piece, Template, Term, TimeSteps, ValueType};
 use crate::model::ObjectId;
 
@@ -322,24 +321,10 @@ impl Pieces<'_> {
         let (plan, elements, width) = (self.plan.clone(), elements.clone(), columns.len());
         let len = elements.len().saturating_mul(width);
         Data::lazy(len, kind, move || {
-            let mut values: Vec<f64> = limits::reserve(len)?;
-            Columns::over(&plan.exprs, &mut Loaded::default(), &elements, |chunk| {
-                chunk.step = step;
-                let columns = columns
-                    .iter()
-                    .map(|&column| chunk.reals(column))
-                    .collect::<Result<Vec<_>>>()?;
-                if let Some(row) =
-                    chunk.is_undefined.iter().position(|&is| is && kind != NumberKind::Int)
-                {
-                    bail!(Undefined, "element {} lacks one of its parameters", chunk.elements[row]);
-                }
-                values.extend(
-                    (0..chunk.elements.len())
-                        .flat_map(|row| columns.iter().map(move |column| column[row])),
-                );
-                Ok(())
-            })?;
+            let (values, undefined) = plan.exprs.values(&columns, &elements, step)?;
+            if let Some(element) = undefined.filter(|_| kind != NumberKind::Int) {
+                bail!(Undefined, "element {element} lacks one of its parameters");
+            }
             Ok(Values::from(values))
         })
     }

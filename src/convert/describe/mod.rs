@@ -17,9 +17,7 @@ use crate::array::Members;
 use crate::error::{Diagnostic, Result, error};
 use crate::graph::Graph;
 use crate::graph::lower::Plan;
-use crate::mesh::{
-    Dataset, Faces, FieldData, FieldKind, Group, Layout, Mesh, NodeSet, Notes, Region,
-};
+use crate::mesh::{Dataset, FieldData, FieldKind, Group, Layout, Mesh, NodeSet, Notes, Region};
 use crate::model::extension::key;
 use crate::model::{Kind, ObjectId};
 
@@ -45,7 +43,7 @@ impl Graph {
 
 /// A region, with the objects that it was described from.
 #[derive(Default)]
-pub(crate) struct DescribedRegion {
+pub(super) struct DescribedRegion {
     pub region: Region,
     pub meshes: Vec<ObjectId>,
     /// The ensemble of each node set.
@@ -63,7 +61,7 @@ struct Describer<'g> {
     warnings: Vec<Diagnostic>,
 }
 
-pub(crate) fn describe(graph: &Arc<Graph>) -> Result<(Vec<DescribedRegion>, Vec<Diagnostic>)> {
+pub(super) fn describe(graph: &Arc<Graph>) -> Result<(Vec<DescribedRegion>, Vec<Diagnostic>)> {
     let mut describer = Describer { graph, drafts: IndexMap::new(), warnings: Vec::new() };
     describer.draft("/");
     describer.annotated()?;
@@ -260,21 +258,14 @@ impl Describer<'_> {
     }
 }
 
-fn add_faces(
-    graph: &Graph,
-    draft: &mut DescribedRegion,
-    id: ObjectId,
-    dimension: usize,
-) -> Result<()> {
-    let table = graph.table(id)?;
-    let mesh = draft.region.meshes.iter_mut().find(|mesh| mesh.dimension == dimension);
-    let (Some(mesh), Some((elements, _))) = (mesh, table.leading()) else {
+fn add_faces(graph: &Graph, draft: &mut DescribedRegion, id: ObjectId, dimension: usize) -> Result<()> {
+    let Some(mesh) = draft.region.meshes.iter_mut().find(|mesh| mesh.dimension == dimension) else {
         return Err(graph.blame(
             id,
-            error!(Inconsistent, "expected a row of faces for each of some elements of the region"),
+            error!(Inconsistent, "it lists the faces of a mesh that is not in its region"),
         ));
     };
-    mesh.faces.push(Faces { elements: elements.clone(), faces: table.data.clone() });
+    mesh.faces.push(graph.faces(id)?);
     Ok(())
 }
 

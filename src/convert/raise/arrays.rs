@@ -7,9 +7,8 @@ use super::raiser::{Raiser, pairs};
 use super::state::{Index, InterpolatorObjects};
 use crate::array::{Data, Members, NumberKind};
 use crate::error::{Result, bail};
-use crate::graph::Rounding;
 use crate::io::number::format_real;
-use crate::mesh::{Label, TimeSteps};
+use crate::mesh::{Label, Rounding, TimeSteps};
 use crate::model::extension::{self, key};
 use crate::model::{Description, MemberForm, ObjectId};
 

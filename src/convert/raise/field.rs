@@ -9,11 +9,10 @@ use super::layout::{is_constant, terms_of};
 use super::raiser::{MESH_KEYS, Raiser, pairs, printable};
 use crate::array::Members;
 use crate::error::{Result, bail, error};
-use crate::graph::Rounding;
 use crate::io::number::format_real;
 use crate::mesh::{
     CoordinateSystem, FieldData, FieldKind, Map, MeshField, NodeBlock, NodeSet, Piece, Role,
-    TimeSteps, ValueType, numbered_components,
+    Rounding, TimeSteps, ValueType, numbered_components,
 };
 use crate::model::ObjectId;
 use crate::model::extension::{self, key};

@@ -9,8 +9,7 @@ use rustc_hash::FxHashMap;
 
 use crate::array::{Data, Members};
 use crate::basis::{AngleMode, Basis};
-use crate::graph::Rounding;
-use crate::mesh::{Label, Layout, NodeSet};
+use crate::mesh::{Label, Layout, NodeSet, Rounding};
 use crate::model::ObjectId;
 
 /// What the names of a region's objects begin with.

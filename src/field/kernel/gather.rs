@@ -1,18 +1,19 @@
-//! Finding an element's parameters in a part's array.
+//! Finding an element's parameters in a part's array, and asking the cache for them in advance.
 
-use crate::error::Result;
+use std::sync::Arc;
+
 use crate::io::memory::prefetch;
-use crate::limits;
 use crate::mesh::{Gather, Indexes, Part, Slot};
 
 /// The reals in a line of the cache.
 const LINE: isize = 8;
 
 /// A [`Gather`], prepared for the kernels.
+#[derive(Clone)]
 pub(super) struct PreparedGather {
     pub gather: Gather,
     /// Places that, between them, touch the lines of the cache that hold an element's parameters.
-    probes: Vec<Slot>,
+    probes: Arc<[Slot]>,
 }
 
 /// Room for a row of indexes that no table holds.
@@ -22,21 +23,29 @@ impl PreparedGather {
     pub fn new(part: &Part) -> Self {
         let mut gather = part.gather.clone();
         if matches!(gather.indexes, Indexes::Row) {
-            gather.slots.iter_mut().for_each(|slot| slot.column = 0);
+            gather.slots = gather.slots.iter().map(|&slot| Slot { column: 0, ..slot }).collect();
         }
-        let mut source = Self { gather, probes: Vec::new() };
+        let mut source = Self { gather, probes: Arc::default() };
         // A point needs only a few of a large grid's parameters.
         if part.basis.len() * part.components.len() <= 1024 {
             let places = source.places(part.components.len());
             let is_near = |a: &Slot, b: &Slot| a.column == b.column && b.offset - a.offset <= LINE;
+            let mut probes = Vec::new();
             for run in places.chunk_by(|a, b| is_near(&a.0, &b.0)) {
                 let (Slot { column, offset: first }, last) =
                     (run[0].0, run[run.len() - 1].0.offset);
                 let offsets = (first..last).step_by(LINE as usize).chain([last]);
-                source.probes.extend(offsets.map(|offset| Slot { column, offset }));
+                probes.extend(offsets.map(|offset| Slot { column, offset }));
             }
+            source.probes = probes.into();
         }
         source
+    }
+
+    /// The same for a gather whose slots and components lie alike.
+    pub fn with_arrays_of(&self, other: &Gather) -> Self {
+        let gather = Gather { slots: self.gather.slots.clone(), ..other.clone() };
+        Self { gather, probes: self.probes.clone() }
     }
 
     /// Where each parameter is, with its function and component, in the order of memory.
@@ -135,22 +144,16 @@ fn lattice_row(counts: &[usize], row: usize, corners: &mut RowBuffer) {
     *corners = [0, x, y, x + y, z, x + z, y + z, x + y + z].map(|step| first + step);
 }
 
-/// `[row][basis function][component of the part]`, for these rows of the part's block.
-pub(crate) fn element_parameters(
-    part: &Part,
-    rows: impl ExactSizeIterator<Item = usize>,
-) -> Result<Vec<f64>> {
-    let (source, components) = (PreparedGather::new(part), part.components.len());
-    let source @ Reader { values, slots, component_stride, .. } = source.reader();
-    let mut parameters = limits::reserve(limits::product([rows.len(), slots.len(), components])?)?;
+/// Fills `[row][basis function]` with one of a part's components, from its first row on.
+pub(crate) fn copy_parameters(part: &Part, component: usize, out: &mut [f64]) {
+    let prepared = PreparedGather::new(part);
+    let reader = prepared.reader();
+    let shift = component as isize * part.gather.component_stride;
     let mut buffer = RowBuffer::default();
-    for row in rows {
-        let row = source.row(row, &mut buffer);
-        for &slot in slots {
-            let first = source.position(row, slot);
-            let at = |c: isize| values[first.wrapping_add_signed(c * component_stride)];
-            parameters.extend((0..components as isize).map(at));
+    for (row, out) in out.chunks_exact_mut(part.basis.len()).enumerate() {
+        let row = reader.row(row, &mut buffer);
+        for (out, &slot) in out.iter_mut().zip(reader.slots) {
+            *out = reader.values[reader.position(row, slot).wrapping_add_signed(shift)];
         }
     }
-    Ok(parameters)
 }

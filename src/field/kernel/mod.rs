@@ -1,4 +1,7 @@
 //! The fast evaluation of compiled fields.
+//!
+//! A [`Kernel`] takes a compiled field, and prepares each basis and each way of gathering once.
+//! `points` then evaluates at scattered points, and `tabulate` at the same points in many elements.
 
 mod gather;
 mod points;
@@ -11,7 +14,7 @@ use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use gather::PreparedGather;
-pub(crate) use gather::element_parameters;
+pub(crate) use gather::copy_parameters;
 use rustc_hash::FxHashMap;
 #[cfg(test)]
 pub(crate) use simd::for_each_level;
@@ -21,7 +24,7 @@ use weights::Weights;
 use super::evaluate::Polynomial;
 use crate::array::Members;
 use crate::basis::{Basis, Shape};
-use crate::mesh::{CompiledField, Domain, Part, Slot};
+use crate::mesh::{CompiledField, Domain, Gather, Indexes, Part, Slot};
 
 /// How many elements ahead of their use parameters are asked for.
 const AHEAD: usize = 8;
@@ -52,14 +55,15 @@ struct BlockPlan {
     parts: Vec<PartPlan>,
 }
 
+#[derive(Clone)]
 struct PartPlan {
     components: Range<usize>,
     weights: Arc<Weights>,
     source: PreparedGather,
     /// Whether sums can be nested by direction. Then `slots` has the source's, by column.
     is_nested: bool,
-    slots: Vec<Slot>,
-    route: OnceLock<Vec<Strip>>,
+    slots: Arc<[Slot]>,
+    route: Arc<OnceLock<Vec<Strip>>>,
 }
 
 /// Blocks whose parts differ only in their gathers. Their elements can share a vector.
@@ -74,6 +78,8 @@ impl Kernel {
     pub fn new(field: CompiledField, domain: &Domain, components: usize) -> Self {
         let mut prepared: FxHashMap<&Basis, Arc<Weights>> = FxHashMap::default();
         let mut known = FxHashMap::default();
+        // Parts that differ only in their arrays share all that is prepared for them.
+        let mut alike = FxHashMap::default();
         let (mut blocks, mut families) = (Vec::new(), Vec::new());
         for block in &field.blocks {
             let key: Vec<_> = block.parts.iter().map(|p| (&p.components, &p.basis)).collect();
@@ -87,8 +93,15 @@ impl Kernel {
                 families.len() - 1
             });
             let parts = block.parts.iter().map(|part| {
-                let new = || Arc::new(Weights::new(&part.basis));
-                PartPlan::new(part, Arc::clone(prepared.entry(&part.basis).or_insert_with(new)))
+                let Gather { slots, component_stride, indexes, .. } = &part.gather;
+                let is_row = matches!(indexes, Indexes::Row);
+                let key =
+                    (&part.components, &part.basis, Arc::as_ptr(slots), *component_stride, is_row);
+                let first: &PartPlan = alike.entry(key).or_insert_with(|| {
+                    let new = || Arc::new(Weights::new(&part.basis));
+                    PartPlan::new(part, Arc::clone(prepared.entry(&part.basis).or_insert_with(new)))
+                });
+                PartPlan { source: first.source.with_arrays_of(&part.gather), ..first.clone() }
             });
             blocks.push(BlockPlan { family, parts: parts.collect() });
         }
@@ -154,12 +167,12 @@ impl PartPlan {
         let is_nested = weights.is_separable && is_packed;
         let mut slots = Vec::new();
         if is_nested {
-            slots.clone_from(&source.gather.slots);
-            for (term, &slot) in weights.terms.iter().zip(&source.gather.slots) {
+            slots = source.gather.slots.to_vec();
+            for (term, &slot) in weights.terms.iter().zip(source.gather.slots.iter()) {
                 slots[weights.column(term)] = slot;
             }
         }
         let components = part.components.clone();
-        Self { components, weights, source, is_nested, slots, route: OnceLock::new() }
+        Self { components, weights, source, is_nested, slots: slots.into(), route: Arc::default() }
     }
 }

@@ -5,7 +5,7 @@ use crate::array::Data;
 use crate::basis::places;
 use crate::basis::tests::examples;
 use crate::error::ErrorKind;
-use crate::field::kernel::element_parameters;
+use crate::field::kernel::copy_parameters;
 use crate::field::{for_each_level, set_thread_count};
 
 fn random(rng: &mut Rng, count: usize) -> Vec<f64> {
@@ -49,7 +49,7 @@ fn mixed_field(rng: &mut Rng, basis: &Basis) -> OpenField {
         Block { elements: Members::range(27, 30, 1), parts: vec![own(rng, basis, 0..5, 4)] },
     ];
     let info = info(vec![(basis.shape(), Members::counted(30))], 5, CoordinateSystem::Cartesian);
-    OpenField::compiled(info, CompiledField { blocks })
+    OpenField::compiled(info, CompiledField { blocks }, None)
 }
 
 /// Appends the values and derivatives at a point, straight from the definitions.
@@ -176,7 +176,7 @@ fn large_tables_are_right_at_every_alignment() {
 #[test]
 fn a_lattice_gathers_as_its_table_does() {
     for counts in [&[5][..], &[3, 4], &[4, 2, 3]] {
-        let (width, rows) = (1 << counts.len(), counts.iter().map(|n| n - 1).product());
+        let (width, rows) = (1 << counts.len(), counts.iter().map(|n| n - 1).product::<usize>());
         let gather = Gather {
             values: Arc::new((0..30).map(f64::from).collect()),
             indexes: Indexes::Lattice(counts.to_vec()),
@@ -185,7 +185,8 @@ fn a_lattice_gathers_as_its_table_does() {
             component_stride: 0,
         };
         let basis = basis(&vec!["lagrange1"; counts.len()].join("*"));
-        let found = element_parameters(&Part { components: 0..1, basis, gather }, 0..rows).unwrap();
+        let mut found = vec![0.0; rows * basis.len()];
+        copy_parameters(&Part { components: 0..1, basis, gather }, 0, &mut found);
         assert_eq!(found, *Data::lattice(counts).unwrap().load().unwrap().reals().unwrap());
     }
 }

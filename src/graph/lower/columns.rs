@@ -1,4 +1,7 @@
-//! Evaluates expressions that do not depend on xi, for many elements at once.
+//! Follows connectivity for many elements at once.
+//!
+//! Given an expression that does not depend on xi, it finds for each element the member that the
+//! expression yields, or the position in a table that it reads. No real value is read here.
 
 use std::collections::hash_map::Entry;
 use std::rc::Rc;
@@ -7,7 +10,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::expr::{Expr, ExprId, Exprs, Lookup};
-use crate::array::{Members, Values};
+use crate::array::Members;
 use crate::error::{Result, bail};
 use crate::graph::Table;
 use crate::limits::Limit;
@@ -19,31 +22,16 @@ pub(crate) const NOWHERE: usize = usize::MAX;
 /// The most elements that are worked on together, so that their columns stay in the cache.
 const CHUNK: usize = 1024;
 
-/// Keeps tables in memory while they are worked on.
+/// Keeps tables of members in memory while they are worked on.
 #[derive(Default)]
-pub(crate) struct Loaded {
-    ints: FxHashMap<ObjectId, Arc<Vec<i32>>>,
-    reals: FxHashMap<ObjectId, Arc<Vec<f64>>>,
-}
-
-fn kept<T>(
-    tables: &mut FxHashMap<ObjectId, Arc<T>>,
-    table: &Table,
-    convert: fn(&Values) -> Result<Arc<T>>,
-) -> Result<Arc<T>> {
-    Ok(match tables.entry(table.id) {
-        Entry::Occupied(entry) => entry.get().clone(),
-        Entry::Vacant(entry) => entry.insert(convert(&table.data.load()?)?).clone(),
-    })
-}
+pub(crate) struct Loaded(FxHashMap<ObjectId, Arc<Vec<i32>>>);
 
 impl Loaded {
     pub fn ints(&mut self, table: &Table) -> Result<Arc<Vec<i32>>> {
-        kept(&mut self.ints, table, Values::ints)
-    }
-
-    pub fn reals(&mut self, table: &Table) -> Result<Arc<Vec<f64>>> {
-        kept(&mut self.reals, table, Values::reals)
+        Ok(match self.0.entry(table.id) {
+            Entry::Occupied(entry) => entry.get().clone(),
+            Entry::Vacant(entry) => entry.insert(table.data.load()?.ints()?).clone(),
+        })
     }
 }
 
@@ -55,10 +43,8 @@ pub(crate) struct Columns<'c> {
     exprs: &'c Exprs,
     loaded: &'c mut Loaded,
     pub elements: Rc<[i32]>,
-    /// The step that is taken of each series whose time is open.
-    pub step: usize,
     /// Set for each element for which some value that was asked for does not exist.
-    pub is_undefined: Vec<bool>,
+    is_undefined: Vec<bool>,
     members: FxHashMap<ExprId, Rc<[i32]>>,
     starts: FxHashMap<Varying, Rc<[usize]>>,
 }
@@ -83,12 +69,17 @@ impl<'c> Columns<'c> {
                 exprs,
                 loaded,
                 elements,
-                step: 0,
                 is_undefined,
                 members: FxHashMap::default(),
                 starts: FxHashMap::default(),
             })?;
         }
+    }
+
+    /// The elements for which some value that was asked for does not exist.
+    pub fn undefined(&self) -> impl Iterator<Item = i32> {
+        let flagged = self.elements.iter().zip(&self.is_undefined);
+        flagged.filter_map(|(&element, &is_undefined)| is_undefined.then_some(element))
     }
 
     /// The values of an ensemble-valued expression.
@@ -165,35 +156,5 @@ impl<'c> Columns<'c> {
             .zip(&starts)
             .for_each(|(flag, &start)| *flag |= start == NOWHERE);
         Ok((self.starts.entry(key).or_insert(starts.into()).clone(), offset))
-    }
-
-    /// The values of an expression, with NaN where there is none.
-    pub fn reals(&mut self, id: ExprId) -> Result<Vec<f64>> {
-        let exprs = self.exprs;
-        let mut combine = |[a, b]: [ExprId; 2], operation: &dyn Fn(f64, f64) -> f64| {
-            let (mut a, b) = (self.reals(a)?, self.reals(b)?);
-            a.iter_mut().zip(b).for_each(|(a, b)| *a = operation(*a, b));
-            Ok(a)
-        };
-        match &exprs[id] {
-            &Expr::Sum(operands) => combine(operands, &|a, b| a + b),
-            &Expr::Product(operands) => combine(operands, &|a, b| a * b),
-            &Expr::Blend { steps, weight, rounding } => {
-                combine(steps, &|a, b| rounding.blend(a, b, f64::from_bits(weight)))
-            }
-            Expr::AllSteps { steps, .. } => self.reals(steps[self.step]),
-            &Expr::Number(bits) => Ok(vec![f64::from_bits(bits); self.elements.len()]),
-            Expr::Lookup(lookup) if exprs.tables[&lookup.table].range.is_none() => {
-                let (values, (starts, offset)) =
-                    (self.loaded.reals(&exprs.tables[&lookup.table])?, self.positions(lookup)?);
-                Ok(starts
-                    .iter()
-                    .map(|start| {
-                        values.get(start.saturating_add(offset)).copied().unwrap_or(f64::NAN)
-                    })
-                    .collect())
-            }
-            _ => Ok(self.members(id)?.iter().map(|&member| member.into()).collect()),
-        }
     }
 }

@@ -6,8 +6,9 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use crate::basis::{AngleMode, Basis, Shape};
-use crate::graph::{Rounding, Table};
+use crate::basis::{AngleMode, Basis, Factor, Shape};
+use crate::graph::Table;
+use crate::mesh::Rounding;
 use crate::model::ObjectId;
 
 /// Equal expressions have equal identifiers.
@@ -23,18 +24,22 @@ pub(crate) enum Expr {
     Xi(usize),
     /// The time, where it is left open.
     Time,
+    /// A number that follows from the time alone, by its position in the plan's timing.
+    OfTime(usize),
     /// Any other argument that is left open.
     Argument(ObjectId),
     Lookup(Lookup),
     Sum([ExprId; 2]),
     Product([ExprId; 2]),
-    /// Between two steps of a series. The weight is given by its bits.
+    /// A lookup in whichever steps of a track hold at the time. The track is given by its position.
+    AtTime([ExprId; 1], usize),
+    /// Between two steps that are not alike. The weight is given by its bits.
     Blend {
         steps: [ExprId; 2],
         weight: u64,
         rounding: Rounding,
     },
-    /// All the steps of the series that is the external evaluator `series`, at an open time.
+    /// All the steps between which the external evaluator `series` interpolates, at an open time.
     AllSteps {
         series: ObjectId,
         steps: Vec<ExprId>,
@@ -85,6 +90,10 @@ impl Exprs {
             self.varies.push(varies);
         }
         ExprId(index as u32)
+    }
+
+    pub fn len(&self) -> usize {
+        self.all.len()
     }
 
     pub fn varies_in_element(&self, id: ExprId) -> bool {
@@ -148,6 +157,36 @@ impl Exprs {
     }
 }
 
+/// One component of a field in a class of elements.
+#[derive(Clone)]
+pub(crate) struct Interpolation {
+    pub basis: Basis,
+    pub angle: Option<AngleMode>,
+    pub parameters: Vec<ExprId>,
+}
+
+impl Exprs {
+    /// None if the expression is not an interpolation in a mesh of this dimension.
+    pub fn interpolation(&self, id: ExprId, dimension: usize) -> Option<Interpolation> {
+        match &self[id] {
+            Expr::Interpolate { basis, angle, parameters } if basis.dimension() == dimension => {
+                Some(Interpolation {
+                    basis: basis.clone(),
+                    angle: *angle,
+                    parameters: parameters.clone(),
+                })
+            }
+            Expr::Time => None,
+            _ if self.varies_in_element(id) => None,
+            _ => Some(Interpolation {
+                basis: Basis::product(&vec![Factor::Constant; dimension]).ok()?,
+                angle: None,
+                parameters: vec![id],
+            }),
+        }
+    }
+}
+
 impl Expr {
     pub fn operands(&self) -> &[ExprId] {
         match self {
@@ -155,13 +194,16 @@ impl Expr {
             | Self::Element
             | Self::Xi(_)
             | Self::Time
+            | Self::OfTime(_)
             | Self::Argument(_)
             | Self::Shape(_) => &[],
             Self::Lookup(lookup) => &lookup.indexes,
             Self::Sum(operands) | Self::Product(operands) | Self::Blend { steps: operands, .. } => {
                 operands
             }
-            Self::Result(operand, _) | Self::Convert(operand, _) => operand,
+            Self::AtTime(operand, _) | Self::Result(operand, _) | Self::Convert(operand, _) => {
+                operand
+            }
             Self::AllSteps { steps: operands, .. }
             | Self::Formula { operands, .. }
             | Self::Interpolate { parameters: operands, .. } => operands,

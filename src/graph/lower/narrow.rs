@@ -6,15 +6,31 @@ use std::sync::Arc;
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashSet;
 
-use super::{Columns, ExprId, Loaded, Plan};
+use super::columns::{Columns, Loaded};
+use super::{ExprId, Plan};
 use crate::array::{Data, Members, Values};
 use crate::error::Result;
+use crate::graph::Table;
 use crate::model::ObjectId;
 
 /// Scattered rows are picked from at most about this many reads, since each read may have to go
 /// through the array from its start.
 const MOST_READS: usize = 64;
 const SMALLEST_READ: usize = 1 << 16;
+
+/// The rows of a table of reals that a share uses. They are read when values are gathered.
+pub(super) struct UsedRows {
+    /// The table's layout before it was narrowed.
+    pub whole: Arc<Table>,
+    rows: Vec<usize>,
+    stride: usize,
+}
+
+impl UsedRows {
+    pub fn read(&self, data: &Data) -> Result<Values> {
+        read_rows(data, &self.rows, self.stride)
+    }
+}
 
 impl Plan {
     /// A table whose first index does not divide it into rows stays whole.
@@ -50,8 +66,15 @@ impl Plan {
                 .collect();
             if used.len() < rows.len() && stride > 0 {
                 let members = Members::from_sorted(used.iter().filter_map(|&row| rows.get(row)))?;
-                let values = read_rows(&table.data, &used, stride)?;
-                self.exprs.tables.insert(id, Arc::new(table.with_rows(members, stride, values)));
+                let data = if table.range.is_some() {
+                    read_rows(&table.data, &used, stride)?.into()
+                } else {
+                    let len = used.len() * stride;
+                    let whole = Arc::new(table.without_values());
+                    self.narrowed.insert(id, UsedRows { whole, rows: used, stride });
+                    Table::no_values(len)
+                };
+                self.exprs.tables.insert(id, Arc::new(table.with_rows(members, stride, data)));
             }
         }
         Ok(())
@@ -162,8 +185,8 @@ mod tests {
         crate::convert::raise(&mut model.live, &Dataset { regions: vec![region] }).unwrap();
 
         let (last, id) = (COUNT as i32, model.fields()[0].evaluator);
-        let share = Members::from_sorted([7, last]).unwrap();
-        let field = model.graph().open(id, 0.0, Some(&share)).unwrap().field;
+        let share = crate::field::FieldOptions::new().elements([7, last]);
+        let field = model.graph().open(id, &share).unwrap();
         let mut values = [0.0; COMPONENTS];
         field.evaluate(&[last], &[1.0], &mut values, None).unwrap();
         assert_eq!(values[5], (COUNT * COMPONENTS + 5) as f64);

@@ -1,13 +1,16 @@
 //! Finds the faults that the type rules let through.
+//!
+//! It reads every array and lowers every field, and reports each fault once, at the object that
+//! causes it.
 
 use std::sync::Arc;
 
 use indexmap::IndexSet;
 
+use super::lower::Plan;
+use super::{Gathered, Graph, Table};
 use crate::array::{Members, NumberKind};
 use crate::error::{Diagnostic, Error, ErrorKind, Result, error};
-use crate::graph::lower::Plan;
-use crate::graph::{Graph, Table};
 use crate::model::{Body, Choice, Definition, Kind, ObjectId};
 
 /// How many cases of one fault are spelt out for one object.
@@ -28,7 +31,7 @@ impl Graph {
         checker.unused_arrays();
         graph.results().into_iter().for_each(|id| checker.unbound_arguments(id));
         for entry in graph.fields() {
-            let result = checker.field(entry.evaluator, entry.mesh);
+            let result = checker.field(entry.evaluator);
             checker.note_once(result);
         }
         let mut faults: Vec<_> = checker.faults.into_iter().collect();
@@ -119,14 +122,10 @@ impl Checker<'_> {
                 graph.component_keys(id, index)
             })?;
         self.keys(id, choice, &members);
-        let missing = members.iter().take(if choice.default.is_some() {
-            0
-        } else {
-            choice.entries.len() + 1000
-        });
-        if let Some(missing) = examples(
-            missing.filter(|key| !choice.entries.contains_key(key)).map(|key| key.to_string()),
-        ) {
+        // The components may be far too many to count.
+        let tried = members.iter().take(choice.entries.len() + 1000);
+        let missing = tried.filter(|&key| choice.delegate(key).is_none());
+        if let Some(missing) = examples(missing.map(|key| key.to_string())) {
             self.fault(
                 id,
                 format!(
@@ -248,15 +247,15 @@ impl Checker<'_> {
         }
     }
 
-    fn field(&mut self, id: ObjectId, mesh: ObjectId) -> Result<()> {
-        let graph = self.graph;
-        let opened = graph.open(id, 0.0, None)?;
-        let (field, dimension) = (&opened.field, graph.dimension(mesh)?);
-        let domain = &field.info().domain;
-        for (block, (shape, elements)) in opened
-            .blocks()
-            .iter()
-            .flat_map(|block| domain.shapes.iter().map(move |shape| (block, shape)))
+    fn field(&mut self, id: ObjectId) -> Result<()> {
+        let Gathered { structure, compiled, interpreted, .. } = self.graph.gather(id, 0.0, None)?;
+        let domain = &structure.domain;
+        let blocks = match &compiled {
+            Some(compiled) if structure.recipe.is_none() => &compiled.blocks[..],
+            _ => &[],
+        };
+        for (block, (shape, elements)) in
+            blocks.iter().flat_map(|block| domain.shapes.iter().map(move |shape| (block, shape)))
         {
             let misfit = block
                 .parts
@@ -275,15 +274,17 @@ impl Checker<'_> {
                 );
             }
         }
-        let sound = Members::union(opened.blocks().iter().map(|block| &block.elements));
-        if sound.len() == domain.elements.len() || graph.may_lack_values(id) {
+        let sound = &structure.sound.elements;
+        if sound.len() == domain.elements.len() || self.graph.may_lack_values(id) {
             return Ok(());
         }
-        let mut values = vec![0.0; field.components()];
         let mut unsure = domain.elements.iter().filter(|&element| !sound.contains(element));
-        unsure.try_for_each(|element| {
-            field.evaluate(&[element], &[0.25; 3][..dimension], &mut values, None)
-        })
+        match compiled {
+            Some(_) => {
+                unsure.next().map_or(Ok(()), |element| Err(interpreted.explain(element, None)))
+            }
+            None => unsure.try_for_each(|element| interpreted.probe(element)),
+        }
     }
 }
 
