@@ -91,6 +91,7 @@ fn eval_reaches_lines_through_their_parents() {
 unsafe extern "C" {
     fn Fieldml_CreateFromFile(name: *const c_char) -> i32;
     fn Fieldml_GetObjectByName(session: i32, name: *const c_char) -> i32;
+    safe fn Fieldml_GetLastError(session: i32) -> i32;
     safe fn Fieldml_OpenFieldOnMesh(session: i32, evaluator: i32, dimension: i32, time: f64)
     -> i32;
     fn Fieldml_EvaluateField(
@@ -101,6 +102,22 @@ unsafe extern "C" {
         values: *mut f64,
         derivatives: *mut f64,
     ) -> i32;
+}
+
+#[test]
+fn c_blames_the_argument_that_is_bad() {
+    const INVALID_PARAMETER_3: i32 = 1103;
+    let path = CString::new(Path::new(FIXTURES).join("sampler.exf").to_str().unwrap()).unwrap();
+    // SAFETY: the strings end in NUL.
+    let (session, heat) = unsafe {
+        let session = Fieldml_CreateFromFile(path.as_ptr());
+        (session, Fieldml_GetObjectByName(session, c"wall heat".as_ptr()))
+    };
+    let refusal = |dimension, time| {
+        (Fieldml_OpenFieldOnMesh(session, heat, dimension, time), Fieldml_GetLastError(session))
+    };
+    assert_eq!(refusal(3, 0.0), (-1, INVALID_PARAMETER_3));
+    assert_eq!(refusal(1, f64::NAN), (-1, INVALID_PARAMETER_3 + 1));
 }
 
 #[test]

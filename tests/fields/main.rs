@@ -19,6 +19,7 @@ mod meaning;
 mod program;
 mod random_graphs;
 mod real_documents;
+mod rust_api;
 
 use fieldml::{Field, Model};
 
