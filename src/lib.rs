@@ -77,5 +77,6 @@ pub use ndarray;
 
 /// Runs the manual's Rust code as tests.
 #[cfg(doctest)]
+#[doc = include_str!("../docs/rust.md")]
 #[doc = include_str!("../docs/units-and-formulas.md")]
 struct Manual;
