@@ -57,7 +57,7 @@ mod model;
 mod mpi;
 mod parallel;
 
-pub use api::{At, Field, FieldBlock, Location, Model, Series};
+pub use api::{At, Communicator, Field, FieldBlock, Location, MeshWriter, Model, Series};
 pub use basis::Shape;
 pub use convert::{FieldArrays, FormulaInput, MeshArrays};
 pub use error::{Diagnostic, Error, ErrorKind, Result};

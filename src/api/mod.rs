@@ -7,9 +7,11 @@
 mod arrays;
 mod field;
 mod model;
+mod parallel;
 mod series;
 
 pub use arrays::{FieldBlock, Location};
 pub use field::Field;
 pub use model::{At, Model};
+pub use parallel::{Communicator, MeshWriter};
 pub use series::Series;

@@ -37,7 +37,7 @@ enum SpreadCells {
 }
 
 /// Keeps this rank's stretch of each array, and touches no file until it is closed.
-pub(crate) struct MeshWriter {
+pub(crate) struct CollectiveWriter {
     model: SpreadModel,
     cells: SpreadCells,
 }
@@ -51,7 +51,7 @@ fn all_shapes(ranks: Ranks, part: &MeshPart<'_>) -> Result<Vec<Shape>> {
     Ok(shapes.filter(|&(_, is_present)| is_present != 0).map(|(shape, _)| shape).collect())
 }
 
-impl MeshWriter {
+impl CollectiveWriter {
     pub fn open(ranks: Ranks, given: Result<(&Path, MeshPart<'_>)>) -> Result<Self> {
         let checked = given.and_then(|(path, part)| {
             let format = Format::of(path)?;

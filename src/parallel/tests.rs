@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{FieldPart, MeshPart, MeshWriter};
+use super::{CollectiveWriter, FieldPart, MeshPart};
 use crate::api::Model;
 use crate::basis::Shape;
 use crate::error::{ErrorKind, Result};
@@ -17,8 +17,8 @@ const PLATE: MeshPart = MeshPart {
     connectivity: &[2, 5, 4, 1, 2, 3, 4],
 };
 
-fn open(path: &Path, part: MeshPart) -> Result<MeshWriter> {
-    MeshWriter::open(Ranks::ALONE, Ok((path, part)))
+fn open(path: &Path, part: MeshPart) -> Result<CollectiveWriter> {
+    CollectiveWriter::open(Ranks::ALONE, Ok((path, part)))
 }
 
 fn nodal<'a>(name: &'a str, components: usize, values: &'a [f64]) -> FieldPart<'a> {

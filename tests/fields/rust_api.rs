@@ -130,6 +130,28 @@ fn a_series_is_written_and_resumed() {
 }
 
 #[test]
+#[cfg(feature = "hdf5")]
+fn one_rank_writes_its_part_and_has_the_whole_as_its_share() {
+    use fieldml::{Communicator, FieldArrays, MeshWriter};
+
+    let (folder, ranks) = (tempfile::tempdir().unwrap(), Communicator::world().unwrap());
+    let path = folder.path().join("rod.fieldml");
+    let part = MeshArrays::new(3, &[Shape::Line], &[9, 4, 4, 6]);
+    assert_eq!(MeshWriter::create(ranks, &path, part).unwrap_err().kind(), ErrorKind::Inconsistent);
+    let mut writer =
+        MeshWriter::create(ranks, &path, part.node_ids(&[9, 4, 6]).element_ids(&[8, 3])).unwrap();
+    writer.add_field("x", FieldArrays::nodal(1, &[0.0, 2.0, 8.0]).coordinates()).unwrap();
+    writer.close().unwrap();
+
+    let model = Model::open(&path).unwrap();
+    let x = model.find("x").unwrap();
+    let share = ranks.share(&model, x).unwrap();
+    assert_eq!(share, [3, 8]);
+    let field = model.open_field_with(x, &FieldOptions::new().elements(share.clone())).unwrap();
+    assert_eq!(field.table(&share, &array![[0.5]]).unwrap(), array![[[5.0]], [[1.0]]]);
+}
+
+#[test]
 fn an_error_keeps_its_source() {
     let error = Model::open("no such file.fieldml").unwrap_err();
     let cause = error.source().unwrap().downcast_ref::<std::io::Error>().unwrap();

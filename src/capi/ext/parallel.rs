@@ -14,13 +14,13 @@ use crate::field::FieldOptions;
 use crate::limits::product;
 use crate::mpi::Ranks;
 use crate::parallel::equal_share;
-use crate::parallel::{FieldPart, MeshPart, MeshWriter};
+use crate::parallel::{CollectiveWriter, FieldPart, MeshPart};
 
 /// A mesh and its fields that all ranks are writing.
 pub type FmlMeshWriterHandle = i32;
 
 /// Emptied when the writer closes.
-static WRITERS: Handles<Mutex<Option<MeshWriter>>> = Handles::new("mesh writer");
+static WRITERS: Handles<Mutex<Option<CollectiveWriter>>> = Handles::new("mesh writer");
 
 impl Session {
     pub(in crate::capi) fn sharing(&self) -> Result<Sharing> {
@@ -134,7 +134,7 @@ pub unsafe extern "C" fn Fieldml_OpenMeshWriter(
             };
             Ok((path(filename, 2)?, part))
         });
-        WRITERS.insert(Mutex::new(Some(MeshWriter::open(session.sharing()?.ranks, given)?)))
+        WRITERS.insert(Mutex::new(Some(CollectiveWriter::open(session.sharing()?.ranks, given)?)))
     })
 }
 
@@ -190,5 +190,5 @@ pub unsafe extern "C" fn Fieldml_WriteElementField(
 /// Collective. Writes the files and ends the writer. A failure leaves an earlier model whole.
 #[unsafe(no_mangle)]
 pub extern "C" fn Fieldml_CloseMeshWriter(writer: FmlMeshWriterHandle) -> FmlErrorNumber {
-    answer(|| lock(&*WRITERS.remove(writer)?).take().map_or(Ok(()), MeshWriter::close))
+    answer(|| lock(&*WRITERS.remove(writer)?).take().map_or(Ok(()), CollectiveWriter::close))
 }

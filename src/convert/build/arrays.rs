@@ -7,12 +7,12 @@ use crate::error::Result;
 /// A mesh as flat arrays, for [`Model::add_mesh`](crate::Model::add_mesh).
 #[derive(Clone, Copy, Debug)]
 pub struct MeshArrays<'a> {
-    pub(super) node_count: usize,
-    pub(super) shapes: &'a [Shape],
-    pub(super) connectivity: &'a [i32],
-    pub(super) degree: usize,
-    pub(super) node_ids: Option<&'a [i32]>,
-    pub(super) element_ids: Option<&'a [i32]>,
+    pub(crate) node_count: usize,
+    pub(crate) shapes: &'a [Shape],
+    pub(crate) connectivity: &'a [i32],
+    pub(crate) degree: usize,
+    pub(crate) node_ids: Option<&'a [i32]>,
+    pub(crate) element_ids: Option<&'a [i32]>,
 }
 
 impl<'a> MeshArrays<'a> {
@@ -62,11 +62,11 @@ pub(crate) enum FieldForm {
 /// loaded from a file, that is ascending order.
 #[derive(Clone, Copy, Debug)]
 pub struct FieldArrays<'a> {
-    pub(super) form: FieldForm,
-    pub(super) components: usize,
-    pub(super) values: &'a [f64],
-    pub(super) scale_factors: Option<&'a [f64]>,
-    pub(super) is_coordinates: bool,
+    pub(crate) form: FieldForm,
+    pub(crate) components: usize,
+    pub(crate) values: &'a [f64],
+    pub(crate) scale_factors: Option<&'a [f64]>,
+    pub(crate) is_coordinates: bool,
 }
 
 impl<'a> FieldArrays<'a> {

@@ -258,7 +258,12 @@ impl Describer<'_> {
     }
 }
 
-fn add_faces(graph: &Graph, draft: &mut DescribedRegion, id: ObjectId, dimension: usize) -> Result<()> {
+fn add_faces(
+    graph: &Graph,
+    draft: &mut DescribedRegion,
+    id: ObjectId,
+    dimension: usize,
+) -> Result<()> {
     let Some(mesh) = draft.region.meshes.iter_mut().find(|mesh| mesh.dimension == dimension) else {
         return Err(graph.blame(
             id,
