@@ -1,4 +1,7 @@
 //! Errors and warnings, each with the place in a file where it has one.
+//!
+//! Every layer returns the one `Error`. It gains context and a place on its way up, and the C
+//! boundary turns its kind into a code.
 
 use std::fmt;
 use std::path::Path;

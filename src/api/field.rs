@@ -1,4 +1,6 @@
 //! An open field, as Rust programs see it.
+//!
+//! These methods fill slices that the caller owns. Those in `arrays` take views and return arrays.
 
 use std::fmt;
 

@@ -1,4 +1,7 @@
 //! A model: loading, saving, asking about and adding to it, and opening its fields.
+//!
+//! It owns the objects with their latest graph, and what the builder knows of each mesh, which no
+//! lower layer can hold together.
 
 use std::path::Path;
 use std::sync::Arc;

@@ -1,4 +1,7 @@
 //! Work across MPI ranks. Where MPI is not running, or not built in, there is one rank.
+//!
+//! A communicator gives each rank its share of a mesh to read, and a mesh writer makes one model
+//! from the parts of all ranks.
 
 use std::fmt;
 use std::path::Path;
@@ -28,11 +31,12 @@ impl Communicator {
     }
 
     /// Collective. This rank's share of a field's mesh, for [`FieldOptions::elements`]: one of equal
-    /// runs of its elements in ascending order, which may be empty.
+    /// runs of its elements in ascending order, which may be empty. It fails if the ranks hold different
+    /// meshes.
     ///
     /// [`FieldOptions::elements`]: crate::FieldOptions::elements
     pub fn share(&self, model: &Model, evaluator: ObjectId) -> Result<Vec<i32>> {
-        self.0.agree(equal_share(&model.graph(), evaluator, self.0))
+        equal_share(Ok(model.graph()), evaluator, self.0)
     }
 }
 

@@ -1,4 +1,7 @@
 //! A series of time steps that a running simulation appends to.
+//!
+//! It takes arrays or open fields for each step, and passes them to the XDMF series writer. The C
+//! calls go through it too.
 
 use std::fmt;
 use std::path::Path;

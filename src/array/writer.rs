@@ -47,6 +47,10 @@ pub(crate) struct ArrayWriter {
     sink: Sink,
     /// Values were lost, so the output must not be kept.
     failure: Option<Error>,
+    /// Whether other ranks write too, and so must hear of any block that is refused here.
+    is_shared: bool,
+    /// The first such refusal.
+    refusal: Option<Error>,
 }
 
 impl ArrayWriter {
@@ -66,13 +70,15 @@ impl ArrayWriter {
                 .map(Box::new)
                 .map(Sink::Hdf5)
         };
+        let is_shared =
+            matches!(&destination, Destination::SharedHdf5(_, sharing) if sharing.ranks.is_mpi());
         let sink = match destination {
             Destination::Inline => text(LineWriter::inline()),
             Destination::TextFile(path) => text(LineWriter::file(&path, append)?),
             Destination::Hdf5(path) => hdf5(path, Sharing::NONE)?,
             Destination::SharedHdf5(path, sharing) => hdf5(path, sharing)?,
         };
-        Ok(Self { sink, failure: None })
+        Ok(Self { sink, failure: None, is_shared, refusal: None })
     }
 
     /// Writes a block, row-major, from a buffer of exactly its size.
@@ -114,9 +120,19 @@ impl ArrayWriter {
         self.write(offsets, sizes, &flags)
     }
 
+    /// Notes that a block was refused. A writer that is alone can go on, since its caller knows. One
+    /// that ranks share will fail to close, since the others would keep a file with a hole.
+    #[cold]
+    pub fn note_refusal(&mut self, error: &Error) {
+        if self.is_shared && self.refusal.is_none() {
+            let refusal = error.clone().context("a slab was not written");
+            self.refusal = Some(refusal.with_kind(ErrorKind::Write));
+        }
+    }
+
     /// Finishes the output. An inline writer returns its line.
     pub fn close(self) -> Result<Option<Vec<u8>>> {
-        let so_far = self.failure.map_or(Ok(()), Err);
+        let so_far = self.failure.or(self.refusal).map_or(Ok(()), Err);
         match self.sink {
             Sink::Text { line, .. } => so_far.and_then(|()| line.close()),
             Sink::Hdf5(writer) => writer.close(so_far).map(|()| None),

@@ -5,7 +5,7 @@
 //! few points off the nodes then shows whether the change is exact.
 
 use super::jet::Jet;
-use super::{Basis, Factor, Function, MAX_FUNCTIONS};
+use super::{Basis, BasisFunction, Factor, MAX_FUNCTIONS};
 
 /// Two different polynomials with simple coefficients do not agree at all of these.
 const PROBES: [[f64; 3]; 3] = [
@@ -49,7 +49,7 @@ impl Basis {
             return None;
         }
         let mut matrix = Vec::with_capacity(size);
-        for &Function { node, derivative } in to.functions() {
+        for &BasisFunction { node, derivative } in to.functions() {
             let at = to.nodes()[node];
             let xi = [0, 1, 2].map(|axis| {
                 let mut x = Jet::<8>::constant(at[axis]);

@@ -5,7 +5,7 @@
 //! in use.
 
 use super::jet::Jet;
-use super::{Function, MAX_DEGREE, MAX_FUNCTIONS, Tables};
+use super::{BasisFunction, BasisTables, MAX_DEGREE, MAX_FUNCTIONS};
 use crate::error::{Result, bail};
 
 /// How a product basis varies along one direction. Nodes are evenly spaced from 0 to 1.
@@ -219,13 +219,13 @@ pub(crate) fn places(counts: [usize; 3]) -> impl Iterator<Item = [usize; 3]> {
     (0..counts.iter().product()).map(move |i| [i % across, i / across % down, i / across / down])
 }
 
-pub(super) fn tables(factors: &[Factor]) -> Tables {
+pub(super) fn tables(factors: &[Factor]) -> BasisTables {
     let axes = || factors.iter().copied().enumerate();
     let bits = |test: &dyn Fn(usize, Factor) -> bool| {
         axes().fold(0u8, |bits, (axis, factor)| bits | u8::from(test(axis, factor)) << axis)
     };
     let serendipity = bits(&|_, factor| factor == Factor::HermiteSerendipity);
-    let mut tables = Tables::default();
+    let mut tables = BasisTables::default();
     for place in places([0, 1, 2].map(|axis| factors.get(axis).map_or(1, |f| f.nodes()))) {
         let simplex = || axes().filter(|(_, factor)| matches!(factor, Factor::Simplex(_)));
         let height: usize = simplex().map(|(axis, _)| place[axis]).sum();
@@ -236,7 +236,7 @@ pub(super) fn tables(factors: &[Factor]) -> Tables {
         let node = tables.nodes.len();
         let derivatives =
             (0..8u8).filter(|d| d & !slopes == 0 && (d & serendipity).count_ones() <= 1);
-        tables.functions.extend(derivatives.map(|derivative| Function { node, derivative }));
+        tables.functions.extend(derivatives.map(|derivative| BasisFunction { node, derivative }));
         tables.nodes.push([0, 1, 2].map(|axis| match factors.get(axis) {
             None => 0.0,
             Some(Factor::Constant) => 0.5,

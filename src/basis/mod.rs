@@ -40,7 +40,7 @@ const MAX_FUNCTIONS: usize = 1 << 24;
 /// Functions of xi whose weighted sum interpolates a field in an element.
 ///
 /// The functions are in EX's order: by node, with xi1 varying fastest among the nodes, and within
-/// a node by ascending [`Function::derivative`].
+/// a node by ascending [`BasisFunction::derivative`].
 #[derive(Clone)]
 pub(crate) struct Basis(Arc<BasisData>);
 
@@ -48,7 +48,7 @@ struct BasisData {
     kind: Construction,
     len: usize,
     /// Made on first use, so that merely naming a huge grid costs nothing.
-    tables: OnceLock<Tables>,
+    tables: OnceLock<BasisTables>,
 }
 
 #[derive(PartialEq, Eq, Hash)]
@@ -59,8 +59,8 @@ enum Construction {
 }
 
 #[derive(Default)]
-struct Tables {
-    functions: Vec<Function>,
+struct BasisTables {
+    functions: Vec<BasisFunction>,
     nodes: Vec<[f64; 3]>,
     /// Each node's place among the nodes along each direction.
     places: Vec<[usize; 3]>,
@@ -68,7 +68,7 @@ struct Tables {
 
 /// What a basis function's parameter means: the field's value, or a derivative, at a node.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Function {
+pub(crate) struct BasisFunction {
     /// A position in [`Basis::nodes`].
     pub node: usize,
     /// Bit `i` is set for a derivative with respect to xi(i+1).
@@ -195,7 +195,7 @@ impl Basis {
         }
     }
 
-    pub fn functions(&self) -> &[Function] {
+    pub fn functions(&self) -> &[BasisFunction] {
         &self.tables().functions
     }
 
@@ -209,7 +209,7 @@ impl Basis {
         &self.tables().places
     }
 
-    fn tables(&self) -> &Tables {
+    fn tables(&self) -> &BasisTables {
         self.0.tables.get_or_init(|| match &self.0.kind {
             Construction::Product(factors) => factor::tables(factors),
             Construction::Special(special) => special.tables(),
@@ -241,7 +241,7 @@ impl Basis {
 
     fn function<const N: usize>(&self, function: usize, xi: [Jet<N>; 3]) -> Jet<N> {
         let tables = self.tables();
-        let Function { node, derivative } = tables.functions[function];
+        let BasisFunction { node, derivative } = tables.functions[function];
         match &self.0.kind {
             Construction::Product(factors) => {
                 factor::product(factors, tables.places[node], derivative, xi)

@@ -6,7 +6,7 @@
 
 use super::factor::{self, Factor, linear};
 use super::jet::Jet;
-use super::{Function, Shape, Tables};
+use super::{BasisFunction, BasisTables, Shape};
 
 /// All but the polygon have the same functions, in the same chart, as VTK's cell of that name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -57,14 +57,16 @@ impl Special {
     }
 
     /// Except in a polygon, a node's place is twice its xi.
-    pub(super) fn tables(self) -> Tables {
+    pub(super) fn tables(self) -> BasisTables {
         let (places, divisions): (Vec<_>, _) = match self {
             Self::Polygon(nodes) => ((0..nodes).map(|k| [1, k, 0]).collect(), [1, nodes, 1]),
             _ => (factor::places([3; 3]).filter(|&place| self.has_node(place)).collect(), [2; 3]),
         };
         let xi = |place: &[usize; 3]| [0, 1, 2].map(|a| place[a] as f64 / divisions[a] as f64);
-        Tables {
-            functions: (0..places.len()).map(|node| Function { node, derivative: 0 }).collect(),
+        BasisTables {
+            functions: (0..places.len())
+                .map(|node| BasisFunction { node, derivative: 0 })
+                .collect(),
             nodes: places.iter().map(xi).collect(),
             places,
         }

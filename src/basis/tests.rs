@@ -70,7 +70,8 @@ fn bases_reproduce_the_polynomials_that_they_span() {
         assert_eq!(basis.functions().len(), basis.len(), "{basis:?}");
         let mut spanned = 0;
         for powers in places(basis.degrees().map(|p| p + 1)).filter(|&p| spans(&basis, p)) {
-            let parameter = |f: &Function| monomial(powers, f.derivative, basis.nodes()[f.node]);
+            let parameter =
+                |f: &BasisFunction| monomial(powers, f.derivative, basis.nodes()[f.node]);
             let parameters: Vec<f64> = basis.functions().iter().map(parameter).collect();
             for xi in POINTS {
                 let error = dot(&parameters, &values(&basis, &xi)) - monomial(powers, 0, xi);

@@ -196,6 +196,7 @@ unsafe fn write_slab<T>(
                 with_block(array, offsets, sizes, buffer, |at, sizes, values| {
                     write(&mut writer.array, at, sizes, values)
                 })
+                .inspect_err(|error| writer.array.note_refusal(error))
             }
         })
     });

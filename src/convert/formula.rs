@@ -6,7 +6,7 @@
 use super::raise::{pairs, prefix, printable};
 use crate::error::{Diagnostic, Error, Result, bail, error};
 use crate::graph::{Graph, LiveGraph, field_unit};
-use crate::math::{Function, Stored, Unit, Variable};
+use crate::math::{Function, StoredAsText, Unit, Variable};
 use crate::mesh::ValueType;
 use crate::model::extension::key;
 use crate::model::library::Library;

@@ -1,4 +1,7 @@
 //! A compiled field's blocks as flat arrays, for a caller that does its own arithmetic.
+//!
+//! For a block and a component it gives the basis, each element's parameters after scaling, and the
+//! nodes that those came from.
 
 use super::OpenField;
 use super::kernel::copy_parameters;

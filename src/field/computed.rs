@@ -58,7 +58,7 @@ impl Computed {
             let count = values.len() / components;
             inputs.resize(count * width, 0.0);
             slopes.resize(count * width * directions, 0.0);
-            let wanted = Some(&mut slopes[..]).filter(|_| directions > 0);
+            let wanted = (directions > 0).then_some(&mut slopes[..]);
             read(chunk * size..chunk * size + count / points, &mut inputs, wanted)?;
             let columns = self.columns(&inputs, &slopes, count)?;
             let derivatives = derivatives.as_mut().and_then(Iterator::next).unwrap_or_default();
@@ -121,7 +121,7 @@ impl Computed {
         let slope_count = operands.iter().map(|column| column.slopes.len()).max().unwrap_or(0);
         let mut values = vec![0.0; formula.function.results().len() * count];
         let mut partials = vec![0.0; values.len() * operands.len() * slope_count.min(1)];
-        let wanted = Some(&mut partials[..]).filter(|_| slope_count > 0);
+        let wanted = (slope_count > 0).then_some(&mut partials[..]);
         formula.evaluate(&self.graph, &arguments, &mut values, wanted)?;
         let results = values.len() / count;
         let result = |(position, values): (usize, &[f64])| {

@@ -1,4 +1,7 @@
 //! What any source of a field's values must do, and how a batch of points is shared among threads.
+//!
+//! The interpreter, formulas, conversions of units and fields on faces implement the trait, so that
+//! everything built on an open field works for them as for the kernels.
 
 use super::{OpenField, threads};
 use crate::basis::{Basis, Shape};

@@ -10,7 +10,7 @@ use crate::array::Members;
 use crate::basis::Shape;
 use crate::error::{Result, bail};
 use crate::graph::interpret::Interpreted;
-use crate::graph::{Gathered, Graph};
+use crate::graph::{FieldAtTime, Graph};
 use crate::math::Unit;
 use crate::mesh::Domain;
 use crate::model::ObjectId;
@@ -94,7 +94,7 @@ impl Graph {
         time: f64,
         share: Option<&Members>,
     ) -> Result<OpenField> {
-        let Gathered { structure, compiled, numbers, interpreted } =
+        let FieldAtTime { structure, compiled, numbers, interpreted } =
             self.gather(id, time, share)?;
         let system = self.coordinate_system(id)?;
         let info = |domain: &Domain, components| {

@@ -1,7 +1,10 @@
 //! The properties that a model's annotations give to its evaluators, gathered for looking up.
+//!
+//! An annotation is an evaluator that carries keys and values about another. This reads them from
+//! the objects once, and answers by subject or by field without a search.
 
 use crate::model::extension::{Properties, key};
-use crate::model::persistent::{List, Map};
+use crate::model::persistent::{PersistentList, PersistentMap};
 use crate::model::{ObjectId, ObjectStore};
 
 /// The path of a field's region and the field's name, as far as annotations give them.
@@ -10,9 +13,9 @@ type FieldKey = (Option<String>, Option<String>);
 #[derive(Clone, Default)]
 pub(crate) struct Annotations {
     /// In the order in which they were first annotated.
-    subjects: List<ObjectId>,
-    properties: Map<ObjectId, Properties>,
-    fields: Map<FieldKey, AnnotatedField>,
+    subjects: PersistentList<ObjectId>,
+    properties: PersistentMap<ObjectId, Properties>,
+    fields: PersistentMap<FieldKey, AnnotatedField>,
 }
 
 /// The evaluators that make up one field.

@@ -201,8 +201,9 @@ impl Graph {
                 continue;
             }
             // Referring to a field, or binding it, leaves it a field.
-            let has_parts = !matches!(evaluator.definition, Definition::Reference(_));
-            parts.extend(evaluator.operands().into_iter().filter(|_| has_parts));
+            if !matches!(evaluator.definition, Definition::Reference(_)) {
+                parts.extend(evaluator.operands());
+            }
             parts.extend(
                 evaluator
                     .delegates()

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 
 use super::lower::Plan;
-use super::{Gathered, Graph, Table};
+use super::{FieldAtTime, Graph, Table};
 use crate::array::{Members, NumberKind};
 use crate::error::{Diagnostic, Error, ErrorKind, Result, error};
 use crate::model::{Body, Choice, Definition, Kind, ObjectId};
@@ -248,7 +248,8 @@ impl Checker<'_> {
     }
 
     fn field(&mut self, id: ObjectId) -> Result<()> {
-        let Gathered { structure, compiled, interpreted, .. } = self.graph.gather(id, 0.0, None)?;
+        let FieldAtTime { structure, compiled, interpreted, .. } =
+            self.graph.gather(id, 0.0, None)?;
         let domain = &structure.domain;
         let blocks = match &compiled {
             Some(compiled) if structure.recipe.is_none() => &compiled.blocks[..],

@@ -13,34 +13,34 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::free::FreeArguments;
-use super::{Function, Graph};
+use super::{ExternalFunction, Graph};
 use crate::basis::Shape;
 use crate::error::{Diagnostic, Result, error};
-use crate::model::persistent::{Map, Set};
+use crate::model::persistent::{PersistentMap, PersistentSet};
 use crate::model::{Definition, Description, Kind, Object, ObjectId, ObjectStore, Parameters};
 
 #[derive(Clone, Default)]
 pub(super) struct Dialect {
     /// The index of each aggregate that omits `BindIndex`, with more than one if that is ambiguous.
-    indexes: Map<ObjectId, Vec<ObjectId>>,
+    indexes: PersistentMap<ObjectId, Vec<ObjectId>>,
     /// The arguments of each argument that is used as a function without saying so.
-    declared: Map<ObjectId, Vec<ObjectId>>,
+    declared: PersistentMap<ObjectId, Vec<ObjectId>>,
     /// The arguments of each evaluator that declares a whole mesh argument, with its chart and
     /// element in its place. That is no departure.
-    divided: Map<ObjectId, Vec<ObjectId>>,
+    divided: PersistentMap<ObjectId, Vec<ObjectId>>,
     /// The parameter evaluators that list their indexes fastest first, or may do so.
-    listings: Map<ObjectId, Listing>,
+    listings: PersistentMap<ObjectId, Listing>,
     /// The true shape of each mesh that names a square or a cube whatever its elements are.
-    shapes: Map<ObjectId, Shape>,
+    shapes: PersistentMap<ObjectId, Shape>,
     warnings: Arc<Vec<Diagnostic>>,
     /// The free arguments without the help of `declared`.
     as_written: FreeArguments,
     /// The ensembles of elements, and those that a map from elements yields, such as nodes.
-    counting: Set<ObjectId>,
+    counting: PersistentSet<ObjectId>,
     /// The listings that each scope has, with whether the element or node is named first.
-    seen: Set<(usize, Listing, bool)>,
+    seen: PersistentSet<(usize, Listing, bool)>,
     /// The scopes that have an entry in `indexes` or `declared`.
-    suspect: Set<usize>,
+    suspect: PersistentSet<usize>,
 }
 
 /// The objects after the first `known`, which are still to be judged.
@@ -48,7 +48,7 @@ pub(super) struct Additions<'a> {
     pub model: &'a ObjectStore,
     pub known: usize,
     /// All the evaluators that others are made from.
-    pub parts: &'a Set<ObjectId>,
+    pub parts: &'a PersistentSet<ObjectId>,
     /// The known ones among them that no known evaluator uses.
     pub newly_used: Vec<ObjectId>,
 }
@@ -400,7 +400,7 @@ impl Graph {
         if known > 0 {
             let is_basis = |id| {
                 self.plain_function(id)
-                    .is_some_and(|function| matches!(*function, Function::Interpolate(_)))
+                    .is_some_and(|function| matches!(*function, ExternalFunction::Interpolate(_)))
             };
             let bears_on_shapes = |(id, object): (ObjectId, &Object)| {
                 object.kind() == Kind::Mesh || self.model.referent(id).is_some_and(is_basis)
@@ -425,7 +425,7 @@ impl Graph {
     }
 
     /// The meaning of an external evaluator that is no formula.
-    fn plain_function(&self, id: ObjectId) -> Option<Arc<Function>> {
+    fn plain_function(&self, id: ObjectId) -> Option<Arc<ExternalFunction>> {
         let is_plain = self.model[id].kind() == Kind::External && !self.is_formula(id);
         is_plain.then(|| self.function(id).ok())?
     }
@@ -433,14 +433,14 @@ impl Graph {
     /// The shape that a mesh names, and the other one that its bases have.
     fn misnamed_shape(&self, mesh: ObjectId) -> Option<(Shape, Shape)> {
         let model = &self.model;
-        let Function::Shape(named @ (Shape::Square | Shape::Cube), _) =
+        let ExternalFunction::Shape(named @ (Shape::Square | Shape::Cube), _) =
             *self.plain_function(model.mesh(mesh).ok()?.shapes?)?
         else {
             return None;
         };
         let shape_of = |&id: &ObjectId| {
             let function = self.plain_function(model.referent(id)?)?;
-            let Function::Interpolate(interpolator) = &*function else { return None };
+            let ExternalFunction::Interpolate(interpolator) = &*function else { return None };
             let place = self.mesh_arguments(id).ok()??;
             (place.mesh == mesh && interpolator.basis.len() > 1).then(|| interpolator.basis.shape())
         };

@@ -1,8 +1,11 @@
 //! External evaluators whose meaning is a stored MPFO function.
+//!
+//! This restores the function from its annotation, and matches each of its arguments with a
+//! declared argument of the evaluator, by symbol and unit.
 
 use super::Graph;
 use crate::error::{Error, Result, bail, error};
-use crate::math::{self, Stored, Unit, Variable};
+use crate::math::{self, StoredAsText, Unit, Variable};
 use crate::model::extension::key;
 use crate::model::{Kind, ObjectId};
 

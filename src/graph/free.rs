@@ -1,4 +1,7 @@
 //! The arguments on which each evaluator's value depends, under the scoping rules of `walk`.
+//!
+//! They tell which evaluators are fields. Each set is made from those of the evaluator's delegates:
+//! a bound argument is replaced by what its source needs, until only unbound ones are left.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -7,15 +10,15 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Graph;
 use super::dialect::Dialect;
-use crate::model::persistent::{Map, Set};
+use crate::model::persistent::{PersistentMap, PersistentSet};
 use crate::model::{Definition, Evaluator, ObjectId, ObjectStore};
 
 #[derive(Clone, Default)]
 pub(super) struct FreeArguments {
     /// In ascending order.
-    sets: Map<ObjectId, Arc<[ObjectId]>>,
+    sets: PersistentMap<ObjectId, Arc<[ObjectId]>>,
     /// Of an evaluator, a bound argument, and another of its bound arguments that leads back to it.
-    entangled: Set<[ObjectId; 3]>,
+    entangled: PersistentSet<[ObjectId; 3]>,
 }
 
 impl FreeArguments {

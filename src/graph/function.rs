@@ -1,4 +1,7 @@
 //! What external evaluators and the literals of constants mean.
+//!
+//! FieldML gives an external evaluator only a name. From that name, its annotations or the host,
+//! this finds the function that the interpreter and lowering then apply.
 
 use std::sync::Arc;
 
@@ -12,7 +15,7 @@ use crate::model::library::Library;
 use crate::model::{HostFunction, Kind, ObjectId};
 
 #[derive(Debug)]
-pub(crate) enum Function {
+pub(crate) enum ExternalFunction {
     Interpolate(Interpolator),
     /// With the chart argument, which a point lacks.
     Shape(Shape, Option<ObjectId>),
@@ -54,14 +57,14 @@ fn reals(text: &str) -> Result<Vec<f64>> {
 }
 
 impl Graph {
-    pub fn function(&self, id: ObjectId) -> Result<Arc<Function>> {
+    pub fn function(&self, id: ObjectId) -> Result<Arc<ExternalFunction>> {
         self.functions
             .get(id, || self.find_function(id).map(Arc::new).map_err(|error| self.blame(id, error)))
     }
 
     /// An external evaluator has nothing but its name to give it a meaning, so a document's own
     /// copy of a standard one counts as that one.
-    fn find_function(&self, id: ObjectId) -> Result<Function> {
+    fn find_function(&self, id: ObjectId) -> Result<ExternalFunction> {
         let object = &self.model[id];
         let arguments = self.declared_arguments(id);
         let standard = object.name.strip_prefix("library.").unwrap_or(&object.name);
@@ -70,10 +73,10 @@ impl Graph {
             .and_then(|name| name.split_once("d.unit."))
             .map(|(_, basis)| basis);
         if let Some(host) = &object.host {
-            return Ok(Function::Host(host.clone()));
+            return Ok(ExternalFunction::Host(host.clone()));
         }
         if self.is_formula(id) {
-            return Ok(Function::Formula(self.formula(id)?.into()));
+            return Ok(ExternalFunction::Formula(self.formula(id)?.into()));
         }
         if let Some(name) = self.property(id, key::BASIS) {
             let basis = Basis::parse(name)?;
@@ -89,15 +92,17 @@ impl Graph {
         }
         let shape = standard.strip_prefix("shape.unit.").and_then(Shape::from_name);
         Ok(match (self.model.name_in(Library::Extension, id), shape, arguments) {
-            (Some(extension::SUM), _, &[a, b]) => Function::Sum([a, b]),
-            (Some(extension::PRODUCT), _, &[a, b]) => Function::Product([a, b]),
-            (Some(extension::POINT), ..) => Function::Shape(Shape::Point, None),
-            (Some(extension::PYRAMID), _, &[chart]) => Function::Shape(Shape::Pyramid, Some(chart)),
+            (Some(extension::SUM), _, &[a, b]) => ExternalFunction::Sum([a, b]),
+            (Some(extension::PRODUCT), _, &[a, b]) => ExternalFunction::Product([a, b]),
+            (Some(extension::POINT), ..) => ExternalFunction::Shape(Shape::Point, None),
+            (Some(extension::PYRAMID), _, &[chart]) => {
+                ExternalFunction::Shape(Shape::Pyramid, Some(chart))
+            }
             (_, Some(shape), &[chart]) if self.width(chart) == shape.dimension() => {
-                Function::Shape(shape, Some(chart))
+                ExternalFunction::Shape(shape, Some(chart))
             }
             (.., &[number]) if self.property(id, key::IS) == Some(key::MEMBER) => {
-                Function::Member(number)
+                ExternalFunction::Member(number)
             }
             _ => bail!(
                 Undefined,
@@ -112,7 +117,7 @@ impl Graph {
         basis: Basis,
         order: Option<Vec<usize>>,
         is_scaled: bool,
-    ) -> Result<Function> {
+    ) -> Result<ExternalFunction> {
         let mut arguments = self.declared_arguments(id).to_vec();
         // The sort leaves the chart first, then the parameters, then their scaling.
         let name = |argument: &ObjectId| self.model[*argument].name.as_str();
@@ -138,7 +143,7 @@ impl Graph {
             AngleMode::from_name(name)
                 .ok_or_else(|| error!(Inconsistent, "unknown angle modification {name:?}"))
         });
-        Ok(Function::Interpolate(Interpolator {
+        Ok(ExternalFunction::Interpolate(Interpolator {
             order: order.unwrap_or_else(|| (0..basis.len()).collect()),
             basis,
             angle: angle.transpose()?,
@@ -148,7 +153,7 @@ impl Graph {
         }))
     }
 
-    fn series(&self, id: ObjectId, times: &str) -> Result<Function> {
+    fn series(&self, id: ObjectId, times: &str) -> Result<ExternalFunction> {
         let times = reals(times)?;
         let between = self.property(id, key::BETWEEN).unwrap_or_default();
         let Some(&(rounding, _)) = Rounding::NAMES.iter().find(|(_, name)| *name == between) else {
@@ -169,7 +174,7 @@ impl Graph {
         if !times.is_sorted() || !times.iter().all(|time| time.is_finite()) {
             bail!(Inconsistent, "its times must be finite, and may not decrease");
         }
-        Ok(Function::InterpolateInTime(TimeInterpolator {
+        Ok(ExternalFunction::InterpolateInTime(TimeInterpolator {
             times: times.into(),
             rounding,
             time,

@@ -4,8 +4,8 @@
 use std::sync::Arc;
 
 use super::lower::Plan;
-use super::walk::{Scope, Semantics, Walker};
-use super::{Formula, Function, Graph, Interpolator, MeshArguments, Table};
+use super::walk::{BindScope, Semantics, Walker};
+use super::{ExternalFunction, Formula, Graph, Interpolator, MeshArguments, Table};
 use crate::array::Members;
 use crate::error::{Error, Result, bail, error};
 use crate::limits::Limit;
@@ -110,25 +110,25 @@ impl Semantics for Numeric<'_> {
     fn call(
         walker: &mut Walker<'_, Self>,
         id: ObjectId,
-        function: &Function,
-        scope: Scope,
+        function: &ExternalFunction,
+        scope: BindScope,
         component: usize,
     ) -> Result<Dual> {
         let graph = walker.graph;
         let mut get = |argument, component| walker.evaluate(argument, scope, component);
         Ok(match function {
-            Function::Interpolate(interpolator) => interpolate(interpolator, &mut get)?,
-            Function::Shape(shape, chart) => {
+            ExternalFunction::Interpolate(interpolator) => interpolate(interpolator, &mut get)?,
+            ExternalFunction::Shape(shape, chart) => {
                 let xi =
                     (0..shape.dimension()).map(|axis| Ok(get(chart.unwrap_or(id), axis)?.value));
                 Dual::constant(shape.contains(&xi.collect::<Result<Vec<_>>>()?, 0.0).into())
             }
-            &Function::Sum([a, b]) => {
+            &ExternalFunction::Sum([a, b]) => {
                 let (a, b) = (get(a, 0)?, get(b, 0)?);
                 Dual::chain(a.value + b.value, [(1.0, a), (1.0, b)])
             }
-            &Function::Product([a, b]) => get(a, 0)?.times(get(b, 0)?),
-            Function::InterpolateInTime(series) => {
+            &ExternalFunction::Product([a, b]) => get(a, 0)?.times(get(b, 0)?),
+            ExternalFunction::InterpolateInTime(series) => {
                 let time = get(series.time, 0)?;
                 let Between { step, weight } =
                     Between::new(&series.times, series.rounding, time.value)?;
@@ -141,15 +141,15 @@ impl Semantics for Numeric<'_> {
                     (later.value - earlier.value) / (series.times[step + 1] - series.times[step]);
                 let inputs = [(1.0 - weight, earlier), (weight, later), (rate, time)];
                 let value = series.rounding.blend(earlier.value, later.value, weight);
-                Dual::chain(
-                    value,
-                    inputs.into_iter().filter(|_| series.rounding == Rounding::Linear),
-                )
+                match series.rounding {
+                    Rounding::Linear => Dual::chain(value, inputs),
+                    Rounding::Truncated | Rounding::Held => Dual::constant(value),
+                }
             }
-            &Function::Member(number) => {
+            &ExternalFunction::Member(number) => {
                 Dual::constant(graph.member(id, get(number, 0)?.value)?.into())
             }
-            Function::Host(host) => {
+            ExternalFunction::Host(host) => {
                 let mut inputs = Vec::new();
                 for &argument in graph.declared_arguments(id) {
                     for component in 0..graph.width(argument) {
@@ -158,7 +158,7 @@ impl Semantics for Numeric<'_> {
                 }
                 call_host(graph, id, host, &inputs, component)?
             }
-            Function::Formula(formula) => {
+            ExternalFunction::Formula(formula) => {
                 let inputs = formula.inputs.iter().map(|&(argument, picked)| get(argument, picked));
                 apply(graph, formula, &inputs.collect::<Result<Vec<_>>>()?, component)?
             }
@@ -225,7 +225,7 @@ fn call_host(
         .check(width.saturating_mul(inputs.len().max(1)), "a host function's result")?;
     let mut values = vec![UNSET; width];
     let mut jacobian = vec![UNSET; if is_varying { inputs.len() * width } else { 0 }];
-    host.0(&numbers, &mut values, Some(&mut jacobian[..]).filter(|_| is_varying))
+    host.0(&numbers, &mut values, is_varying.then_some(&mut jacobian[..]))
         .map_err(|error| graph.blame(id, error))?;
     let is_unset = |number: f64| number.to_bits() == UNSET.to_bits();
     let value = values[component];

@@ -1,4 +1,7 @@
 //! Finds the row that holds a key in a dictionary of keys.
+//!
+//! The keys are put in order once. A search then goes straight to the rows with the right first
+//! index, and bisects among those.
 
 use std::sync::Arc;
 

@@ -1,14 +1,17 @@
 //! Results that are worked out once for each object, when they are first needed.
+//!
+//! A graph is shared and never changes, so what it reads late, such as an ensemble's members or a
+//! table's layout, is kept behind a short lock. The work itself is done outside that lock.
 
 use std::hash::Hash;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crate::error::Result;
 use crate::model::ObjectId;
-use crate::model::persistent::Map;
+use crate::model::persistent::PersistentMap;
 
 /// A clone starts with all that is known so far, without copying it, and then goes its own way.
-pub(super) struct Memo<T, K: Eq + Hash = ObjectId>(Mutex<Map<K, T>>);
+pub(super) struct Memo<T, K: Eq + Hash = ObjectId>(Mutex<PersistentMap<K, T>>);
 
 impl<T, K: Eq + Hash> Default for Memo<T, K> {
     fn default() -> Self {
@@ -23,7 +26,7 @@ impl<T, K: Eq + Hash> Clone for Memo<T, K> {
 }
 
 impl<T, K: Eq + Hash> Memo<T, K> {
-    pub fn lock(&self) -> MutexGuard<'_, Map<K, T>> {
+    pub fn lock(&self) -> MutexGuard<'_, PersistentMap<K, T>> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

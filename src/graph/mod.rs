@@ -9,6 +9,7 @@ mod annotations;
 mod catalog;
 mod check;
 mod dialect;
+mod fingerprint;
 mod formula;
 mod free;
 mod function;
@@ -31,9 +32,9 @@ use std::sync::Arc;
 pub use catalog::FieldEntry;
 pub(crate) use catalog::MeshArguments;
 pub(crate) use formula::{Formula, field_unit};
-pub(crate) use function::{Function, Interpolator, TimeInterpolator};
+pub(crate) use function::{ExternalFunction, Interpolator, TimeInterpolator};
 pub(crate) use live::LiveGraph;
-pub(crate) use structure::{Gathered, Structure};
+pub(crate) use structure::{FieldAtTime, Structure};
 pub(crate) use table::Table;
 pub(crate) use units::Measured;
 
@@ -44,7 +45,7 @@ use crate::error::{Diagnostic, Error, Result};
 use crate::limits::Limit;
 use crate::model::extension::{self, Properties, key};
 use crate::model::library::Library;
-use crate::model::persistent::Set;
+use crate::model::persistent::PersistentSet;
 use crate::model::{Body, ObjectId, ObjectStore};
 
 #[derive(Clone)]
@@ -52,7 +53,7 @@ pub(crate) struct Graph {
     pub model: ObjectStore,
     pub annotations: annotations::Annotations,
     /// The evaluators that others are made from. Annotations and formulas only look at theirs.
-    parts: Set<ObjectId>,
+    parts: PersistentSet<ObjectId>,
     units: units::Units,
     dialect: dialect::Dialect,
     free: free::FreeArguments,
@@ -62,9 +63,10 @@ pub(crate) struct Graph {
     integers: Memo<(Data, Vec<usize>)>,
     keys: Memo<Arc<keys::Keys>>,
     tables: Memo<Arc<Table>>,
-    functions: Memo<Arc<Function>>,
+    functions: Memo<Arc<ExternalFunction>>,
     constants: Memo<Arc<[f64]>>,
     shapes: Memo<Vec<(Shape, Members)>>,
+    fingerprints: Memo<u64>,
     structures: structure::Structures,
 }
 
@@ -73,7 +75,7 @@ impl Graph {
         let mut graph = Self {
             model,
             annotations: Default::default(),
-            parts: Set::default(),
+            parts: PersistentSet::default(),
             units: Default::default(),
             dialect: Default::default(),
             free: Default::default(),
@@ -85,6 +87,7 @@ impl Graph {
             functions: Memo::default(),
             constants: Memo::default(),
             shapes: Memo::default(),
+            fingerprints: Memo::default(),
             structures: Default::default(),
         };
         let is_taken_in = graph.take_in(0);

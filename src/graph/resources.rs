@@ -9,7 +9,7 @@ use std::time::SystemTime;
 
 use indexmap::IndexMap;
 
-use crate::model::persistent::{List, Map, Set};
+use crate::model::persistent::{PersistentList, PersistentMap, PersistentSet};
 use crate::model::{Body, Definition, Kind, ObjectId, ObjectStore, Parameters};
 
 /// A file's length and time of change.
@@ -23,11 +23,11 @@ fn stamp(path: &Path) -> Stamp {
 #[derive(Clone, Default)]
 pub(super) struct ResourceUses {
     /// The resources that hold members, keys, orders or connectivity.
-    structural: Set<ObjectId>,
+    structural: PersistentSet<ObjectId>,
     /// The parameter evaluators that take real values from each resource.
-    tables: Map<ObjectId, List<ObjectId>>,
+    tables: PersistentMap<ObjectId, PersistentList<ObjectId>>,
     /// Each file as it was, with its resources.
-    files: Arc<IndexMap<PathBuf, (Stamp, List<ObjectId>)>>,
+    files: Arc<IndexMap<PathBuf, (Stamp, PersistentList<ObjectId>)>>,
 }
 
 impl ResourceUses {
@@ -51,7 +51,7 @@ impl ResourceUses {
     fn watch(&mut self, model: &ObjectStore, resource: ObjectId) {
         if let Ok((path, _)) = model.resource_file(resource) {
             let file = Arc::make_mut(&mut self.files).entry(path);
-            file.or_insert_with_key(|path| (stamp(path), List::default()))
+            file.or_insert_with_key(|path| (stamp(path), PersistentList::default()))
                 .1
                 .push_back_mut(resource);
         }
@@ -92,7 +92,8 @@ impl ResourceUses {
 
     /// Looks anew at the files of these resources.
     pub fn restamp(&mut self, resources: &[ObjectId]) {
-        let is_stale = |own: &List<ObjectId>| own.first().is_some_and(|id| resources.contains(id));
+        let is_stale =
+            |own: &PersistentList<ObjectId>| own.first().is_some_and(|id| resources.contains(id));
         for (path, (was, own)) in Arc::make_mut(&mut self.files) {
             if is_stale(own) {
                 *was = stamp(path);

@@ -1,7 +1,10 @@
 //! The shapes of a mesh's elements, which lowering finds from the evaluator that the mesh names.
+//!
+//! The result divides the elements by shape. Integrals, searches and the writers need that, since a
+//! basis alone does not always tell the shape.
 
 use super::Graph;
-use super::lower::{self, Class, Expr, Plan};
+use super::lower::{self, Expr, LoweredClass, Plan};
 use crate::array::Members;
 use crate::basis::Shape;
 use crate::error::{Result, error};
@@ -17,7 +20,7 @@ impl Graph {
         if let Some(shapes) = self.model.mesh(mesh)?.shapes {
             return self.shapes.get(mesh, || self.lower_shapes(mesh, shapes, dimension));
         }
-        let of_basis = |class: &Class| {
+        let of_basis = |class: &LoweredClass| {
             Some((field.exprs.basis_shape(&class.components, dimension)?, class.elements.clone()))
         };
         Ok(by_shape(field.classes.iter().filter_map(of_basis).collect()))

@@ -12,7 +12,7 @@ use crate::array::Members;
 use crate::error::{Error, Result, bail};
 use crate::mesh::{CompiledField, Domain};
 use crate::model::ObjectId;
-use crate::model::persistent::Map;
+use crate::model::persistent::PersistentMap;
 
 /// Once the kept structures have this much memory to themselves, they make way for new ones.
 const KEPT_BYTES: usize = 512 << 20;
@@ -37,7 +37,7 @@ pub(crate) struct Structure {
 }
 
 /// A field at one time.
-pub(crate) struct Gathered {
+pub(crate) struct FieldAtTime {
     pub structure: Arc<Structure>,
     /// The structure's blocks with their values.
     pub compiled: Option<CompiledField>,
@@ -58,7 +58,7 @@ impl Structure {
     }
 
     /// None if the structure does not hold at the time.
-    fn gather(self: Arc<Self>, interpreted: &Interpreted) -> Result<Option<Gathered>> {
+    fn gather(self: Arc<Self>, interpreted: &Interpreted) -> Result<Option<FieldAtTime>> {
         let graph = &interpreted.graph;
         let Some(numbers) = self.plan.numbers_at(graph, interpreted.time) else { return Ok(None) };
         let compiled = self.blocks.as_ref().map(|blocks| self.plan.gather(graph, blocks, &numbers));
@@ -66,7 +66,12 @@ impl Structure {
             Some(None) => return Ok(None),
             compiled => compiled.flatten(),
         };
-        Ok(Some(Gathered { structure: self, compiled, numbers, interpreted: interpreted.clone() }))
+        Ok(Some(FieldAtTime {
+            structure: self,
+            compiled,
+            numbers,
+            interpreted: interpreted.clone(),
+        }))
     }
 }
 
@@ -76,7 +81,7 @@ pub(super) struct Structures(Mutex<Kept>);
 
 #[derive(Clone, Default)]
 struct Kept {
-    by_field: Map<(ObjectId, bool), Arc<Structure>>,
+    by_field: PersistentMap<(ObjectId, bool), Arc<Structure>>,
     bytes: usize,
 }
 
@@ -125,7 +130,7 @@ impl Graph {
         id: ObjectId,
         time: f64,
         share: Option<&Members>,
-    ) -> Result<Gathered> {
+    ) -> Result<FieldAtTime> {
         let place = self.place_of(id)?;
         let dimension = self.dimension(place.mesh)?;
         self.field_width(id)?;

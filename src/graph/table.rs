@@ -1,4 +1,7 @@
 //! A parameter evaluator's array, with the means to find a value in it.
+//!
+//! Indexes, orders and keys become a stride and a set of members for each axis, and the array's
+//! size is checked against them. The values themselves stay unread.
 
 use std::sync::{Arc, OnceLock};
 

@@ -9,7 +9,7 @@ use crate::math::{Conversion, Unit};
 use crate::mesh::CoordinateSystem;
 use crate::model::extension::{self, key};
 use crate::model::library::Library;
-use crate::model::persistent::Map;
+use crate::model::persistent::PersistentMap;
 use crate::model::{Definition, Kind, ObjectId};
 
 /// The unit of the time, unless an annotation gives another.
@@ -17,7 +17,7 @@ const SECOND: &str = "s";
 
 /// The evaluators that have a unit of their own, or angles among their components.
 #[derive(Clone, Default)]
-pub(super) struct Units(Map<ObjectId, Carrier>);
+pub(super) struct Units(PersistentMap<ObjectId, Carrier>);
 
 #[derive(Clone)]
 struct Carrier {

@@ -10,7 +10,7 @@
 
 use std::sync::Arc;
 
-use super::{Function, Graph, Measured, Table};
+use super::{ExternalFunction, Graph, Measured, Table};
 use crate::error::{Error, error};
 use crate::limits::Limit;
 use crate::math::Conversion;
@@ -43,8 +43,8 @@ pub(crate) trait Semantics: Sized {
     fn call(
         walker: &mut Walker<'_, Self>,
         id: ObjectId,
-        function: &Function,
-        scope: Scope,
+        function: &ExternalFunction,
+        scope: BindScope,
         component: usize,
     ) -> Result<Self::Value, Self::Stop>;
 
@@ -59,7 +59,7 @@ pub(crate) trait Semantics: Sized {
 }
 
 /// A position in the walker's frames. None is the scope outside everything.
-pub(crate) type Scope = Option<usize>;
+pub(crate) type BindScope = Option<usize>;
 
 enum Frame {
     /// An aggregate's index has a member.
@@ -67,12 +67,12 @@ enum Frame {
     /// An evaluator's binds hold.
     Binds(ObjectId),
     /// The source of a bind of `argument` is being evaluated, for a use in the scope `site`.
-    Source { argument: ObjectId, site: Scope },
+    Source { argument: ObjectId, site: BindScope },
 }
 
 enum Found {
     Member(i32),
-    Source(ObjectId, Scope),
+    Source(ObjectId, BindScope),
     Outside,
 }
 
@@ -82,7 +82,7 @@ pub(crate) struct Walker<'g, S: Semantics> {
     /// The values that the caller gives to free arguments.
     pub given: Vec<(ObjectId, Vec<S::Value>)>,
     /// Each frame with the scope around it.
-    frames: Vec<(Frame, Scope)>,
+    frames: Vec<(Frame, BindScope)>,
     depth: usize,
     steps: usize,
 }
@@ -101,7 +101,7 @@ impl<'g, S: Semantics> Walker<'g, S> {
     pub fn evaluate(
         &mut self,
         id: ObjectId,
-        scope: Scope,
+        scope: BindScope,
         component: usize,
     ) -> Result<S::Value, S::Stop> {
         Limit::Nesting
@@ -115,7 +115,7 @@ impl<'g, S: Semantics> Walker<'g, S> {
         value
     }
 
-    fn enter(&mut self, frame: Frame, outer: Scope) -> Scope {
+    fn enter(&mut self, frame: Frame, outer: BindScope) -> BindScope {
         self.frames.push((frame, outer));
         Some(self.frames.len() - 1)
     }
@@ -124,7 +124,7 @@ impl<'g, S: Semantics> Walker<'g, S> {
     fn follow(
         &mut self,
         mut id: ObjectId,
-        mut scope: Scope,
+        mut scope: BindScope,
         mut component: usize,
     ) -> Result<S::Value, S::Stop> {
         let graph = self.graph;
@@ -218,9 +218,9 @@ impl<'g, S: Semantics> Walker<'g, S> {
     fn enter_component(
         &mut self,
         id: ObjectId,
-        scope: Scope,
+        scope: BindScope,
         component: usize,
-    ) -> Result<(i32, Scope), Error> {
+    ) -> Result<(i32, BindScope), Error> {
         let graph = self.graph;
         let Some(argument) = graph.bound_index(id)? else {
             return Ok((component as i32 + 1, scope));
@@ -233,7 +233,7 @@ impl<'g, S: Semantics> Walker<'g, S> {
     fn look_up(
         &mut self,
         id: ObjectId,
-        scope: Scope,
+        scope: BindScope,
         component: usize,
     ) -> Result<S::Value, S::Stop> {
         let table = self.graph.table(id)?;
@@ -246,7 +246,7 @@ impl<'g, S: Semantics> Walker<'g, S> {
     }
 
     /// The evaluator that is bound to an argument in a scope.
-    pub fn source_of(&mut self, argument: ObjectId, scope: Scope) -> Option<ObjectId> {
+    pub fn source_of(&mut self, argument: ObjectId, scope: BindScope) -> Option<ObjectId> {
         match self.find(argument, scope) {
             Found::Source(source, _) => Some(source),
             Found::Member(_) | Found::Outside => None,
@@ -269,7 +269,7 @@ impl<'g, S: Semantics> Walker<'g, S> {
         })
     }
 
-    fn find(&mut self, argument: ObjectId, site: Scope) -> Found {
+    fn find(&mut self, argument: ObjectId, site: BindScope) -> Found {
         let graph = self.graph;
         let mut next = site;
         // While the frames passed are those of sources, this is the innermost, with its argument.

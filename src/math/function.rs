@@ -104,7 +104,7 @@ pub struct Function(Arc<FunctionData>);
 
 /// The text in which a model keeps a function. The MPFO format supplies it, so that evaluation need
 /// know no format.
-pub(crate) trait Stored: Sized {
+pub(crate) trait StoredAsText: Sized {
     /// The text is ASCII.
     fn store(&self) -> Result<String>;
     fn restore(text: &str) -> Result<Self>;

@@ -13,7 +13,7 @@ pub(crate) mod primitive;
 mod unit;
 mod validate;
 
-pub(crate) use function::Stored;
+pub(crate) use function::StoredAsText;
 pub use function::{Function, Outcome, Value, ValueKind, Variable};
 pub use unit::{Conversion, Unit};
 pub(crate) use validate::Diagnostics;

@@ -1,4 +1,7 @@
 //! Divides identifiers by which of several sets they are in.
+//!
+//! All begin in one class, and each set in turn splits the classes that it cuts. A writer uses this
+//! to find the nodes or elements that have just the same fields.
 
 use rustc_hash::FxHashMap;
 

@@ -1,4 +1,7 @@
 //! A field in the flat form that the kernels evaluate.
+//!
+//! Lowering makes it for one time. Nodes, versions and scale factors are gone, and each parameter
+//! is at a position in an array that a multiplication and an addition give.
 
 use std::ops::Range;
 use std::sync::Arc;

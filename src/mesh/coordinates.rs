@@ -1,4 +1,7 @@
 //! Coordinate systems, and their conversion to Cartesian coordinates.
+//!
+//! A field is interpolated in its own system. Searches, gradients, integrals and viewers need
+//! Cartesian positions, which come from here with their derivatives.
 
 /// What a field's components mean. Angles are in radians.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

@@ -1,4 +1,7 @@
 //! How elements get their parameters from nodes, apart from any one field.
+//!
+//! A layout is a template, which names the terms of each basis function, with the nodes and scale
+//! factors of the elements that use it. Fields share layouts, as they do in EX.
 
 use super::dataset::{Label, NodeSet, Notes};
 use crate::array::{Data, Members};

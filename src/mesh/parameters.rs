@@ -100,7 +100,7 @@ pub(crate) struct ElementParameters {
 
 impl FieldData {
     /// The values that the field's nodes and elements hold.
-    pub fn series(&self) -> impl Iterator<Item = &TimeSteps> {
+    pub fn time_steps(&self) -> impl Iterator<Item = &TimeSteps> {
         let pieces = self.on_meshes.iter().flat_map(|on| &on.pieces);
         let own = pieces.filter_map(|piece| piece.values.as_ref());
         self.at_nodes.iter().map(|block| &block.values).chain(own)

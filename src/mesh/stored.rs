@@ -1,4 +1,7 @@
 //! A field's stored values at one time, in rows, for the writers of formats that viewers read.
+//!
+//! Node blocks become one row for each point, with NaN where the field has no value. Nothing is
+//! interpolated in space here.
 
 use super::{FieldData, FieldKind, Label, NodeSet, Region, Role, TimeSteps, ValueType};
 use crate::array::{Members, NumberKind, Values};
@@ -26,8 +29,8 @@ impl TimeSteps {
 }
 
 impl FieldData {
-    /// Every series that the field's values come from.
-    pub fn all_series(&self) -> impl Iterator<Item = &TimeSteps> {
+    /// Every array that the field's values come from.
+    pub fn all_time_steps(&self) -> impl Iterator<Item = &TimeSteps> {
         let constant =
             if let FieldKind::Constant(series) = &self.kind { Some(series) } else { None };
         let of_elements =

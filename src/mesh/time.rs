@@ -1,4 +1,7 @@
 //! Interpolation between the steps of an array that varies with time.
+//!
+//! A time becomes a step and a weight towards the next. Before the first step and after the last,
+//! the array is constant.
 
 use crate::error::{Result, bail};
 

@@ -1,4 +1,7 @@
 //! The used and free argument sets, as the classic API defines them.
+//!
+//! The reference library's rules differ from those of evaluation, which are in `graph/free.rs`, so
+//! the calls that list arguments have their own.
 
 use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex, PoisonError};

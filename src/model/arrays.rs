@@ -1,4 +1,7 @@
 //! Whole arrays, and the members that they give to ensembles.
+//!
+//! A data source becomes a `Data` that is read only when it is used, and in parts if only parts are
+//! wanted.
 
 use std::ops::Range;
 

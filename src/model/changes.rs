@@ -1,4 +1,7 @@
 //! What has changed in a model, so that what was worked out from it need not be worked out again.
+//!
+//! Every edit of an object passes through here. The graph asks which of the objects that it knows
+//! were edited, and finds added ones by their number.
 
 use std::collections::BTreeSet;
 

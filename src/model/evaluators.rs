@@ -1,4 +1,7 @@
 //! Creating evaluators, and tying them together with arguments, binds and maps.
+//!
+//! Each method checks types and refuses cycles before it changes anything, so the layers above can
+//! follow delegates without a guard.
 
 use rustc_hash::FxHashSet;
 

@@ -1,4 +1,7 @@
 //! External evaluators whose values come from the host program.
+//!
+//! The host's function is kept with the evaluator, where the interpreter finds it. It is never
+//! saved.
 
 use std::fmt;
 use std::sync::Arc;
@@ -6,10 +9,10 @@ use std::sync::Arc;
 use super::{Kind, ObjectId, ObjectStore};
 use crate::error::Result;
 
-type Function = dyn Fn(&[f64], &mut [f64], Option<&mut [f64]>) -> Result<()> + Send + Sync;
+type Callback = dyn Fn(&[f64], &mut [f64], Option<&mut [f64]>) -> Result<()> + Send + Sync;
 
 #[derive(Clone)]
-pub(crate) struct HostFunction(pub Arc<Function>);
+pub(crate) struct HostFunction(pub Arc<Callback>);
 
 impl fmt::Debug for HostFunction {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

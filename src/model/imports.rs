@@ -1,4 +1,7 @@
 //! Other documents, and the names that are taken from them.
+//!
+//! Each document is loaded once into a scope of its own, however it is spelt. An import then gives
+//! one of its objects a local name.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;

@@ -1,4 +1,7 @@
 //! The two built-in libraries, and the table from which the standard one is generated.
+//!
+//! An import of either is served from here, whatever its address, so no file and no network is
+//! needed.
 
 use super::{ObjectId, ObjectStore, Scope, SourceKey, extension};
 use crate::error::{Result, error};

@@ -34,13 +34,13 @@ pub(crate) use resources::{Extent, HDF5, PLAIN_TEXT};
 pub(crate) use scope::Scope;
 pub(crate) use types::component_name;
 
-use self::persistent::{List, Map, Set};
+use self::persistent::{PersistentList, PersistentMap, PersistentSet};
 use crate::error::{Diagnostic, Error, Result, bail, error};
 
 /// The objects of a FieldML region, with all that it imports. A clone copies none of them.
 #[derive(Clone, Debug)]
 pub(crate) struct ObjectStore {
-    objects: List<Object>,
+    objects: PersistentList<Object>,
     /// One for each document. The first is the model's own.
     scopes: Vec<Arc<Scope>>,
     /// The scope that new objects go into, which is the first except while an import loads.
@@ -48,13 +48,13 @@ pub(crate) struct ObjectStore {
     /// Scopes in the order in which they finished loading. This numbers the import sources.
     finished: Vec<usize>,
     /// The first object declared under each name, in any scope.
-    declared: Map<String, ObjectId>,
-    by_kind: [List<ObjectId>; Kind::ALL.len()],
+    declared: PersistentMap<String, ObjectId>,
+    by_kind: [PersistentList<ObjectId>; Kind::ALL.len()],
     argument_sets: arguments::Cache,
     changes: changes::Changes,
-    warnings: List<Diagnostic>,
+    warnings: PersistentList<Diagnostic>,
     /// The same, to recognise a repeat.
-    warned: Set<Diagnostic>,
+    warned: PersistentSet<Diagnostic>,
     /// The files that were read to make the model, apart from those of data resources.
     pub(crate) inputs: Vec<PathBuf>,
 }
@@ -71,16 +71,16 @@ impl ObjectStore {
     pub(crate) fn loading(scope: Scope) -> Self {
         Self {
             // Wide nodes keep the way to an object short, which evaluation takes all the time.
-            objects: List::new_with_bits(7),
+            objects: PersistentList::new_with_bits(7),
             scopes: vec![Arc::new(scope)],
             current: 0,
             finished: Vec::new(),
-            declared: Map::default(),
+            declared: PersistentMap::default(),
             by_kind: Default::default(),
             argument_sets: arguments::Cache::default(),
             changes: changes::Changes::default(),
-            warnings: List::default(),
-            warned: Set::default(),
+            warnings: PersistentList::default(),
+            warned: PersistentSet::default(),
             inputs: Vec::new(),
         }
     }
@@ -200,7 +200,7 @@ impl ObjectStore {
     }
 
     /// The objects of one kind, in the order of their handles.
-    pub(crate) fn objects_of(&self, kind: Kind) -> &List<ObjectId> {
+    pub(crate) fn objects_of(&self, kind: Kind) -> &PersistentList<ObjectId> {
         &self.by_kind[kind as usize]
     }
 }

@@ -1,4 +1,7 @@
 //! The objects of a model, as plain data.
+//!
+//! Objects refer to one another by `ObjectId`, which is also the handle that C sees. The rules for
+//! changing them are in the other files of this folder.
 
 use std::sync::OnceLock;
 

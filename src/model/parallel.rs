@@ -1,4 +1,7 @@
 //! Arrays that the ranks of a parallel program read and write together.
+//!
+//! They are the sources whose resource has the format `PHDF5`. Opening one is collective, so a rank
+//! brings its own failure along and all agree on the outcome.
 
 use super::resources::PHDF5;
 use super::{Body, Content, HDF5, ObjectId, ObjectStore};

@@ -5,6 +5,6 @@
 
 type Hasher = std::hash::BuildHasherDefault<rustc_hash::FxHasher>;
 
-pub(crate) type List<T> = rpds::VectorSync<T>;
-pub(crate) type Map<K, V> = rpds::HashTrieMapSync<K, V, Hasher>;
-pub(crate) type Set<T> = rpds::HashTrieSetSync<T, Hasher>;
+pub(crate) type PersistentList<T> = rpds::VectorSync<T>;
+pub(crate) type PersistentMap<K, V> = rpds::HashTrieMapSync<K, V, Hasher>;
+pub(crate) type PersistentSet<T> = rpds::HashTrieSetSync<T, Hasher>;

@@ -1,4 +1,7 @@
 //! Data resources and data sources, and the way from them to their arrays.
+//!
+//! A resource is inline text, an array in memory or a file, and a source is a window on it. From a
+//! source this gives the store that `array` reads, or the destination that it writes.
 
 use std::path::PathBuf;
 use std::sync::OnceLock;

@@ -1,4 +1,7 @@
 //! The names of one document.
+//!
+//! A model has a scope for its own document and one for each that it imports. A scope maps names to
+//! objects, and knows the folder from which its files are found.
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -7,7 +10,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::imports::{ImportSource, SourceKey};
-use super::persistent::Map;
+use super::persistent::PersistentMap;
 use super::{Kind, ObjectId, ObjectStore};
 use crate::io::folder::Folder;
 
@@ -31,9 +34,9 @@ pub(crate) struct Scope {
     pub imports: Arc<BTreeMap<usize, ImportSource>>,
     /// Names that [`ObjectStore::free_name`] leaves for objects that are still to come.
     pub reserved: FxHashSet<String>,
-    pub(super) names: Map<String, ObjectId>,
+    pub(super) names: PersistentMap<String, ObjectId>,
     /// The name that each imported object reports, with the index of the source that gave it.
-    pub(super) import_names: Map<ObjectId, (usize, String)>,
+    pub(super) import_names: PersistentMap<ObjectId, (usize, String)>,
 }
 
 impl Scope {

@@ -1,4 +1,7 @@
 //! Boolean, ensemble, continuous and mesh types.
+//!
+//! These methods create types, give them components, members and shapes, and say which types are
+//! compatible.
 
 use super::{Body, Ensemble, Kind, MemberForm, MeshType, ObjectId, ObjectStore};
 use crate::error::{Result, bail};

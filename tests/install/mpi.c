@@ -172,11 +172,18 @@ static void classic_arrays(int is_collective)
         for (int row = 2 * rank; row < 2 * rank + 2; row++) {
             const int at[2] = {row, 0}, values[3] = {row, a, is_collective};
             EXPECT(Fieldml_WriteIntSlab(writer, at, block, values) == 0);
-            if (!is_collective && rank > 0) continue;
-            EXPECT(Fieldml_WriteIntSlab(writer, rank ? at : outside, block, values) == FML_IOERR_WRITE_ERROR);
-            EXPECT(Fieldml_WriteIntSlab(writer, rank ? at : NULL, block, values) == FML_IOERR_INVALID_PARAMETER);
         }
         EXPECT(Fieldml_CloseWriter(writer) == 0);
+    }
+    /* A slab that rank 0 alone gets wrong fails the close on all. The reads below find the old values. */
+    for (int fault = 0; fault < 4; fault++) {
+        const int at[2] = {2 * rank, 0}, values[3] = {-7, -7, -7}, append = fault / 2;
+        FmlWriterHandle writer = Fieldml_OpenArrayWriter(s, sources[0], type, append, sizes, 2);
+        EXPECT(Fieldml_WriteIntSlab(writer, at, block, values) == 0);
+        if (is_collective || rank == 0)
+            EXPECT(Fieldml_WriteIntSlab(writer, rank ? at : fault % 2 ? NULL : outside, block, values) ==
+                   (fault % 2 ? FML_IOERR_INVALID_PARAMETER : FML_IOERR_WRITE_ERROR));
+        EXPECT(Fieldml_CloseWriter(writer) != 0 && message_has("a slab was not written"));
     }
     EXPECT(Fieldml_OpenReader(s, rank == size - 1 ? missing : sources[0]) == -1);
     for (int a = 0; a < 2; a++) {
@@ -198,6 +205,22 @@ static void classic_arrays(int is_collective)
     Fieldml_Destroy(s);
 }
 
+/* The last rank has fewer elements, then other identifiers, then other nodes, and at last only other values. */
+static void different_meshes(void)
+{
+    const FmlShape shape = FML_SHAPE_LINE;
+    for (int difference = 0; difference < 4; difference++) {
+        const int own = rank == size - 1 ? difference : -1;
+        const FmlEnsembleValue nodes[4] = {1, 2, own == 2 ? 1 : 2, 3}, ids[2] = {1, own == 1 ? 5 : 2};
+        const double x[3] = {0, 1, own == 3 ? 7 : 2};
+        FmlSessionHandle s = Fieldml_Create("", "");
+        FmlObjectHandle mesh = Fieldml_BuildMesh(s, "mesh", 3, own == 0 ? 1 : 2, 1, &shape, 1, nodes, NULL, ids);
+        FmlFieldHandle share = Fieldml_OpenFieldShare(s, Fieldml_BuildNodalField(s, mesh, "x", 1, x, 1), 0);
+        EXPECT(size > 1 && difference < 3 ? share == -1 && message_has("the mesh that they hold") : share >= 0);
+        Fieldml_Destroy(s);
+    }
+}
+
 int main(int argc, char **argv)
 {
     MPI_Init(&argc, &argv);
@@ -209,6 +232,7 @@ int main(int argc, char **argv)
     classic_arrays(0);
     classic_arrays(1);
     models();
+    different_meshes();
     MPI_Finalize();
     return 0;
 }

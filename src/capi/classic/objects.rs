@@ -2,9 +2,9 @@
 
 use crate::capi::prelude::*;
 use crate::model::Kind;
-use crate::model::persistent::List;
+use crate::model::persistent::PersistentList;
 
-fn objects_of(model: &ObjectStore, kind: HandleTypeArg) -> Option<&List<ObjectId>> {
+fn objects_of(model: &ObjectStore, kind: HandleTypeArg) -> Option<&PersistentList<ObjectId>> {
     nth(&Kind::ALL, kind).map(|&kind| model.objects_of(kind))
 }
 
@@ -33,7 +33,11 @@ pub extern "C" fn Fieldml_GetObjectByIndex(
 #[unsafe(no_mangle)]
 pub extern "C" fn Fieldml_GetObjectCount(handle: FmlSessionHandle, r#type: HandleTypeArg) -> c_int {
     query(handle, |model| {
-        Ok(if r#type == 0 { -1 } else { objects_of(model, r#type).map_or(0, List::len) as c_int })
+        Ok(if r#type == 0 {
+            -1
+        } else {
+            objects_of(model, r#type).map_or(0, PersistentList::len) as c_int
+        })
     })
 }
 

@@ -68,11 +68,10 @@ pub extern "C" fn Fieldml_OpenFieldShare(
 ) -> FmlFieldHandle {
     with_session(handle, |session| {
         let (ranks, id) = (session.sharing()?.ranks, ObjectId(evaluator));
-        let opened = guard(|| {
-            let graph = session.region()?.graph();
-            let options = FieldOptions::new().time(time).elements(equal_share(&graph, id, ranks)?);
-            graph.open(id, &options).positions(&[("time", 3)])
-        });
+        let share = equal_share(guard(|| Ok(session.region()?.graph())), id, ranks)?;
+        let options = FieldOptions::new().time(time).elements(share);
+        let opened =
+            guard(|| session.objects().graph().open(id, &options).positions(&[("time", 3)]));
         FIELDS.insert(ranks.agree(opened)?)
     })
 }

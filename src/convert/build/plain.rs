@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use crate::array::{Data, Members};
-use crate::basis::{Basis, Factor, Function};
+use crate::basis::{Basis, BasisFunction, Factor};
 use crate::error::Result;
 use crate::mesh::{
     FieldData, Label, Layout, Map, MeshField, NodeBlock, NodeSet, Piece, Role, Template, Term,
@@ -43,8 +43,8 @@ pub(super) fn on_same_nodes(old: &Layout, basis: Basis) -> Option<Layout> {
     let (Map::Nodal(terms), old_basis) = (&old.template.map, &old.template.basis) else {
         return None;
     };
-    let term = |function: &Function| {
-        let is_there = |other: &Function| {
+    let term = |function: &BasisFunction| {
+        let is_there = |other: &BasisFunction| {
             other.derivative == 0 && old_basis.nodes()[other.node] == basis.nodes()[function.node]
         };
         let [Term { node, .. }] = terms[old_basis.functions().iter().position(is_there)?][..]

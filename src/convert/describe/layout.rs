@@ -191,7 +191,7 @@ impl Pieces<'_> {
         let mut found = Vec::new();
         for &id in ids {
             let times = match &exprs[id] {
-                Expr::AllSteps { series, steps } => self
+                Expr::AllSteps { interpolator: series, steps } => self
                     .graph
                     .times(*series)
                     .filter(|_| self.times_within(steps).is_some_and(|inner| inner.is_empty()))?,

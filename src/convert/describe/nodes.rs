@@ -12,8 +12,8 @@ use super::DescribedRegion;
 use crate::array::{Data, Members};
 use crate::convert::raise::{DERIVATIVES, VERSIONS};
 use crate::error::Result;
-use crate::graph::lower::{self, Expr, ExprId, Exprs, Input, Lookup, Plan};
-use crate::graph::{Function, Graph, Table};
+use crate::graph::lower::{self, Binding, Expr, ExprId, Exprs, Lookup, Plan};
+use crate::graph::{ExternalFunction, Graph, Table};
 use crate::limits::Limit;
 use crate::mesh::{Label, NodeBlock, NodeSet, TimeSteps};
 use crate::model::ObjectId;
@@ -28,14 +28,14 @@ pub(super) struct StepLookups<'e> {
 impl Graph {
     pub(super) fn times(&self, interpolator: ObjectId) -> Option<Vec<f64>> {
         match &*self.function(interpolator).ok()? {
-            Function::InterpolateInTime(in_time) => Some(in_time.times.to_vec()),
+            ExternalFunction::InterpolateInTime(in_time) => Some(in_time.times.to_vec()),
             _ => None,
         }
     }
 
     pub(super) fn steps<'e>(&self, exprs: &'e Exprs, id: ExprId) -> Option<StepLookups<'e>> {
         let (times, steps) = match &exprs[id] {
-            Expr::AllSteps { series, steps } => (self.times(*series)?, &steps[..]),
+            Expr::AllSteps { interpolator: series, steps } => (self.times(*series)?, &steps[..]),
             _ => (Vec::new(), std::slice::from_ref(&id)),
         };
         let (lookup, first) = exprs.lookup(steps[0])?;
@@ -190,10 +190,10 @@ fn lower_open(graph: &Graph, id: ObjectId, member: Option<usize>) -> Plan {
         let is_component =
             graph.model.value_type(argument).and_then(|of| graph.model.is_component_ensemble(of))
                 == Ok(true);
-        let other = if graph.is_time(argument) { Input::OpenTime } else { Input::Open };
+        let other = if graph.is_time(argument) { Binding::OpenTime } else { Binding::Open };
         (
             argument,
-            member.filter(|_| is_component).map_or(other, |member| Input::Number(member as f64)),
+            member.filter(|_| is_component).map_or(other, |member| Binding::Number(member as f64)),
         )
     };
     lower::lower(

@@ -337,7 +337,7 @@ fn declaration(field: &FieldData, omit: &mut dyn FnMut(&str)) -> FieldData {
     if let Some(unit) = &field.unit {
         omit(&format!("the unit \"{unit}\""));
     }
-    if field.series().any(|values| !values.times.is_empty()) {
+    if field.time_steps().any(|values| !values.times.is_empty()) {
         omit("times, so only the earliest values are written");
     }
     FieldData { name: field.name.clone(), role, components, ..FieldData::default() }

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use indexmap::IndexMap;
 
 use crate::array::{Data, Members};
-use crate::basis::Function;
+use crate::basis::BasisFunction;
 use crate::error::Result;
 use crate::limits::{self, Limit};
 use crate::mesh::{Label, NodeBlock, NodeSet};
@@ -25,7 +25,7 @@ pub(super) fn is_regular(slots: &[(Label, usize)], components: usize) -> bool {
 /// What one basis function needs, and the node that is to hold it.
 pub(super) struct Parameter<'a> {
     pub node: i32,
-    pub function: Function,
+    pub function: BasisFunction,
     /// For each component of a piece.
     pub values: &'a [f64],
 }

@@ -1,4 +1,7 @@
 //! Finding an element's parameters in a part's array, and asking the cache for them in advance.
+//!
+//! A part's gather becomes a reader that the kernels' loops keep in registers, with a few probes
+//! that touch each line of the cache that an element needs.
 
 use std::sync::Arc;
 

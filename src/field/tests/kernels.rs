@@ -16,7 +16,7 @@ fn random(rng: &mut Rng, count: usize) -> Vec<f64> {
 fn shared_parameters(rng: &mut Rng, basis: &Basis, width: usize, rows: usize) -> Part {
     let (columns, nodes) = (basis.nodes().len(), 20);
     let entries = (0..rows * columns).map(|_| rng.i32(1..=nodes as i32)).collect();
-    let slot = |f: &crate::basis::Function| Slot {
+    let slot = |f: &crate::basis::BasisFunction| Slot {
         column: f.node,
         offset: ((width - 1) * nodes * 8) as isize + isize::from(f.derivative) - 8,
     };

@@ -24,7 +24,7 @@ fn is_constant(field: &FieldData) -> bool {
 /// Whether a field is the same at all times. One that is computed may not be.
 pub(crate) fn is_steady(field: &FieldData) -> bool {
     (is_constant(field) || !is_computed(field))
-        && field.all_series().all(|series| series.times.len() < 2)
+        && field.all_time_steps().all(|series| series.times.len() < 2)
 }
 
 /// Whether a field has one stored value in each of the elements where it is defined.

@@ -402,7 +402,7 @@ fn hermite_terms(
     if let Some(scales) = scales.filter(|scales| (scales.rows, scales.width) != expected) {
         bail!(Read, "expected the size {expected:?} for {:?}", scales.name);
     }
-    let term = |(position, function): (usize, &crate::basis::Function)| {
+    let term = |(position, function): (usize, &crate::basis::BasisFunction)| {
         let scale = if is_line {
             (function.derivative > 0).then_some(function.node)
         } else {

@@ -14,7 +14,7 @@ use crate::format::xml;
 use crate::io::replace::{Replacement, write_error};
 use crate::io::text::Text;
 use crate::math::primitive::{ItemKind, PrimitiveRef};
-use crate::math::{Function, Stored};
+use crate::math::{Function, StoredAsText};
 
 /// A document that holds MPFO math primitives: numbers, units, quantities, formulas and functions.
 ///
@@ -176,7 +176,7 @@ impl Function {
     }
 }
 
-impl Stored for Function {
+impl StoredAsText for Function {
     fn store(&self) -> Result<String> {
         self.to_xml()
     }

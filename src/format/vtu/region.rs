@@ -52,7 +52,7 @@ pub(super) fn add(
         };
         let is_integer = field.value_type == ValueType::Integer;
         arrays.add(&field.name, &field.components, is_integer, first, &array.values.reals()?);
-        if field.all_series().any(|series| series.times.len() > 1)
+        if field.all_time_steps().any(|series| series.times.len() > 1)
             || view.graph.is_computed_from_time(field)
         {
             grid.time = Some(time);

@@ -11,8 +11,8 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 
-use super::Class;
-use super::columns::{Columns, Loaded};
+use super::LoweredClass;
+use super::columns::{Columns, LoadedMembers};
 use super::expr::{Expr, ExprId, Exprs, Interpolation, Lookup};
 use super::rule::{Origin, Origins, Translation};
 use crate::array::Members;
@@ -59,8 +59,8 @@ pub(super) enum PartValues {
 impl BlockMaps {
     /// None if some component is no interpolation. An element for which some parameter does not
     /// exist is left out.
-    pub fn of(exprs: &Exprs, classes: &[Class], dimension: usize) -> Result<Option<Self>> {
-        let interpolations = |class: &Class| {
+    pub fn of(exprs: &Exprs, classes: &[LoweredClass], dimension: usize) -> Result<Option<Self>> {
+        let interpolations = |class: &LoweredClass| {
             class.components.iter().map(|&id| exprs.interpolation(id, dimension)).collect()
         };
         let Some(all) = classes.iter().map(interpolations).collect::<Option<Vec<Vec<_>>>>() else {
@@ -68,7 +68,7 @@ impl BlockMaps {
         };
         let mut mapper = Mapper {
             exprs,
-            loaded: Loaded::default(),
+            loaded: LoadedMembers::default(),
             origins: Origins::default(),
             slots: FxHashSet::default(),
             undefined: Vec::new(),
@@ -96,6 +96,11 @@ impl BlockMaps {
         Members::union(self.blocks.iter().map(|block| &block.elements))
     }
 
+    /// The elements of each block, and the basis of its first component.
+    pub fn first_bases(&self) -> impl Iterator<Item = (&Members, &Basis)> {
+        self.blocks.iter().map(|block| (&block.elements, &block.parts[0].basis))
+    }
+
     /// Fills `[element][node of the basis]` with the node whose value is the parameter there.
     pub fn connectivity(
         &self,
@@ -117,7 +122,7 @@ impl BlockMaps {
             bail!(InvalidObject, "this block's values do not each come from one node");
         };
         let mut rows = out.chunks_exact_mut(nodes.len());
-        Columns::over(exprs, &mut Loaded::default(), &block.elements, |chunk| {
+        Columns::over(exprs, &mut LoadedMembers::default(), &block.elements, |chunk| {
             let columns =
                 nodes.iter().map(|&node| chunk.members(node)).collect::<Result<Vec<_>>>()?;
             for (row, out) in (0..chunk.elements.len()).zip(&mut rows) {
@@ -154,7 +159,7 @@ struct Reads<'e> {
 
 struct Mapper<'e> {
     exprs: &'e Exprs,
-    loaded: Loaded,
+    loaded: LoadedMembers,
     origins: Origins,
     /// Parts with equal slots share them, and the kernels then prepare only one of those parts.
     slots: FxHashSet<Arc<[Slot]>>,

@@ -24,9 +24,9 @@ const CHUNK: usize = 1024;
 
 /// Keeps tables of members in memory while they are worked on.
 #[derive(Default)]
-pub(crate) struct Loaded(FxHashMap<ObjectId, Arc<Vec<i32>>>);
+pub(crate) struct LoadedMembers(FxHashMap<ObjectId, Arc<Vec<i32>>>);
 
-impl Loaded {
+impl LoadedMembers {
     pub fn ints(&mut self, table: &Table) -> Result<Arc<Vec<i32>>> {
         Ok(match self.0.entry(table.id) {
             Entry::Occupied(entry) => entry.get().clone(),
@@ -41,7 +41,7 @@ pub(super) type Varying = (ObjectId, Vec<Option<ExprId>>);
 /// Expressions for some elements. Each result has an entry for each of them.
 pub(crate) struct Columns<'c> {
     exprs: &'c Exprs,
-    loaded: &'c mut Loaded,
+    loaded: &'c mut LoadedMembers,
     pub elements: Rc<[i32]>,
     /// Set for each element for which some value that was asked for does not exist.
     is_undefined: Vec<bool>,
@@ -53,7 +53,7 @@ impl<'c> Columns<'c> {
     /// Calls `work` for one chunk of the elements after another.
     pub fn over(
         exprs: &Exprs,
-        loaded: &mut Loaded,
+        loaded: &mut LoadedMembers,
         elements: &Members,
         mut work: impl FnMut(&mut Columns<'_>) -> Result<()>,
     ) -> Result<()> {

@@ -1,4 +1,7 @@
 //! What is left of a graph once binds and choices are resolved: expressions in the element and xi.
+//!
+//! Each distinct expression is stored once and known by a number, so that parameters which are read
+//! alike can be recognised by comparing numbers.
 
 use std::ops::Index;
 use std::sync::Arc;
@@ -39,9 +42,9 @@ pub(crate) enum Expr {
         weight: u64,
         rounding: Rounding,
     },
-    /// All the steps between which the external evaluator `series` interpolates, at an open time.
+    /// All the steps between which the external evaluator `interpolator` interpolates, at an open time.
     AllSteps {
-        series: ObjectId,
+        interpolator: ObjectId,
         steps: Vec<ExprId>,
     },
     /// At the element's own xi. No parameter depends on xi.

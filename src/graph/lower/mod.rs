@@ -31,7 +31,7 @@ use crate::model::ObjectId;
 
 /// What a free argument stands for.
 #[derive(Clone, Copy)]
-pub(crate) enum Input {
+pub(crate) enum Binding {
     Element,
     Chart(usize),
     Number(f64),
@@ -44,11 +44,11 @@ pub(crate) enum Input {
 
 impl MeshArguments {
     /// Without a time, that is left open.
-    pub fn inputs(&self, dimension: usize, time: Option<f64>) -> Vec<(ObjectId, Input)> {
+    pub fn inputs(&self, dimension: usize, time: Option<f64>) -> Vec<(ObjectId, Binding)> {
         let inputs = [
-            (self.element, Input::Element),
-            (self.chart, Input::Chart(dimension)),
-            (self.time, time.map_or(Input::OpenTime, Input::Time)),
+            (self.element, Binding::Element),
+            (self.chart, Binding::Chart(dimension)),
+            (self.time, time.map_or(Binding::OpenTime, Binding::Time)),
         ];
         inputs.into_iter().filter_map(|(argument, input)| Some((argument?, input))).collect()
     }
@@ -57,7 +57,7 @@ impl MeshArguments {
 #[derive(Default)]
 pub(crate) struct Plan {
     pub exprs: Exprs,
-    pub classes: Vec<Class>,
+    pub classes: Vec<LoweredClass>,
     /// The elements for which the graph does not reduce to expressions.
     pub irreducible: Vec<Members>,
     /// The elements that should have a value, and have a fault instead.
@@ -85,7 +85,7 @@ impl Plan {
 }
 
 /// Elements that take the same way through the graph.
-pub(crate) struct Class {
+pub(crate) struct LoweredClass {
     pub elements: Members,
     pub components: Vec<ExprId>,
     /// For each component, the annotated layout that it came through.
@@ -97,7 +97,7 @@ pub(crate) struct Class {
 pub(crate) fn lower(
     graph: &Graph,
     evaluator: ObjectId,
-    inputs: &[(ObjectId, Input)],
+    inputs: &[(ObjectId, Binding)],
     elements: Members,
 ) -> Plan {
     let mut plan = Plan::default();
@@ -105,15 +105,15 @@ pub(crate) fn lower(
     let mut walker = Walker::new(graph, Symbolic::new(graph));
     for &(argument, input) in inputs {
         let exprs = match input {
-            Input::Element => vec![Expr::Element],
-            Input::Chart(dimension) => (0..dimension).map(Expr::Xi).collect(),
-            Input::Number(value) => vec![Expr::Number(value.to_bits())],
-            Input::Time(time) => {
+            Binding::Element => vec![Expr::Element],
+            Binding::Chart(dimension) => (0..dimension).map(Expr::Xi).collect(),
+            Binding::Number(value) => vec![Expr::Number(value.to_bits())],
+            Binding::Time(time) => {
                 walker.semantics.timing = Timing::starting_at(time);
                 vec![Expr::OfTime(0)]
             }
-            Input::Open => vec![Expr::Argument(argument)],
-            Input::OpenTime => vec![Expr::Time],
+            Binding::Open => vec![Expr::Argument(argument)],
+            Binding::OpenTime => vec![Expr::Time],
         };
         let values = exprs.into_iter().map(|expr| walker.semantics.exprs.add(expr)).collect();
         walker.given.push((argument, values));
@@ -137,7 +137,9 @@ pub(crate) fn lower(
             Ok((expr?, layout))
         });
         match lowered.collect() {
-            Ok((components, layouts)) => plan.classes.push(Class { elements, components, layouts }),
+            Ok((components, layouts)) => {
+                plan.classes.push(LoweredClass { elements, components, layouts })
+            }
             Err(Interruption::Divided(parts)) => pending.extend(parts.into_iter().rev()),
             Err(Interruption::Irreducible) => plan.irreducible.push(elements),
             Err(Interruption::Fault(error)) => plan.faulty.push((elements, error)),

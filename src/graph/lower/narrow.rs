@@ -6,7 +6,7 @@ use std::sync::Arc;
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashSet;
 
-use super::columns::{Columns, Loaded};
+use super::columns::{Columns, LoadedMembers};
 use super::{ExprId, Plan};
 use crate::array::{Data, Members, Values};
 use crate::error::Result;
@@ -40,7 +40,7 @@ impl Plan {
             let Some((rows, stride)) = table.leading() else { continue };
             // One bit for each row: far smaller than the array, and than a list with repeats.
             let mut is_used = vec![0u64; rows.len().div_ceil(64)];
-            let mut loaded = Loaded::default();
+            let mut loaded = LoadedMembers::default();
             for (class, indexes) in uses {
                 Columns::over(
                     &self.exprs,

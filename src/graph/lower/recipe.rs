@@ -7,9 +7,9 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Class, Expr, ExprId, Exprs, Plan};
+use super::{Expr, ExprId, Exprs, LoweredClass, Plan};
 use crate::error::{Result, bail};
-use crate::graph::{Formula, Function, Graph};
+use crate::graph::{ExternalFunction, Formula, Graph};
 use crate::math::Conversion;
 
 /// Each step makes a column, or one for each result of a formula. Operands are earlier columns.
@@ -56,7 +56,7 @@ impl Planner<'_> {
                 (ColumnStep::Convert(self.column(operand)?, Conversion::from_bits(bits)), 1)
             }
             Expr::Formula { evaluator, operands } => {
-                let Function::Formula(formula) = &*self.graph.function(*evaluator)? else {
+                let ExternalFunction::Formula(formula) = &*self.graph.function(*evaluator)? else {
                     bail!(Internal, "a formula has changed its kind");
                 };
                 let operands =
@@ -79,7 +79,7 @@ impl Planner<'_> {
 
 impl Recipe {
     /// The recipe that all the classes of a plan share, if they do, and their inputs.
-    pub fn of(graph: &Graph, plan: &Plan) -> Result<Option<(Self, Vec<Class>)>> {
+    pub fn of(graph: &Graph, plan: &Plan) -> Result<Option<(Self, Vec<LoweredClass>)>> {
         let (mut shared, mut classes) = (None::<Self>, Vec::new());
         for class in &plan.classes {
             let mut planner = Planner {
@@ -100,7 +100,7 @@ impl Recipe {
             }
             shared = Some(recipe);
             let elements = class.elements.clone();
-            classes.push(Class { elements, components: inputs, layouts: Vec::new() });
+            classes.push(LoweredClass { elements, components: inputs, layouts: Vec::new() });
         }
         Ok(shared.map(|recipe| (recipe, classes)))
     }

@@ -4,7 +4,7 @@
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
 
-use super::columns::{Columns, Loaded, Varying};
+use super::columns::{Columns, LoadedMembers, Varying};
 use super::expr::{Expr, ExprId, Exprs, Lookup};
 use crate::array::Members;
 use crate::error::{Result, bail};
@@ -73,7 +73,7 @@ impl Exprs {
         let arrays: Vec<_> = loaded.iter().map(|array| &array[..]).collect();
         let mut values = rule.reserve(limits::product([elements.len(), ids.len()])?)?;
         let mut undefined = None;
-        Columns::over(self, &mut Loaded::default(), elements, |chunk| {
+        Columns::over(self, &mut LoadedMembers::default(), elements, |chunk| {
             let mut starts = vec![0; chunk.elements.len() * translation.width()];
             translation.find_starts(chunk, &mut starts)?;
             for starts in starts.chunks(translation.width()) {

@@ -8,14 +8,14 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::columns::{self, Columns, Loaded, NOWHERE};
+use super::columns::{self, Columns, LoadedMembers, NOWHERE};
 use super::expr::{Expr, ExprId, Exprs, Lookup};
-use super::timing::{self, OfTime, Timing, Track};
+use super::timing::{self, OfTime, StepTrack, Timing};
 use crate::array::Members;
 use crate::basis::Basis;
 use crate::error::{Error, ErrorKind, Result};
-use crate::graph::walk::{Scope, Semantics, Walker};
-use crate::graph::{Formula, Function, Graph, Interpolator, Table, TimeInterpolator};
+use crate::graph::walk::{BindScope, Semantics, Walker};
+use crate::graph::{ExternalFunction, Formula, Graph, Interpolator, Table, TimeInterpolator};
 use crate::math::Conversion;
 use crate::mesh::Between;
 use crate::model::{Choice, ObjectId};
@@ -52,7 +52,7 @@ pub(super) struct Symbolic<'g> {
     graph: &'g Graph,
     pub exprs: Exprs,
     pub timing: Timing,
-    loaded: Loaded,
+    loaded: LoadedMembers,
     pub class: Pending,
     pub layout: Option<ObjectId>,
 }
@@ -63,7 +63,7 @@ impl<'g> Symbolic<'g> {
             graph,
             exprs: Exprs::default(),
             timing: Timing::default(),
-            loaded: Loaded::default(),
+            loaded: LoadedMembers::default(),
             class: Pending::default(),
             layout: None,
         }
@@ -283,23 +283,31 @@ impl Semantics for Symbolic<'_> {
     fn call(
         walker: &mut Walker<'_, Self>,
         id: ObjectId,
-        function: &Function,
-        scope: Scope,
+        function: &ExternalFunction,
+        scope: BindScope,
         component: usize,
     ) -> Result<ExprId, Interruption> {
         match function {
-            Function::Interpolate(interpolator) => interpolate(walker, interpolator, scope),
-            Function::InterpolateInTime(series) => pick_step(walker, id, series, scope),
-            Function::Shape(shape, _) => Ok(walker.semantics.exprs.add(Expr::Shape(*shape))),
-            &Function::Sum([a, b]) | &Function::Product([a, b]) => {
+            ExternalFunction::Interpolate(interpolator) => interpolate(walker, interpolator, scope),
+            ExternalFunction::InterpolateInTime(series) => pick_step(walker, id, series, scope),
+            ExternalFunction::Shape(shape, _) => {
+                Ok(walker.semantics.exprs.add(Expr::Shape(*shape)))
+            }
+            &ExternalFunction::Sum([a, b]) | &ExternalFunction::Product([a, b]) => {
                 let operands = [walker.evaluate(a, scope, 0)?, walker.evaluate(b, scope, 0)?];
                 walker.semantics.combine(
-                    if matches!(function, Function::Sum(_)) { Expr::Sum } else { Expr::Product },
+                    if matches!(function, ExternalFunction::Sum(_)) {
+                        Expr::Sum
+                    } else {
+                        Expr::Product
+                    },
                     operands,
                 )
             }
-            Function::Formula(formula) => apply(walker, formula, scope, component),
-            Function::Member(_) | Function::Host(_) => Err(Interruption::Irreducible),
+            ExternalFunction::Formula(formula) => apply(walker, formula, scope, component),
+            ExternalFunction::Member(_) | ExternalFunction::Host(_) => {
+                Err(Interruption::Irreducible)
+            }
         }
     }
 
@@ -319,7 +327,7 @@ impl Semantics for Symbolic<'_> {
 fn interpolate(
     walker: &mut Walker<'_, Symbolic<'_>>,
     interpolator: &Interpolator,
-    scope: Scope,
+    scope: BindScope,
 ) -> Result<ExprId, Interruption> {
     let basis: &Basis = &interpolator.basis;
     for axis in 0..basis.dimension() {
@@ -348,7 +356,7 @@ fn interpolate(
 fn apply(
     walker: &mut Walker<'_, Symbolic<'_>>,
     formula: &Formula,
-    scope: Scope,
+    scope: BindScope,
     component: usize,
 ) -> Result<ExprId, Interruption> {
     let operands =
@@ -366,7 +374,7 @@ fn pick_step(
     walker: &mut Walker<'_, Symbolic<'_>>,
     id: ObjectId,
     series: &TimeInterpolator,
-    scope: Scope,
+    scope: BindScope,
 ) -> Result<ExprId, Interruption> {
     let time = walker.evaluate(series.time, scope, 0)?;
     let time = match walker.semantics.exprs[time] {
@@ -374,7 +382,7 @@ fn pick_step(
             let steps =
                 (0..series.times.len()).map(|step| walker.evaluate(series.steps, scope, step));
             let steps = steps.collect::<Result<_, _>>()?;
-            return walker.semantics.plain(Expr::AllSteps { series: id, steps });
+            return walker.semantics.plain(Expr::AllSteps { interpolator: id, steps });
         }
         Expr::OfTime(time) => {
             if let Some(tracked) = follow_track(walker, id, series, time, scope)? {
@@ -405,11 +413,11 @@ fn follow_track(
     interpolator: ObjectId,
     series: &TimeInterpolator,
     time: usize,
-    scope: Scope,
+    scope: BindScope,
 ) -> Result<Option<ExprId>, Interruption> {
     let (graph, now) = (walker.graph, walker.semantics.timing.now(time));
     let Some(steps) = walker.source_of(series.steps, scope) else { return Ok(None) };
-    let track = Track { interpolator, time, steps };
+    let track = StepTrack { interpolator, time, steps };
     let (table, step) = match walker.semantics.timing.tracks.get(&track) {
         Some(&known) => known,
         None => {

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 
-use crate::graph::{Formula, Function, Graph, Table};
+use crate::graph::{ExternalFunction, Formula, Graph, Table};
 use crate::math::Conversion;
 use crate::mesh::{Between, Rounding};
 use crate::model::{Definition, Kind, ObjectId};
@@ -35,7 +35,7 @@ pub(super) enum OfTime {
 /// The steps of an array that varies with time. They must all be laid out like the one table that
 /// lowering has followed, which is checked of each step when it is used.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Track {
+pub(super) struct StepTrack {
     /// The external evaluator that has the times.
     pub interpolator: ObjectId,
     /// The position of the number that is its time.
@@ -55,7 +55,7 @@ pub(super) struct Timing {
     /// Each with its value at the time of lowering.
     numbers: IndexMap<OfTime, f64>,
     /// Each with the table that lowering has followed, and its step.
-    pub tracks: IndexMap<Track, (ObjectId, usize)>,
+    pub tracks: IndexMap<StepTrack, (ObjectId, usize)>,
     time: f64,
     /// Whether the plan has taken a way that holds only at the time of lowering.
     pub is_pinned: bool,
@@ -71,7 +71,7 @@ impl OfTime {
                 convert(earlier(operand), Conversion::from_bits(conversion), is_time)
             }
             Self::Formula { evaluator, ref operands, component } => {
-                let Function::Formula(formula) = &*graph.function(evaluator).ok()? else {
+                let ExternalFunction::Formula(formula) = &*graph.function(evaluator).ok()? else {
                     return None;
                 };
                 let operands: Vec<_> = operands.iter().map(|&operand| earlier(operand)).collect();
@@ -136,7 +136,8 @@ impl Graph {
         steps: ObjectId,
         time: f64,
     ) -> Option<Steps> {
-        let Function::InterpolateInTime(function) = &*self.function(interpolator).ok()? else {
+        let ExternalFunction::InterpolateInTime(function) = &*self.function(interpolator).ok()?
+        else {
             return None;
         };
         let Between { step, weight } =

@@ -114,7 +114,7 @@ fn fit_field(field: &mut FieldData, version: ExVersion, report: &mut Report) -> 
         let template = &piece.layout.template;
         if !bases::is_held(template, field.value_type) {
             let converted = bases::convert(field, piece)?;
-            let varies = field.series().any(|over_time| over_time.steps.len() > 1);
+            let varies = field.time_steps().any(|over_time| over_time.steps.len() > 1);
             if piece.values.is_none() && converted.values.is_some() && varies {
                 let basis = template.basis.name();
                 warn(&format!("its {basis} elements are written as grids, at the first time only"));

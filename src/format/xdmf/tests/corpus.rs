@@ -20,7 +20,7 @@ fn numbers(value: &Value) -> Vec<f64> {
 /// All that a field stores at a time, as `[row][component]`.
 fn rows(field: &FieldData, time: f64) -> Vec<f64> {
     field
-        .all_series()
+        .all_time_steps()
         .flat_map(|series| series.at_time(time).unwrap().reals().unwrap().to_vec())
         .collect()
 }

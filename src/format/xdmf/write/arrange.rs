@@ -24,7 +24,7 @@ pub(super) fn source(leaf: &Leaf) -> (&str, NodeSet) {
 }
 
 fn times_of<'a>(fields: impl IntoIterator<Item = &'a FieldData>) -> Vec<f64> {
-    let series = fields.into_iter().flat_map(FieldData::all_series);
+    let series = fields.into_iter().flat_map(FieldData::all_time_steps);
     ascending(series.flat_map(|series| &series.times).copied().collect())
 }
 
