@@ -28,7 +28,15 @@ const SHARED_BY_FORMATS: [&str; 3] = ["cells", "options", "xml"];
 const CHOOSING_A_FORMAT: [&str; 3] = ["open", "options", "save"];
 
 /// Folders whose files import one another in one direction only.
-const WITHOUT_CIRCLES: [&str; 3] = ["convert/raise/", "format/xdmf/read/", "format/fieldml/"];
+const WITHOUT_CIRCLES: [&str; 7] = [
+    "convert/raise/",
+    "format/cells/",
+    "format/vtu/",
+    "format/xdmf/write/",
+    "parallel/",
+    "format/xdmf/read/",
+    "format/fieldml/",
+];
 
 fn layer(name: &str) -> Option<usize> {
     LAYERS.iter().position(|names| names.contains(&name))

@@ -14,11 +14,18 @@ use crate::source::{Names, Source, imports, name_of, names, words};
 /// What stands in a line for a type or trait of the crate that is not exported.
 const PRIVATE: &str = "{private}";
 
+/// The other crates that are exported whole, because public functions take their types.
+const FOREIGN: [&str; 1] = ["ndarray"];
+
 pub fn signatures(source: &Source) -> BTreeSet<String> {
     let exports = exports(source);
     let mut lines = Vec::new();
     for (path, name) in &exports {
         let (own_name, module) = path.split_last().unwrap();
+        if module.is_empty() && FOREIGN.contains(&name.as_str()) {
+            lines.push(format!("crate {name}"));
+            continue;
+        }
         let item = source.modules[module].defines(own_name);
         let item = item.unwrap_or_else(|| panic!("this test cannot list the module {name}"));
         lines.extend(Scope { source, exports: &exports, module, owner: name.clone() }.item(item));
@@ -48,7 +55,8 @@ fn exports(source: &Source) -> BTreeMap<Names, String> {
         if let Item::Use(import) = &item {
             for (name, path) in imports(&import.tree).into_iter().filter(|_| is_public(&import.vis))
             {
-                let defined = source.resolve(&[], &path);
+                let is_foreign = FOREIGN.contains(&name.as_str());
+                let defined = source.resolve(&[], &path).or(is_foreign.then_some(path));
                 exports.insert(defined.unwrap_or_else(|| panic!("{name} is not ours")), name);
             }
         } else if let Some(name) = name_of(&item).filter(|name| *name != "command")
