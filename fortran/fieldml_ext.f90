@@ -20,6 +20,7 @@ module fieldml_ext
   integer(c_int), parameter :: FML_LIMIT_DECOMPRESSED_BYTES = 4
   integer(c_int), parameter :: FML_LIMIT_UNBACKED_VALUES = 5
   integer(c_int), parameter :: FML_LIMIT_DOCUMENTS = 6
+  integer(c_int), parameter :: FML_LIMIT_OBJECTS = 7
   integer(c_int), parameter :: FML_SHAPE_POINT = 0
   integer(c_int), parameter :: FML_SHAPE_LINE = 1
   integer(c_int), parameter :: FML_SHAPE_SQUARE = 2

@@ -88,6 +88,11 @@
 #define FML_LIMIT_DOCUMENTS 6
 
 /**
+ * How many objects one model may have.
+ */
+#define FML_LIMIT_OBJECTS 7
+
+/**
  * A cell that is one node.
  */
 #define FML_SHAPE_POINT 0

@@ -115,6 +115,8 @@ struct Failure {
     diagnostic: Diagnostic,
     argument: Option<Box<str>>,
     source: Option<Arc<dyn std::error::Error + Send + Sync>>,
+    /// Memory ran short, which says nothing about the input.
+    is_out_of_memory: bool,
 }
 
 impl Error {
@@ -122,7 +124,24 @@ impl Error {
     #[cold]
     pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
         let diagnostic = Diagnostic::new(message);
-        Self(Box::new(Failure { kind, diagnostic, argument: None, source: None }))
+        Self(Box::new(Failure {
+            kind,
+            diagnostic,
+            argument: None,
+            source: None,
+            is_out_of_memory: false,
+        }))
+    }
+
+    /// A shortage of memory. Its kind stays [`ErrorKind::Limit`], whichever call passes it on.
+    pub(crate) fn out_of_memory(message: String) -> Self {
+        let mut error = Self::new(ErrorKind::Limit, message);
+        error.0.is_out_of_memory = true;
+        error
+    }
+
+    pub(crate) fn is_out_of_memory(&self) -> bool {
+        self.0.is_out_of_memory
     }
 
     /// Gives the error the one that led to it, which [`source`](std::error::Error::source) returns.
@@ -151,7 +170,13 @@ impl Error {
         cause: impl Into<Box<dyn std::error::Error + Send + Sync>>,
     ) -> Self {
         let cause = cause.into();
-        let mut error = Self::new(kind, format!("cannot {action}: {cause}")).in_file(path);
+        let is_out_of_memory = cause.downcast_ref().is_some_and(Self::is_out_of_memory)
+            || cause.downcast_ref().map(std::io::Error::kind)
+                == Some(std::io::ErrorKind::OutOfMemory);
+        let message = format!("cannot {action}: {cause}");
+        let error =
+            if is_out_of_memory { Self::out_of_memory(message) } else { Self::new(kind, message) };
+        let mut error = error.in_file(path);
         error.0.source = Some(cause.into());
         error
     }
@@ -167,7 +192,9 @@ impl Error {
     }
 
     pub(crate) fn with_kind(mut self, kind: ErrorKind) -> Self {
-        self.0.kind = kind;
+        if !self.is_out_of_memory() {
+            self.0.kind = kind;
+        }
         self
     }
 
@@ -195,7 +222,9 @@ impl Error {
 
     /// Folds this error, place included, into the message of one that can get a place of its own.
     pub(crate) fn cause_of(self, context: impl fmt::Display) -> Self {
-        Self::new(self.kind(), format!("{context}: {self}")).with_source(self)
+        let mut error = Self::new(self.kind(), format!("{context}: {self}"));
+        error.0.is_out_of_memory = self.is_out_of_memory();
+        error.with_source(self)
     }
 }
 

@@ -1,9 +1,17 @@
 //! The limits that keep hostile or damaged input from exhausting the host, and checked sizes.
 //!
 //! A reader passes each amount that input asks for, and gets an error if it is too large. Callers
-//! may change the limits, which hold for the whole process.
+//! may change the limits, which hold for the whole process. `room` does the same for the limit that
+//! the system sets, on memory.
+
+mod room;
 
 use std::sync::atomic::{AtomicU64, Ordering};
+
+pub(crate) use room::{
+    collect, copy, expect_growth, expect_headroom, expect_room, expect_room_for, extend, filled,
+    grow, has_room_for_threads, push, reserve, shortage, unshare, watch,
+};
 
 use crate::error::{Result, bail, error};
 
@@ -31,9 +39,11 @@ pub enum Limit {
     UnbackedValues,
     /// How many documents one model may import.
     Documents,
+    /// How many objects one model may have.
+    Objects,
 }
 
-const DEFAULTS: [u64; 6] = [256, 32, 1 << 24, 1 << 32, 1 << 28, 4096];
+const DEFAULTS: [u64; 7] = [256, 32, 1 << 24, 1 << 32, 1 << 28, 4096, 1 << 24];
 
 static VALUES: [AtomicU64; DEFAULTS.len()] = {
     let mut values = [const { AtomicU64::new(0) }; DEFAULTS.len()];
@@ -73,6 +83,7 @@ impl Limit {
             Self::DecompressedBytes => "decompressed bytes",
             Self::UnbackedValues => "unbacked values",
             Self::Documents => "documents",
+            Self::Objects => "objects",
         }
     }
 }
@@ -86,14 +97,4 @@ pub(crate) fn product(extents: impl IntoIterator<Item = usize>) -> Result<usize>
         .ok_or_else(|| {
             error!(Limit, "the array's extents multiply to more than memory can address")
         })
-}
-
-/// An empty vector with room for `count` items. Running out of memory is an error, not an abort.
-pub(crate) fn reserve<T>(count: usize) -> Result<Vec<T>> {
-    let mut items = Vec::new();
-    items
-        .try_reserve_exact(count)
-        .map_err(|_| error!(Limit, "there is not enough memory for {count} values"))?;
-    crate::io::memory::advise_huge_pages(&mut items);
-    Ok(items)
 }

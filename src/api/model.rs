@@ -93,7 +93,10 @@ impl Model {
     /// ensemble, arrays of the wrong size, members out of range, incomplete aggregates, unbound
     /// arguments, and elements in which a field should have a value and has none.
     pub fn check(&self) -> Vec<Diagnostic> {
-        self.graph().check()
+        self.live
+            .analysed()
+            .and_then(|graph| graph.check())
+            .unwrap_or_else(|error| vec![error.into()])
     }
 
     /// The object that has this name here, whether declared or imported.
@@ -113,7 +116,7 @@ impl Model {
 
     /// The number of xi coordinates in the elements of a mesh.
     pub fn mesh_dimension(&self, mesh: ObjectId) -> Result<usize> {
-        self.graph().dimension(mesh)
+        self.live.analysed()?.dimension(mesh)
     }
 
     /// The elements of a mesh, or the members of an ensemble, in ascending order.
@@ -133,7 +136,7 @@ impl Model {
     /// The leaf grids of the XDMF document that the model came from, also by way of FieldML, in
     /// the document's order. Other models have none.
     pub fn grids(&self) -> Result<Vec<GridEntry>> {
-        self.graph().grids()
+        self.live.analysed()?.grids()
     }
 
     /// Reads the whole array of a data source.
@@ -146,7 +149,7 @@ impl Model {
     /// The first opening works out which parameters each element uses. Later ones, also at other
     /// times and after fields have been added, only gather the values.
     pub fn open_field_with(&self, evaluator: ObjectId, options: &FieldOptions) -> Result<Field> {
-        self.graph().open(evaluator, options).map(Field)
+        self.live.analysed()?.open(evaluator, options).map(Field)
     }
 
     /// Opens a field for evaluation. One that varies with time is taken at time 0.
@@ -158,7 +161,7 @@ impl Model {
 
     /// Opens a field at a time. Before its first step and after its last, a series is constant.
     pub fn open_field_at(&self, evaluator: ObjectId, time: f64) -> Result<Field> {
-        self.graph().open_field_at(evaluator, time).map(Field).positions(&[("time", 3)])
+        self.live.analysed()?.open_field_at(evaluator, time).map(Field).positions(&[("time", 3)])
     }
 
     /// Opens a field at a time, on its region's mesh of this dimension.
@@ -187,7 +190,7 @@ impl Model {
         evaluator: ObjectId,
         arguments: &[(ObjectId, &[f64])],
     ) -> Result<Vec<f64>> {
-        self.graph().evaluate(evaluator, arguments)
+        self.live.analysed()?.evaluate(evaluator, arguments)
     }
 
     /// Adds a mesh with nodes of its own, and returns its mesh type.

@@ -53,7 +53,8 @@ impl Series {
     }
 
     fn open(model: &Model, path: &Path, resume: Option<f64>) -> Result<Self> {
-        let graph = model.graph();
+        limits::expect_headroom()?;
+        let graph = model.live.analysed()?;
         let (dataset, mut warnings) = graph.describe()?;
         let writer = SeriesWriter::open(&graph, &dataset, path, resume, &mut warnings)?;
         Ok(Self { writer, warnings })
@@ -84,8 +85,7 @@ impl Series {
         width: usize,
         values: &[f64],
     ) -> Result<()> {
-        let mut copy = limits::reserve(values.len())?;
-        copy.extend_from_slice(values);
+        let copy = limits::copy(values)?;
         match at {
             At::Nodes => self.writer.set_node_values(name, width, copy.into()),
             At::Elements => self.writer.set_element_values(name, width, copy.into()),
@@ -101,6 +101,7 @@ impl Series {
     /// Writes a step with the fields that were set since the last one, whose time must be earlier.
     /// If this fails or the process is killed, the series still has all its earlier steps.
     pub fn append(&mut self, time: f64) -> Result<()> {
+        limits::expect_headroom()?;
         self.writer.append(time)
     }
 

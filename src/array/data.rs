@@ -112,13 +112,13 @@ impl Values {
     }
 
     /// The values at `positions`, which must be in range.
-    pub fn pick(&self, positions: impl IntoIterator<Item = usize>) -> Self {
+    pub fn pick(&self, positions: impl IntoIterator<Item = usize>) -> Result<Self> {
         let positions = positions.into_iter();
-        match self {
-            Self::Int(values) => positions.map(|p| values[p]).collect::<Vec<_>>().into(),
-            Self::Long(values) => positions.map(|p| values[p]).collect::<Vec<_>>().into(),
-            Self::Real(values) => positions.map(|p| values[p]).collect::<Vec<_>>().into(),
-        }
+        Ok(match self {
+            Self::Int(values) => limits::collect(positions.map(|p| values[p]))?.into(),
+            Self::Long(values) => limits::collect(positions.map(|p| values[p]))?.into(),
+            Self::Real(values) => limits::collect(positions.map(|p| values[p]))?.into(),
+        })
     }
 
     /// The parts one after another, as numbers of `kind`.
@@ -215,7 +215,7 @@ impl Data {
     ) -> Self {
         Self::ranged(len, kind, move |range| {
             let all = expect_len(load()?, len)?;
-            Ok(if range.len() == len { all } else { all.pick(range) })
+            if range.len() == len { Ok(all) } else { all.pick(range) }
         })
     }
 
@@ -329,7 +329,7 @@ impl Data {
                 }
             }
         };
-        Ok(if is_whole { all } else { all.pick(range) })
+        if is_whole { Ok(all) } else { all.pick(range) }
     }
 
     /// The parts one after another, as the widest of their kinds.

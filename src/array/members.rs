@@ -6,6 +6,7 @@
 use std::sync::Arc;
 
 use crate::error::{Result, bail};
+use crate::limits;
 
 /// The members `first`, `first + stride`, … `last`, of which `first` is at `position`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -72,9 +73,10 @@ impl Members {
                 Some(before) if before.last + 1 == first && before.stride == 1 && stride == 1 => {
                     before.last = last;
                 }
-                _ => all.push(run),
+                _ => limits::push(&mut all, run)?,
             }
         }
+        limits::expect_room(size_of_val(&all[..]))?;
         Ok(Self(all.into()))
     }
 
@@ -135,23 +137,20 @@ impl Members {
     }
 
     /// The members for which `keep` holds.
-    pub fn filter(&self, mut keep: impl FnMut(i32) -> bool) -> Self {
-        // A part of an ascending sequence is ascending, so this cannot fail.
-        Self::from_sorted(self.iter().filter(|&id| keep(id))).unwrap_or_default()
+    pub fn filter(&self, mut keep: impl FnMut(i32) -> bool) -> Result<Self> {
+        Self::from_sorted(self.iter().filter(|&id| keep(id)))
     }
 
-    pub fn intersection(&self, other: &Self) -> Self {
+    pub fn intersection(&self, other: &Self) -> Result<Self> {
         let (fewer, more) = if self.len() <= other.len() { (self, other) } else { (other, self) };
-        if fewer == more { fewer.clone() } else { fewer.filter(|id| more.contains(id)) }
+        if fewer == more { Ok(fewer.clone()) } else { fewer.filter(|id| more.contains(id)) }
     }
 
-    pub fn union<'a>(sets: impl IntoIterator<Item = &'a Self>) -> Self {
+    pub fn union<'a>(sets: impl IntoIterator<Item = &'a Self>) -> Result<Self> {
         let sets: Vec<&Self> = sets.into_iter().collect();
         match sets[..] {
-            [first, ref rest @ ..] if rest.iter().all(|&other| other == first) => first.clone(),
-            // Members are never negative, so this cannot fail.
-            _ => Self::from_unsorted(sets.iter().flat_map(|set| set.iter()).collect())
-                .unwrap_or_default(),
+            [first, ref rest @ ..] if rest.iter().all(|&other| other == first) => Ok(first.clone()),
+            _ => Self::from_unsorted(limits::collect(sets.iter().flat_map(|set| set.iter()))?),
         }
     }
 }

@@ -162,8 +162,7 @@ impl ArrayReader {
         sizes: &[usize],
         out: &mut [i32],
     ) -> Result<()> {
-        let mut flags = limits::reserve(out.len())?;
-        flags.resize(out.len(), false);
+        let mut flags = limits::filled(false, out.len())?;
         self.read(offsets, sizes, &mut flags)?;
         out.iter_mut().zip(flags).for_each(|(cell, flag)| *cell = flag.into());
         Ok(())
@@ -199,7 +198,7 @@ impl ArrayReader {
                     return span.to_kind(kind);
                 }
                 let positions = starts.flat_map(|start| start - first..start - first + runs.len);
-                span.pick(positions).to_kind(kind)
+                span.pick(positions)?.to_kind(kind)
             }
         }
     }
@@ -224,7 +223,9 @@ fn collect<T: Number>(
     for start in starts {
         for done in (0..run_len).step_by(STEP) {
             let filled = values.len();
-            values.resize(filled + STEP.min(run_len - done), T::default());
+            let more = STEP.min(run_len - done);
+            limits::grow(&mut values, more)?;
+            values.resize(filled + more, T::default());
             stream.read(start + done, &mut values[filled..])?;
         }
     }

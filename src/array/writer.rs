@@ -102,7 +102,7 @@ impl ArrayWriter {
             Sink::Hdf5(writer) => writer.write(offsets, sizes, values),
         };
         result.inspect_err(|error| {
-            if error.kind() == ErrorKind::Write {
+            if error.kind() == ErrorKind::Write || error.is_out_of_memory() {
                 self.failure = Some(error.clone());
             }
         })
@@ -115,8 +115,7 @@ impl ArrayWriter {
         sizes: &[usize],
         values: &[i32],
     ) -> Result<()> {
-        let mut flags = limits::reserve(values.len())?;
-        flags.extend(values.iter().map(|&value| value != 0));
+        let flags = limits::collect(values.iter().map(|&value| value != 0))?;
         self.write(offsets, sizes, &flags)
     }
 

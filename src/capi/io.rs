@@ -78,6 +78,7 @@ static WRITERS: Streams<Writer> = Streams::new("writer", &RECENT_WRITERS);
 /// `bad_block` is the code for a slab outside the array, which depends on the format.
 fn io_code(error: &Error, bad_block: FmlIoErrorNumber) -> FmlIoErrorNumber {
     match error.kind() {
+        _ if error.is_out_of_memory() => super::ext::FML_ERR_LIMIT,
         ErrorKind::UnknownHandle => FML_IOERR_UNKNOWN_OBJECT,
         ErrorKind::InvalidIndex => bad_block,
         ErrorKind::Argument(_) | ErrorKind::Limit => FML_IOERR_INVALID_PARAMETER,
@@ -94,7 +95,7 @@ fn io_code(error: &Error, bad_block: FmlIoErrorNumber) -> FmlIoErrorNumber {
 /// failure leaves its message.
 fn open(handle: FmlSessionHandle, body: impl FnOnce(&Session) -> Result<i32>) -> i32 {
     with_session(handle, |session| match guard(|| body(session)) {
-        Err(error) if error.kind() != ErrorKind::InvalidObject => {
+        Err(error) if error.kind() != ErrorKind::InvalidObject && !error.is_out_of_memory() => {
             session.last_failure = Some(error);
             Ok(FML_INVALID_HANDLE)
         }

@@ -109,7 +109,7 @@ pub(super) fn unlocked<T: Answer>(
     body: impl FnOnce(&Arc<Graph>) -> Result<T>,
 ) -> T::C {
     let result = guard(|| {
-        let graph = lock(&*SESSIONS.get(handle)?).region()?.graph();
+        let graph = lock(&*SESSIONS.get(handle)?).region()?.live.analysed()?;
         body(&graph)
     });
     with_session(handle, |_| result)

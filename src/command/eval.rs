@@ -121,7 +121,7 @@ impl Evaluation<'_> {
         field: OpenField,
     ) -> Result<OpenField> {
         let Some(unit) = &self.unit else { return Ok(field) };
-        Ok(field.converted(model.graph().conversion_to(entry.evaluator, unit)?))
+        field.converted(model.graph().conversion_to(entry.evaluator, unit)?)
     }
 
     /// The coordinate field of the field's region, preferably on its own mesh.

@@ -118,7 +118,7 @@ impl LiveGraph {
                 bail!(Inconsistent, "the argument {symbol:?} is given twice");
             }
         }
-        let graph = self.graph();
+        let graph = self.analysed()?;
         let input = |(variable, source): (&'f Variable, Option<_>)| {
             let found = match source {
                 Some((source, component)) => graph.input(mesh, variable, source, component),
@@ -144,7 +144,7 @@ impl LiveGraph {
         if places.len() > 1 {
             bail!(InvalidObject, "its inputs depend on different arguments for their mesh");
         }
-        let graph = self.graph();
+        let graph = self.analysed()?;
         let region = graph.region_of(mesh);
         let own = printable(&(prefix(region.unwrap_or("/")) + name));
         self.require_free_name(&own)?;

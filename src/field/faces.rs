@@ -14,7 +14,8 @@ use crate::basis::{Face, Shape};
 use crate::error::{Result, error};
 use crate::graph::Graph;
 use crate::graph::lower::Plan;
-use crate::mesh::{Domain, Faces};
+use crate::limits;
+use crate::mesh::{Domain, Faces, shapes_among};
 use crate::model::ObjectId;
 
 impl Graph {
@@ -73,6 +74,7 @@ impl Graph {
                 };
                 for (&child, face) in row.iter().zip(shape.faces()) {
                     if wanted.contains(child) && !held.contains(child) {
+                        limits::expect_growth(32, 32 * links.len())?;
                         let link = Link { parent: element, shape, face };
                         let known = links.entry(child).or_insert(link);
                         *known = if element < known.parent { link } else { *known };
@@ -83,10 +85,9 @@ impl Graph {
         if links.is_empty() && (own.is_some() || share.is_none()) {
             return Ok(own);
         }
-        let elements = Members::from_unsorted(links.keys().copied().chain(held.iter()).collect())?;
-        let shapes = self.shapes_of(mesh, &Plan::default())?.into_iter();
-        let shapes = shapes.map(|(shape, all)| (shape, all.intersection(&elements)));
-        let shapes = shapes.filter(|(_, members)| !members.is_empty()).collect();
+        let elements =
+            Members::from_unsorted(limits::collect(links.keys().copied().chain(held.iter()))?)?;
+        let shapes = shapes_among(&self.shapes_of(mesh, &Plan::default())?, &elements)?;
         let (name, dimension) = (parent.name().to_owned(), parent.dimension() - 1);
         let info = FieldInfo {
             name: name.clone(),

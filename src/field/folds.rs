@@ -11,6 +11,7 @@ use super::evaluate::Polynomial;
 use super::geometry::{Geometry, Samples, Vector3, cross, dot, magnitude, minus, plus, scaled};
 use crate::basis::Shape;
 use crate::error::Result;
+use crate::limits;
 
 /// About how many positions are sampled at once.
 const SAMPLES_PER_STEP: usize = 4096;
@@ -51,6 +52,7 @@ pub(super) fn find(
         positions.extend((0..elements.len() * each).map(|at| geometry.position(&samples, at)));
         for (&element, positions) in elements.iter().zip(positions.chunks(each)) {
             let (hub, rim) = positions.split_at(sides + 1);
+            limits::expect_growth(size_of_val(rim), 64 * folds.len())?;
             folds.extend(Fold::of(hub, rim).map(|fold| (element, fold)));
         }
     }

@@ -6,6 +6,7 @@
 
 use super::OpenField;
 use crate::error::{Result, bail};
+use crate::limits;
 use crate::mesh::CoordinateSystem;
 
 pub(super) type Vector3 = [f64; 3];
@@ -137,15 +138,19 @@ pub(super) struct Samples {
 }
 
 impl Samples {
-    fn resize(&mut self, field: &OpenField, points: usize, with_derivatives: bool) {
-        self.values.resize(points * field.components(), 0.0);
+    fn resize(&mut self, field: &OpenField, points: usize, with_derivatives: bool) -> Result<()> {
+        let len = points * field.components();
         let directions = if with_derivatives { field.dimension() } else { 0 };
-        self.derivatives.resize(self.values.len() * directions, 0.0);
+        for (numbers, len) in [(&mut self.values, len), (&mut self.derivatives, len * directions)] {
+            limits::grow(numbers, len.saturating_sub(numbers.len()))?;
+            numbers.resize(len, 0.0);
+        }
+        Ok(())
     }
 
     /// Evaluates with derivatives.
     pub fn evaluate(&mut self, field: &OpenField, elements: &[i32], xi: &[f64]) -> Result<()> {
-        self.resize(field, elements.len(), true);
+        self.resize(field, elements.len(), true)?;
         field.evaluate(elements, xi, &mut self.values, Some(&mut self.derivatives))
     }
 
@@ -157,7 +162,7 @@ impl Samples {
         with_derivatives: bool,
     ) -> Result<()> {
         let points = xi.len().checked_div(field.dimension()).unwrap_or(1);
-        self.resize(field, elements.len() * points, with_derivatives);
+        self.resize(field, elements.len() * points, with_derivatives)?;
         let derivatives = with_derivatives.then_some(&mut self.derivatives[..]);
         field.tabulate(elements, xi, &mut self.values, derivatives)
     }

@@ -36,6 +36,7 @@ pub(super) fn integrate(
     if let Some(degree) = degree.filter(|&degree| degree > MAX_DEGREE) {
         bail!(Limit, "a quadrature rule has a degree of at most {MAX_DEGREE}, not {degree}");
     }
+    limits::expect_headroom()?;
     let known = |element, shape| {
         let own = field.map_or(Some(Polynomial::CONSTANT), |f| f.polynomial(element, shape));
         [own, geometry.field.polynomial(element, shape)]
@@ -47,12 +48,19 @@ pub(super) fn integrate(
             known.into_iter().flatten().fold(Polynomial::CONSTANT, Polynomial::join).pieces;
         let degrees = degree.map_or_else(|| degrees_to_try(geometry, shape, known), |d| vec![d]);
         let rules: Vec<_> = degrees.iter().map(|_| OnceLock::new()).collect();
+        limits::expect_room(
+            elements.len().div_ceil(ELEMENTS_PER_JOB) * (256 + size_of_val(&totals[..])),
+        )?;
         let parts = threads::run(elements.chunks(ELEMENTS_PER_JOB), |elements| {
             let folds = folds::find(geometry, shape, known[1], elements)?;
             let mut sums: Vec<Sum> = Vec::new();
             for (&degree, rule) in degrees.iter().zip(&rules) {
                 let points = pieces.into_iter().chain(vec![degree / 2 + 2; shape.dimension()]);
-                Limit::UnbackedValues.check(limits::product(points)?, "a quadrature rule")?;
+                let points = limits::product(points)?;
+                Limit::UnbackedValues.check(points, "a quadrature rule")?;
+                if rule.get().is_none() {
+                    limits::expect_room_for::<[f64; 12]>(points)?;
+                }
                 let rule = rule.get_or_init(|| shape.quadrature(degree, pieces));
                 let before = std::mem::replace(&mut sums, integrand.sum(elements, rule, &folds)?);
                 let agree =

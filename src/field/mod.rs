@@ -38,6 +38,7 @@ use crate::array::Members;
 use crate::basis::Shape;
 use crate::error::{Error, Result, bail, error};
 use crate::graph::Structure;
+use crate::limits;
 use crate::mesh::{CompiledField, CoordinateSystem, Domain};
 
 /// The fewest points that are worth handing to another thread.
@@ -72,9 +73,13 @@ pub(crate) struct FieldInfo {
 }
 
 impl OpenField {
-    fn compiled(info: FieldInfo, field: CompiledField, structure: Option<Arc<Structure>>) -> Self {
-        let backend = Backend::Compiled(Kernel::new(field, &info.domain, info.components));
-        Self(Arc::new(Inner { info, backend, structure, locator: OnceLock::new() }))
+    fn compiled(
+        info: FieldInfo,
+        field: CompiledField,
+        structure: Option<Arc<Structure>>,
+    ) -> Result<Self> {
+        let backend = Backend::Compiled(Kernel::new(field, &info.domain, info.components)?);
+        Ok(Self(Arc::new(Inner { info, backend, structure, locator: OnceLock::new() })))
     }
 
     pub(crate) fn general(info: FieldInfo, source: Box<dyn Evaluate>) -> Self {
@@ -181,7 +186,7 @@ impl OpenField {
         }
         let fewest = POINTS_PER_JOB.div_ceil(points);
         if let Backend::Compiled(kernel) = &self.0.backend
-            && let Some(tables) = kernel.tables(xi, points, &batch)
+            && let Some(tables) = kernel.tables(xi, points, &batch)?
         {
             let work = |_, batch: Batch| tables.tabulate(batch).map_err(|e| self.explain(e));
             return batch.share(8 * fewest, work);
@@ -223,6 +228,7 @@ impl OpenField {
         let locator = match self.0.locator.get() {
             Some(locator) => locator,
             None => {
+                limits::expect_headroom()?;
                 let built = Locator::new(geometry)?;
                 self.0.locator.get_or_init(|| built)
             }
@@ -305,7 +311,7 @@ impl OpenField {
             };
             let key = key(element, shape);
             match classes.iter_mut().find(|class| class.0 == shape && class.1 == key) {
-                Some(class) => class.2.push(element),
+                Some(class) => limits::push(&mut class.2, element)?,
                 None => classes.push((shape, key, vec![element])),
             }
         }

@@ -11,6 +11,7 @@ use crate::basis::Shape;
 use crate::error::{Result, bail};
 use crate::graph::interpret::Interpreted;
 use crate::graph::{FieldAtTime, Graph};
+use crate::limits;
 use crate::math::Unit;
 use crate::mesh::Domain;
 use crate::model::ObjectId;
@@ -64,7 +65,7 @@ impl Graph {
             }
         };
         match &options.unit {
-            Some(unit) => Ok(field.converted(self.conversion_to(id, unit)?)),
+            Some(unit) => field.converted(self.conversion_to(id, unit)?),
             None => Ok(field),
         }
     }
@@ -84,7 +85,7 @@ impl Graph {
         if let Some(stranger) = elements.iter().find(|&&element| !all.contains(element)) {
             bail!(Bad("elements"), "the field's mesh has no element {stranger}");
         }
-        Members::from_unsorted(elements.to_vec()).map(Some)
+        Members::from_unsorted(limits::copy(elements)?).map(Some)
     }
 
     /// Opens a field on all the elements of its own mesh, or only on `share`.
@@ -94,6 +95,7 @@ impl Graph {
         time: f64,
         share: Option<&Members>,
     ) -> Result<OpenField> {
+        limits::expect_headroom()?;
         let FieldAtTime { structure, compiled, numbers, interpreted } =
             self.gather(id, time, share)?;
         let system = self.coordinate_system(id)?;
@@ -114,18 +116,18 @@ impl Graph {
         };
         if let Some(recipe) = structure.recipe.clone() {
             let inputs =
-                OpenField::compiled(info(&structure.sound, recipe.input_count()), compiled, None);
+                OpenField::compiled(info(&structure.sound, recipe.input_count()), compiled, None)?;
             let computed = Computed { graph: self.clone(), recipe, numbers, inputs };
             return Ok(OpenField::general(whole, Box::new(computed)));
         }
         if structure.sound.elements.len() == structure.domain.elements.len() {
-            return Ok(OpenField::compiled(whole, compiled, Some(structure)));
+            return OpenField::compiled(whole, compiled, Some(structure));
         }
         let sound = OpenField::compiled(
             info(&structure.sound, whole.components),
             compiled,
             Some(structure),
-        );
+        )?;
         Ok(sound.with_faults(whole))
     }
 }

@@ -10,6 +10,7 @@ use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::error::Result;
+use crate::limits;
 
 /// More threads than this would only exhaust the host.
 const MAX_THREADS: usize = 1024;
@@ -39,7 +40,7 @@ pub(crate) fn thread_count() -> usize {
 /// The pool, unless the work should stay on this thread. It does if threads cannot be started.
 fn pool() -> Option<Arc<ThreadPool>> {
     let mut pool = POOL.lock().unwrap_or_else(PoisonError::into_inner);
-    if pool.is_none() && thread_count() > 1 {
+    if pool.is_none() && thread_count() > 1 && limits::has_room_for_threads(thread_count()) {
         let builder = ThreadPoolBuilder::new().thread_name(|i| format!("fieldml-{i}"));
         *pool = builder.num_threads(thread_count()).build().ok().map(Arc::new);
     }

@@ -1,6 +1,7 @@
 //! An open field in another unit: its parameters are scaled if that is enough, and otherwise its
 //! values are converted as they are evaluated.
 
+use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -9,14 +10,15 @@ use super::evaluate::{Evaluate, Polynomial};
 use super::{FieldInfo, OpenField};
 use crate::basis::Shape;
 use crate::error::Result;
+use crate::limits;
 use crate::math::Conversion;
 use crate::mesh::{CompiledField, CoordinateSystem};
 
 impl OpenField {
     /// The same field in another unit. It stays compiled if all its parameters just scale.
-    pub(crate) fn converted(&self, conversion: Conversion) -> Self {
+    pub(crate) fn converted(&self, conversion: Conversion) -> Result<Self> {
         if conversion.is_identity() {
-            return self.clone();
+            return Ok(self.clone());
         }
         let (own, original) = (self.info(), self.clone());
         let system = match own.system {
@@ -42,27 +44,32 @@ impl OpenField {
                 Self::compiled(info, compiled.clone(), structure)
             }
             Some(compiled) if lengths.len() == own.components && conversion.offset() == 0.0 => {
-                Self::compiled(info, scaled(compiled.clone(), conversion), structure)
+                Self::compiled(info, scaled(compiled.clone(), conversion)?, structure)
             }
             None if self.sound().is_compiled() => {
-                self.sound().converted(conversion).with_faults(info)
+                Ok(self.sound().converted(conversion)?.with_faults(info))
             }
             _ => {
                 let converted = Converted { field: self.clone(), conversion, components: lengths };
-                Self::general(info, Box::new(converted))
+                Ok(Self::general(info, Box::new(converted)))
             }
         }
     }
 }
 
-fn scaled(mut field: CompiledField, conversion: Conversion) -> CompiledField {
+fn scaled(mut field: CompiledField, conversion: Conversion) -> Result<CompiledField> {
     let mut done = FxHashMap::default();
     for part in field.blocks.iter_mut().flat_map(|block| &mut block.parts) {
         let values = &mut part.gather.values;
-        let scale = || Arc::new(values.iter().map(|&value| conversion.apply(value)).collect());
-        *values = Arc::clone(done.entry(Arc::as_ptr(values)).or_insert_with(scale));
+        let scaled = match done.entry(Arc::as_ptr(values)) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(new) => new.insert(Arc::new(limits::collect(
+                values.iter().map(|&value| conversion.apply(value)),
+            )?)),
+        };
+        *values = Arc::clone(scaled);
     }
-    field
+    Ok(field)
 }
 
 /// Converts some components of a field after they are evaluated.

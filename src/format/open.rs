@@ -11,6 +11,7 @@ use crate::convert::raise;
 use crate::error::{Diagnostic, Error, Result, bail, error};
 use crate::io::folder::Folder;
 use crate::io::text::{Text, is_gzip, marked_encoding};
+use crate::limits;
 use crate::mesh::Dataset;
 use crate::model::{ObjectStore, Scope};
 
@@ -31,12 +32,13 @@ impl ObjectStore {
 
     fn open_in_order(paths: &[&Path]) -> Result<Self> {
         let Some(first) = paths.first() else { bail!(Bad("paths"), "there is no file to load") };
+        limits::expect_headroom()?;
         let mut loader = Loader::new(Scope::of_file(first));
         for &path in paths {
             loader.model.inputs.push(std::path::absolute(path).unwrap_or_else(|_| path.into()));
-            loader.add(Text::read(path)?, Some(path))?;
+            limits::watch(|| loader.add(Text::read(path)?, Some(path)))?;
         }
-        loader.finish()
+        limits::watch(|| loader.finish())
     }
 
     /// Loads a document from memory, and calls its region `name`.
@@ -47,12 +49,13 @@ impl ObjectStore {
         {
             bytes = &bytes[..bytes.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1)];
         }
-        let text = Text::decode(name, bytes.to_vec())?;
+        let text = Text::decode(name, limits::copy(bytes)?)?;
         let mut scope = Scope::named(name);
         scope.file = Some(text.name.clone());
+        limits::expect_headroom()?;
         let mut loader = Loader::new(scope);
-        loader.add(text, None)?;
-        let mut model = loader.finish()?;
+        limits::watch(|| loader.add(text, None))?;
+        let mut model = limits::watch(|| loader.finish())?;
         model.scope_mut().name = name.into();
         Ok(model)
     }

@@ -10,6 +10,7 @@ use crate::convert::{portable, raise};
 use crate::error::{Diagnostic, Result};
 use crate::graph::LiveGraph;
 use crate::io::replace::{Replacement, same_file};
+use crate::limits;
 use crate::mesh::Dataset;
 use crate::model::ObjectStore;
 
@@ -17,10 +18,11 @@ impl LiveGraph {
     /// Returns a warning for each thing that the format made it approximate or leave out.
     pub(crate) fn save(&self, path: &Path, options: &SaveOptions) -> Result<Vec<Diagnostic>> {
         let format = Format::of(path)?;
+        limits::expect_headroom()?;
         if format == Format::Fieldml && !options.portable {
             return fieldml::write(self, path, Some(options.arrays));
         }
-        let graph = self.graph();
+        let graph = self.analysed()?;
         let (dataset, mut warnings) = graph.describe()?;
         match format {
             Format::Fieldml => {
@@ -87,6 +89,7 @@ impl ObjectStore {
     /// Saves as the classic API does: as FieldML whatever the ending, with every resource left
     /// where it is, and with the region root moving to the file's folder.
     pub(crate) fn save_document(&mut self, path: &Path) -> Result<()> {
+        limits::expect_headroom()?;
         let warnings = fieldml::write(self, path, None)?;
         warnings.into_iter().for_each(|warning| self.warn(warning));
         self.move_root(path);

@@ -11,6 +11,7 @@ use super::lower::Plan;
 use super::{FieldAtTime, Graph, Table};
 use crate::array::{Members, NumberKind};
 use crate::error::{Diagnostic, Error, ErrorKind, Result, error};
+use crate::limits;
 use crate::model::{Body, Choice, Definition, Kind, ObjectId};
 
 /// How many cases of one fault are spelt out for one object.
@@ -18,25 +19,36 @@ const EXAMPLES: usize = 5;
 
 impl Graph {
     /// Reads every array, and returns each fault in the order of the files.
-    pub(crate) fn check(self: &Arc<Self>) -> Vec<Diagnostic> {
+    pub(crate) fn check(self: &Arc<Self>) -> Result<Vec<Diagnostic>> {
         let (graph, model) = (self, &self.model);
+        limits::expect_headroom()?;
         let mut checker = Checker { graph, faults: IndexSet::new() };
         for (id, _) in
             model.objects().filter(|&(id, _)| model.scope_of(id).file.is_some() || model.is_own(id))
         {
-            checker.note(graph.check_units(id));
-            let result = checker.object(id);
-            checker.note(result);
+            checker.step(|checker| {
+                checker.note(graph.check_units(id));
+                let result = checker.object(id);
+                checker.note(result);
+            })?;
         }
-        checker.unused_arrays();
-        graph.results().into_iter().for_each(|id| checker.unbound_arguments(id));
+        graph.expect_room_to_list()?;
+        checker.step(Checker::unused_arrays)?;
+        graph.expect_room_to_list()?;
+        for id in graph.results() {
+            checker.step(|checker| checker.unbound_arguments(id))?;
+        }
+        graph.expect_room_to_list()?;
         for entry in graph.fields() {
-            let result = checker.field(entry.evaluator);
-            checker.note_once(result);
+            checker.step(|checker| {
+                let result = checker.field(entry.evaluator);
+                checker.note_once(result);
+            })?;
         }
+        limits::expect_room_for::<Diagnostic>(2 * checker.faults.len())?;
         let mut faults: Vec<_> = checker.faults.into_iter().collect();
         faults.sort_by_key(|fault| (fault.file().map(String::from), fault.line()));
-        faults
+        Ok(faults)
     }
 }
 
@@ -55,6 +67,15 @@ fn examples(mut items: impl Iterator<Item = String>) -> Option<String> {
 }
 
 impl Checker<'_> {
+    /// Runs a check. A shortage of memory is no fault of the model, and ends them all.
+    fn step(&mut self, check: impl FnOnce(&mut Self)) -> Result<()> {
+        limits::expect_growth(1024, 128 * self.faults.len())?;
+        limits::watch(|| {
+            check(self);
+            Ok(())
+        })
+    }
+
     fn note(&mut self, result: Result<()>) {
         self.faults.extend(result.err().map(Diagnostic::from));
     }
@@ -262,8 +283,8 @@ impl Checker<'_> {
                 .parts
                 .iter()
                 .find(|part| !part.basis.fits(*shape) && part.basis.shape() != shape.chart());
-            if let Some((part, element)) =
-                misfit.and_then(|part| Some((part, block.elements.intersection(elements).get(0)?)))
+            if let Some(part) = misfit
+                && let Some(element) = block.elements.intersection(elements)?.get(0)
             {
                 self.fault(
                     id,

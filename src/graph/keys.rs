@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use crate::array::Members;
 use crate::error::{Result, bail};
+use crate::limits;
 
 #[derive(Debug)]
 pub(crate) struct Keys {
@@ -30,20 +31,22 @@ impl Keys {
         let key = |row: u32| &entries[row as usize * width..][..width];
         let mut sorted = Vec::new();
         if !entries.chunks_exact(width).is_sorted() {
-            sorted = (0..count).collect();
+            sorted = limits::collect(0..count)?;
+            limits::expect_room(size_of_val(&sorted[..]))?;
             sorted.sort_by_key(|&row| key(row));
         }
         let nth = |rank: u32| key(sorted.get(rank as usize).map_or(rank, |&row| row));
         if let Some(rank) = (1..count).find(|&rank| nth(rank - 1) == nth(rank)) {
             bail!(Inconsistent, "the key {:?} is given twice", nth(rank));
         }
-        let mut starts: Vec<u32> =
-            (0..count).filter(|&rank| rank == 0 || nth(rank - 1)[0] != nth(rank)[0]).collect();
+        let mut starts: Vec<u32> = limits::collect(
+            (0..count).filter(|&rank| rank == 0 || nth(rank - 1)[0] != nth(rank)[0]),
+        )?;
         let firsts = Members::from_sorted(starts.iter().map(|&rank| nth(rank)[0]))?;
         if firsts.len() == count as usize {
             starts = Vec::new();
         } else {
-            starts.push(count);
+            limits::push(&mut starts, count)?;
         }
         Ok(Self { entries, width, firsts, starts, sorted })
     }

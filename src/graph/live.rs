@@ -9,7 +9,12 @@ use std::ops::{Deref, DerefMut};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::Graph;
+use crate::error::Result;
+use crate::limits;
 use crate::model::{ObjectId, ObjectStore};
+
+/// The most that analysing a model takes for each of its objects, on average.
+const ANALYSIS_BYTES: usize = 768;
 
 /// It dereferences to the objects, through which they are read and changed.
 pub(crate) struct LiveGraph {
@@ -35,17 +40,31 @@ impl LiveGraph {
 
     /// The graph of the model and its array files as they are now.
     pub fn graph(&self) -> Arc<Graph> {
+        self.analysed().unwrap_or_else(|_| Arc::new(Graph::new(self.model.clone())))
+    }
+
+    /// As [`Self::graph`], for a caller that can fail if there is no memory for the analysis.
+    pub fn analysed(&self) -> Result<Arc<Graph>> {
         let mut latest = self.latest();
         let Latest { graph, doubts_files } = std::mem::take(&mut *latest);
-        let followed = graph.and_then(|graph| {
-            let rewritten = graph.resources.in_changed_files(doubts_files);
-            if graph.model.revision() == self.model.revision() && rewritten.is_empty() {
-                return Some(graph);
+        let graph = limits::watch(|| {
+            let count = self.model.objects().len();
+            if let Some(graph) = graph {
+                let rewritten = graph.resources.in_changed_files(doubts_files);
+                if graph.model.revision() == self.model.revision() && rewritten.is_empty() {
+                    return Ok(graph);
+                }
+                limits::expect_room(
+                    count.saturating_sub(graph.model.objects().len()) * ANALYSIS_BYTES,
+                )?;
+                if let Some(next) = Arc::unwrap_or_clone(graph).follow(&self.model, rewritten) {
+                    return Ok(Arc::new(next));
+                }
             }
-            Arc::unwrap_or_clone(graph).follow(&self.model, rewritten).map(Arc::new)
-        });
-        let graph = followed.unwrap_or_else(|| Arc::new(Graph::new(self.model.clone())));
-        latest.graph.insert(graph).clone()
+            limits::expect_room(count * ANALYSIS_BYTES)?;
+            Ok(Arc::new(Graph::new(self.model.clone())))
+        })?;
+        Ok(latest.graph.insert(graph).clone())
     }
 
     /// Says that a file is being written, which its length and time need not show.

@@ -7,8 +7,12 @@ use std::hash::Hash;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crate::error::Result;
+use crate::limits;
 use crate::model::ObjectId;
 use crate::model::persistent::PersistentMap;
+
+/// The most that a usual value takes, apart from its arrays.
+const ENTRY_BYTES: usize = 2048;
 
 /// A clone starts with all that is known so far, without copying it, and then goes its own way.
 pub(super) struct Memo<T, K: Eq + Hash = ObjectId>(Mutex<PersistentMap<K, T>>);
@@ -37,7 +41,8 @@ impl<T: Clone, K: Eq + Hash> Memo<T, K> {
         if let Some(value) = self.lock().get(&key) {
             return Ok(value.clone());
         }
-        let value = make()?;
+        limits::expect_room(ENTRY_BYTES)?;
+        let value = limits::watch(make)?;
         let mut known = self.lock();
         // Another thread may have been quicker, and all must share one value.
         if let Some(earlier) = known.get(&key) {

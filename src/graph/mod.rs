@@ -42,7 +42,7 @@ use self::memo::Memo;
 use crate::array::{Data, Members};
 use crate::basis::Shape;
 use crate::error::{Diagnostic, Error, Result};
-use crate::limits::Limit;
+use crate::limits::{self, Limit};
 use crate::model::extension::{self, Properties, key};
 use crate::model::library::Library;
 use crate::model::persistent::PersistentSet;
@@ -169,6 +169,11 @@ impl Graph {
         let checked = Limit::Expansion
             .check(width.saturating_mul(256), &format!("a field with {width} components"));
         checked.map(|()| width).map_err(|error| self.blame(evaluator, error))
+    }
+
+    /// Fails unless there is memory to list the model's fields or results.
+    pub fn expect_room_to_list(&self) -> Result<()> {
+        limits::expect_room(128 * self.model.objects().len())
     }
 
     pub fn is_time(&self, argument: ObjectId) -> bool {

@@ -23,7 +23,7 @@ impl Graph {
         let of_basis = |class: &LoweredClass| {
             Some((field.exprs.basis_shape(&class.components, dimension)?, class.elements.clone()))
         };
-        Ok(by_shape(field.classes.iter().filter_map(of_basis).collect()))
+        by_shape(field.classes.iter().filter_map(of_basis).collect())
     }
 
     fn lower_shapes(
@@ -57,20 +57,20 @@ impl Graph {
                 _ => {}
             }
         }
-        let known = Members::union(found.iter().map(|(_, elements)| elements));
+        let known = Members::union(found.iter().map(|(_, elements)| elements))?;
         if known.len() < all.len()
             && let Some(element) = all.iter().find(|&element| !known.contains(element))
         {
             return Err(fault(format!("give no known shape for element {element}")));
         }
-        Ok(by_shape(found))
+        by_shape(found)
     }
 }
 
-fn by_shape(mut found: Vec<(Shape, Members)>) -> Vec<(Shape, Members)> {
+fn by_shape(mut found: Vec<(Shape, Members)>) -> Result<Vec<(Shape, Members)>> {
     found.sort_by_key(|(shape, _)| *shape);
     found
         .chunk_by(|a, b| a.0 == b.0)
-        .map(|alike| (alike[0].0, Members::union(alike.iter().map(|(_, elements)| elements))))
+        .map(|alike| Ok((alike[0].0, Members::union(alike.iter().map(|(_, elements)| elements))?)))
         .collect()
 }

@@ -10,7 +10,8 @@ use super::lower::{self, BlockMaps, Plan, Recipe};
 use super::{Graph, MeshArguments};
 use crate::array::Members;
 use crate::error::{Error, Result, bail};
-use crate::mesh::{CompiledField, Domain};
+use crate::limits;
+use crate::mesh::{CompiledField, Domain, shapes_among};
 use crate::model::ObjectId;
 use crate::model::persistent::PersistentMap;
 
@@ -147,15 +148,20 @@ impl Graph {
         let context = |error: Error| {
             self.model.place(id, error.context(format!("the field {}", self.model.label(id))))
         };
+        let gather = |structure: Arc<Structure>| {
+            limits::watch(|| structure.gather(&interpreted)).map_err(context)
+        };
         if let Some(kept) = self.structures.get(id, share)
-            && let Some(gathered) = kept.gather(&interpreted).map_err(context)?
+            && let Some(gathered) = gather(kept)?
         {
             return Ok(gathered);
         }
         let inputs = place.inputs(dimension, Some(time));
-        let plan = lower::lower(self, id, &inputs, share.unwrap_or(&all).clone());
+        let elements = share.unwrap_or(&all).clone();
+        let plan =
+            limits::watch(|| Ok(lower::lower(self, id, &inputs, elements))).map_err(context)?;
         let structure = self.structure(id, plan, place, share).map_err(context)?;
-        match structure.gather(&interpreted).map_err(context)? {
+        match gather(structure)? {
             Some(gathered) => Ok(gathered),
             None => bail!(Internal, "a structure does not hold at the time that it was made for"),
         }
@@ -180,16 +186,15 @@ impl Graph {
         let dimension = self.dimension(place.mesh)?;
         let (blocks, recipe) = self.blocks_of(&plan, dimension)?;
         plan.drop_values();
-        let shapes = self.shapes_of(place.mesh, &plan);
-        let domain = |elements: Members| {
-            let shapes =
-                shapes.iter().flatten().map(|(shape, all)| (*shape, all.intersection(&elements)));
-            let shapes = shapes.filter(|(_, members)| !members.is_empty()).collect();
-            Domain { dimension, elements, shapes }
+        let shapes = limits::watch(|| Ok(self.shapes_of(place.mesh, &plan)))?;
+        let domain = |elements: Members| -> Result<_> {
+            let shapes = shapes_among(shapes.as_deref().unwrap_or_default(), &elements)?;
+            Ok(Domain { dimension, elements, shapes })
         };
-        let (whole, sound) =
-            (domain(plan.elements()), blocks.as_ref().map(BlockMaps::elements).unwrap_or_default());
-        let sound = if sound.len() == whole.elements.len() { whole.clone() } else { domain(sound) };
+        let whole = domain(plan.elements()?)?;
+        let sound = blocks.as_ref().map(BlockMaps::elements).transpose()?.unwrap_or_default();
+        let sound =
+            if sound.len() == whole.elements.len() { whole.clone() } else { domain(sound)? };
         let has_fault = shapes.is_err() || !plan.faulty.is_empty();
         let (share, objects) = (share.cloned(), self.model.objects().len());
         let structure =

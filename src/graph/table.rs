@@ -19,7 +19,7 @@ pub(crate) struct Axis {
     /// The members that have a place along a dense axis. For a sparse one, all of the ensemble's.
     pub members: Members,
     /// The place of each of those. It is empty if they lie in ascending order.
-    places: Vec<u32>,
+    places: Arc<Vec<u32>>,
     /// The distance between places, in values. It is 0 for a sparse axis.
     pub stride: usize,
 }
@@ -104,7 +104,7 @@ impl Table {
     pub fn with_rows(&self, members: Members, stride: usize, data: Data) -> Self {
         let mut table = Self { keys: None, row_len: data.len(), data, ..self.without_values() };
         table.axes[0] =
-            Axis { ensemble: self.axes[0].ensemble, members, places: Vec::new(), stride };
+            Axis { ensemble: self.axes[0].ensemble, members, places: Arc::default(), stride };
         table
     }
 
@@ -153,7 +153,7 @@ impl Table {
         match values {
             Values::Real(values) => Ok(values[position]),
             Values::Int(values) => Ok(values[position].into()),
-            Values::Long(_) => Ok(values.pick([position]).reals()?[0]),
+            Values::Long(_) => Ok(values.pick([position])?.reals()?[0]),
         }
     }
 }
@@ -194,8 +194,12 @@ impl Graph {
             .chain(parameters.dense.iter().copied())
         {
             let ensemble = model.value_type(index)?;
-            let axis =
-                Axis { ensemble, members: self.members(ensemble)?, places: Vec::new(), stride: 0 };
+            let axis = Axis {
+                ensemble,
+                members: self.members(ensemble)?,
+                places: Arc::default(),
+                stride: 0,
+            };
             axes.push(match order {
                 Some(order) => self.ordered(axis, order, is_reversed)?,
                 None => axis,
@@ -281,11 +285,11 @@ impl Graph {
                 self.model.label(axis.ensemble)
             )));
         }
-        let mut pairs: Vec<(i32, u32)> = list.iter().copied().zip(0..).collect();
+        let mut pairs: Vec<(i32, u32)> = limits::collect(list.iter().copied().zip(0..))?;
         pairs.sort_unstable();
         let mut members =
             Members::from_sorted(pairs.iter().map(|&(member, _)| member)).map_err(fault)?;
-        let mut places: Vec<u32> = pairs.into_iter().map(|(_, place)| place).collect();
+        let mut places = limits::collect(pairs.into_iter().map(|(_, place)| place))?;
         if is_inverse {
             if list.len() != axis.members.len() {
                 return Err(fault(error!(
@@ -296,12 +300,12 @@ impl Graph {
                 )));
             }
             (members, places) =
-                (axis.members, list.iter().map(|&place| place as u32 - 1).collect());
+                (axis.members, limits::collect(list.iter().map(|&place| place as u32 - 1))?);
         }
         if places.is_sorted() {
             places.clear();
         }
-        Ok(Axis { members, places, ..axis })
+        Ok(Axis { members, places: places.into(), ..axis })
     }
 
     /// The error for index values at which a table has nothing.

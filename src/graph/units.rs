@@ -180,7 +180,7 @@ impl LiveGraph {
     /// Annotates an evaluator with a unit, unless some value could then not be converted.
     pub(crate) fn set_unit(&mut self, evaluator: ObjectId, unit: &Unit) -> Result<()> {
         self.object(evaluator)?;
-        let (old, name) = (self.graph(), self.label(evaluator));
+        let (old, name) = (self.analysed()?, self.label(evaluator));
         if self[self.value_type(evaluator)?].kind() != Kind::Continuous {
             bail!(InvalidObject, "{name} does not yield real numbers, so it cannot have a unit");
         }
@@ -193,7 +193,7 @@ impl LiveGraph {
         }
         let mut changed = self.clone();
         changed.annotate(subject, &[(key::UNIT.into(), text)])?;
-        let new = changed.graph();
+        let new = changed.analysed()?;
         for (id, _) in self.objects() {
             new.check_units(id).or_else(|error| match old.check_units(id) {
                 Ok(()) => Err(error.context(format!("{name} cannot be in {unit}"))),

@@ -4,14 +4,15 @@
 //! depends on them, and they are gathered here because they are unsafe and differ between
 //! platforms.
 
-use std::collections::TryReserveError;
+use crate::error::Result;
+use crate::limits;
 
 /// Makes room for `more` bytes. A large buffer is offered huge pages: filling small ones for the
 /// first time costs half as much as parsing the numbers in them.
 #[inline]
-pub(crate) fn make_room(buffer: &mut Vec<u8>, more: usize) -> Result<(), TryReserveError> {
+pub(crate) fn make_room(buffer: &mut Vec<u8>, more: usize) -> Result<()> {
     if buffer.capacity() - buffer.len() < more {
-        buffer.try_reserve(more)?;
+        limits::grow(buffer, more)?;
         advise_huge_pages(buffer);
     }
     Ok(())

@@ -12,7 +12,7 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::memory::make_room;
 use crate::error::{Diagnostic, Error, ErrorKind, Result, error};
-use crate::limits::Limit;
+use crate::limits::{self, Limit};
 
 /// From this length on, a copy of a document's text is worth a pass to avoid.
 const LONG_TEXT: usize = 1 << 23;
@@ -46,19 +46,29 @@ impl Text {
             None => (declared_encoding(&bytes).map_err(|error| error.at(name, 1))?, 0),
         };
         bytes.drain(..mark);
+        // A byte becomes up to three, and the decoders allocate for the worst case.
+        let expect_room_to_decode =
+            |bytes: &[u8]| limits::expect_room(4 * bytes.len()).map_err(|error| error.at(name, 0));
         let mut warning = None;
         let mut bytes = if encoding.is_ascii_compatible() && bytes.is_ascii() {
             bytes
         } else if encoding == UTF_8 {
-            String::from_utf8(bytes)
-                .unwrap_or_else(|invalid| {
+            match String::from_utf8(bytes) {
+                Ok(text) => text.into_bytes(),
+                Err(invalid) => {
+                    expect_room_to_decode(invalid.as_bytes())?;
                     let line = line_at(invalid.as_bytes(), invalid.utf8_error().valid_up_to());
                     let message = "the text is not UTF-8, so it is read as Windows-1252 (Latin-1)";
                     warning = Some(Diagnostic::new(message).at(name, line));
-                    WINDOWS_1252.decode_without_bom_handling(invalid.as_bytes()).0.into_owned()
-                })
-                .into_bytes()
+                    WINDOWS_1252
+                        .decode_without_bom_handling(invalid.as_bytes())
+                        .0
+                        .into_owned()
+                        .into_bytes()
+                }
+            }
         } else {
+            expect_room_to_decode(&bytes)?;
             encoding
                 .decode_without_bom_handling_and_without_replacement(&bytes)
                 .ok_or_else(|| {
@@ -92,7 +102,8 @@ impl Text {
 
 fn read_whole(path: &Path) -> std::io::Result<Vec<u8>> {
     let (mut file, mut bytes) = (std::fs::File::open(path)?, Vec::new());
-    make_room(&mut bytes, file.metadata()?.len().try_into().unwrap_or(usize::MAX))?;
+    make_room(&mut bytes, file.metadata()?.len().try_into().unwrap_or(usize::MAX))
+        .map_err(|_| std::io::ErrorKind::OutOfMemory)?;
     file.read_to_end(&mut bytes)?;
     Ok(bytes)
 }
@@ -126,7 +137,11 @@ fn gunzip(packed: &[u8]) -> Result<Vec<u8>> {
     flate2::read::MultiGzDecoder::new(packed)
         .take(Limit::DecompressedBytes.get().saturating_add(1))
         .read_to_end(&mut bytes)
-        .map_err(|cause| error!(Read, "cannot undo the gzip compression: {cause}"))?;
+        .map_err(|cause| match cause.kind() {
+            std::io::ErrorKind::OutOfMemory => limits::shortage(bytes.len()),
+            _ => error!(Read, "cannot undo the gzip compression: {cause}"),
+        })?;
+    limits::expect_headroom()?;
     Limit::DecompressedBytes.check(bytes.len(), "the decompressed text")?;
     Ok(bytes)
 }

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use crate::array::Members;
 use crate::error::Result;
+use crate::limits;
 
 /// Identifiers that are in just the same sets.
 pub(crate) struct Class {
@@ -25,10 +26,12 @@ pub(crate) fn classes(all: &Members, sets: &[&Members]) -> Result<Vec<Class>> {
     }
     // Each class but the first is an earlier class, and one more set.
     let mut origins = vec![(0, 0)];
-    let mut class_of = vec![0; all.len()];
+    let mut class_of = limits::filled(0, all.len())?;
     for set in partial {
         let mut refined = FxHashMap::default();
         for position in sets[set].iter().filter_map(|id| all.position(id)) {
+            limits::grow(&mut origins, 1)?;
+            limits::expect_growth(32, 32 * refined.len())?;
             let class = &mut class_of[position];
             *class = *refined.entry(*class).or_insert_with(|| {
                 origins.push((*class, set));
@@ -37,7 +40,10 @@ pub(crate) fn classes(all: &Members, sets: &[&Members]) -> Result<Vec<Class>> {
         }
     }
     let mut ids = indexmap::IndexMap::<usize, Vec<i32>, rustc_hash::FxBuildHasher>::default();
-    all.iter().zip(class_of).for_each(|(id, class)| ids.entry(class).or_default().push(id));
+    for (id, class) in all.iter().zip(class_of) {
+        limits::expect_growth(4, 128 * ids.len())?;
+        limits::push(ids.entry(class).or_default(), id)?;
+    }
     let describe = |(mut class, ids): (usize, Vec<i32>)| {
         let mut sets = whole.clone();
         while class != 0 {

@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use crate::array::Members;
 use crate::basis::{Basis, Shape};
+use crate::error::Result;
 
 /// The elements on which a field has values.
 #[derive(Clone, Debug)]
@@ -16,6 +17,19 @@ pub(crate) struct Domain {
     pub elements: Members,
     /// The same elements, divided by shape.
     pub shapes: Vec<(Shape, Members)>,
+}
+
+/// The shapes that some of `elements` have, each with those elements.
+pub(crate) fn shapes_among(
+    shapes: &[(Shape, Members)],
+    elements: &Members,
+) -> Result<Vec<(Shape, Members)>> {
+    let mut found = Vec::new();
+    for (shape, all) in shapes {
+        found.push((*shape, all.intersection(elements)?));
+    }
+    found.retain(|(_, members)| !members.is_empty());
+    Ok(found)
 }
 
 /// Blocks of elements, which divide the field's domain between them.

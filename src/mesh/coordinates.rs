@@ -3,6 +3,9 @@
 //! A field is interpolated in its own system. Searches, gradients, integrals and viewers need
 //! Cartesian positions, which come from here with their derivatives.
 
+use crate::error::Result;
+use crate::limits;
+
 /// What a field's components mean. Angles are in radians.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) enum CoordinateSystem {
@@ -63,13 +66,13 @@ impl CoordinateSystem {
     }
 
     /// Cartesian points from rows of `width` components, and the number of their coordinates.
-    pub fn to_cartesian_rows(self, values: Vec<f64>, width: usize) -> (Vec<f64>, usize) {
+    pub fn to_cartesian_rows(self, values: Vec<f64>, width: usize) -> Result<(Vec<f64>, usize)> {
         if !self.is_curvilinear() {
-            return (values, width);
+            return Ok((values, width));
         }
         let convert =
             |row: &[f64]| self.to_cartesian([0, 1, 2].map(|i| *row.get(i).unwrap_or(&0.0))).0;
-        (values.chunks(width).flat_map(convert).collect(), 3)
+        Ok((limits::collect(values.chunks(width).flat_map(convert))?, 3))
     }
 
     /// The Cartesian position of these components, of which missing ones are given as zeros, and

@@ -15,6 +15,9 @@ use crate::model::ObjectId;
 /// describing, in order. A key begins with its format's name, as in `xdmf.center`, and may repeat.
 pub(crate) type Notes = Vec<(String, String)>;
 
+/// The most that a field's lists take for one component, while it is made and raised.
+pub(crate) const COMPONENT_BYTES: usize = 512;
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Dataset {
     /// The root first, and each region before those below it.

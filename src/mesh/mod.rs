@@ -13,11 +13,14 @@ mod stored;
 mod time;
 
 pub(crate) use classes::classes;
-pub(crate) use compiled::{Block, CompiledField, Domain, Gather, Indexes, Part, Slot};
+pub(crate) use compiled::{
+    Block, CompiledField, Domain, Gather, Indexes, Part, Slot, shapes_among,
+};
 pub(crate) use coordinates::CoordinateSystem;
 pub(crate) use dataset::{
-    Dataset, Faces, FieldData, FieldKind, Group, Label, Mesh, MeshField, NodeBlock, NodeSet, Notes,
-    Piece, Region, Role, TimeSteps, ValueType, note, numbered_components,
+    COMPONENT_BYTES, Dataset, Faces, FieldData, FieldKind, Group, Label, Mesh, MeshField,
+    NodeBlock, NodeSet, Notes, Piece, Region, Role, TimeSteps, ValueType, note,
+    numbered_components,
 };
 pub(crate) use layout::{Layout, Map, Template, Term};
 pub(crate) use parameters::{Operation, ParameterRule, Read};

@@ -142,7 +142,7 @@ impl FieldData {
         let (mut stored, mut blocks) = (Vec::new(), Vec::new());
         for block in self.at_nodes.iter().filter(|block| block.set == layout.set) {
             blocks.push((block, stored.len()));
-            stored.extend_from_slice(&block.values.steps[0].load()?.reals()?);
+            limits::extend(&mut stored, block.values.steps[0].load()?.reals()?.iter().copied())?;
         }
         let (nodes, scales) = (layout.nodes.load()?.ints()?, layout.scale_factors.load()?.reals()?);
         let mut values = rule.reserve(limits::product([layout.elements.len(), width])?)?;
@@ -163,7 +163,7 @@ impl FieldData {
             starts.push(row * template.scale_factors);
             starts.extend(wanted.iter().map(|value| position(value).unwrap_or(usize::MAX)));
             if starts.contains(&usize::MAX) {
-                undefined.push(row);
+                limits::push(&mut undefined, row)?;
             }
             rule.append(&starts, &[&stored, &scales], &mut values);
         }

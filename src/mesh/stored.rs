@@ -22,8 +22,8 @@ impl TimeSteps {
         let (from, to) = (earlier.load()?.reals()?, self.steps[next].load()?.reals()?);
         let between = from.iter().zip(to.iter()).map(|(a, b)| a + share * (b - a));
         match earlier.kind() {
-            NumberKind::Real => Ok(between.collect::<Vec<_>>().into()),
-            kind => Values::from(between.map(f64::trunc).collect::<Vec<_>>()).to_kind(kind),
+            NumberKind::Real => Ok(limits::collect(between)?.into()),
+            kind => Values::from(limits::collect(between.map(f64::trunc))?).to_kind(kind),
         }
     }
 }
@@ -117,8 +117,7 @@ const UNDEFINED: usize = usize::MAX;
 impl Rows {
     pub fn new(count: usize, width: usize) -> Result<Self> {
         let len = limits::product([count, width])?;
-        let mut sources = limits::reserve(len)?;
-        sources.resize(len, UNDEFINED);
+        let sources = limits::filled(UNDEFINED, len)?;
         Ok(Self { width, parts: Vec::new(), sources })
     }
 
@@ -153,6 +152,6 @@ impl Rows {
             self.parts.iter().map(Values::kind).fold(least, NumberKind::wider),
             &self.parts,
         )?;
-        Ok((all.pick(self.sources.iter().map(|&source| source.min(gap))), is_complete))
+        Ok((all.pick(self.sources.iter().map(|&source| source.min(gap)))?, is_complete))
     }
 }

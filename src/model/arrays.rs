@@ -24,8 +24,7 @@ fn read_rows<T: Cell + Default + Clone>(
     (offsets[0], sizes[0]) = (rows.start, rows.len());
     let count = limits::product(sizes.iter().copied())?;
     Limit::UnbackedValues.check(count, "a part of an array")?;
-    let mut values = limits::reserve(count)?;
-    values.resize(count, T::default());
+    let mut values = limits::filled(T::default(), count)?;
     reader.read(&offsets, &sizes, &mut values)?;
     Ok(values)
 }
@@ -53,7 +52,7 @@ fn read_range(
     Ok(if values.len() == range.len() {
         values
     } else {
-        values.pick(range.start - skipped..range.end - skipped)
+        values.pick(range.start - skipped..range.end - skipped)?
     })
 }
 
@@ -61,7 +60,7 @@ impl ObjectStore {
     /// Reads the whole array of a data source.
     pub(crate) fn read_array(&self, source: ObjectId) -> Result<ArrayD<f64>> {
         let (data, extents) = self.array(source, NumberKind::Real)?;
-        let values = std::sync::Arc::unwrap_or_clone(data.load()?.reals()?);
+        let values = limits::unshare(data.load()?.reals()?)?;
         ArrayD::from_shape_vec(IxDyn(&extents), values)
             .map_err(|cause| error!(Inconsistent, "{cause}"))
     }
@@ -123,8 +122,7 @@ impl ObjectStore {
         let sizes = extents.clone();
         let load = move || {
             Limit::UnbackedValues.check(len, "an array of booleans")?;
-            let mut flags = limits::reserve(len)?;
-            flags.resize(len, 0);
+            let mut flags = limits::filled(0, len)?;
             ArrayReader::open(store.clone(), window.clone())?.read_flags(
                 &vec![0; sizes.len()],
                 &sizes,
@@ -178,10 +176,10 @@ impl ObjectStore {
 /// From rows of one member, of first and last, or of first, last and stride, in any order.
 fn members_from_rows(numbers: &[i32], width: usize, count: i32) -> Result<Members> {
     let run = |row: &[i32]| (row[0], *row.get(1).unwrap_or(&row[0]), *row.get(2).unwrap_or(&1));
-    let mut runs: Vec<_> = numbers.chunks_exact(width).map(run).collect();
+    let mut runs = limits::collect(numbers.chunks_exact(width).map(run))?;
     runs.sort_unstable();
     let separate = Members::from_runs(runs.iter().copied());
-    if separate.is_ok() || width < 3 {
+    if width < 3 || separate.as_ref().err().is_none_or(Error::is_out_of_memory) {
         return separate;
     }
     // Strided ranges can interleave without sharing a member.
@@ -189,11 +187,8 @@ fn members_from_rows(numbers: &[i32], width: usize, count: i32) -> Result<Member
         .check(count.max(0) as usize, "the number of members in interleaved ranges")?;
     let mut ids = Vec::new();
     for run in runs {
-        ids.extend(
-            Members::from_runs([run])?
-                .iter()
-                .take((count.max(0) as usize + 1).saturating_sub(ids.len())),
-        );
+        let wanted = (count.max(0) as usize + 1).saturating_sub(ids.len());
+        limits::extend(&mut ids, Members::from_runs([run])?.iter().take(wanted))?;
     }
     ids.sort_unstable();
     Members::from_sorted(ids)

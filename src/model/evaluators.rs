@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::{Body, Choice, Definition, Evaluator, Kind, ObjectId, ObjectStore, Parameters};
 use crate::error::{Result, bail};
+use crate::limits;
 
 const VALUE_KINDS: [Kind; 3] = [Kind::Boolean, Kind::Ensemble, Kind::Continuous];
 
@@ -311,6 +312,7 @@ impl ObjectStore {
         if choice.default == Some(delegate) {
             choice.entries.shift_remove(&key);
         } else {
+            limits::expect_growth(32, 32 * choice.entries.len())?;
             choice.entries.insert(key, delegate);
         }
         Ok(())

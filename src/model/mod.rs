@@ -36,6 +36,10 @@ pub(crate) use types::component_name;
 
 use self::persistent::{PersistentList, PersistentMap, PersistentSet};
 use crate::error::{Diagnostic, Error, Result, bail, error};
+use crate::limits::{self, Limit};
+
+/// The most that a usual object takes, with its binds and its entries in the indexes.
+const OBJECT_BYTES: usize = 2048;
 
 /// The objects of a FieldML region, with all that it imports. A clone copies none of them.
 #[derive(Clone, Debug)]
@@ -91,6 +95,15 @@ impl ObjectStore {
             self.warned.insert_mut(warning.clone());
             self.warnings.push_back_mut(warning);
         }
+    }
+
+    /// Makes all the changes of `work`, or none if it fails.
+    pub(crate) fn all_or_nothing<T>(
+        &mut self,
+        work: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        let before = self.clone();
+        limits::watch(|| work(self)).inspect_err(|_| *self = before)
     }
 
     pub(crate) fn recorded_warnings(&self) -> impl Iterator<Item = &Diagnostic> {
@@ -181,6 +194,8 @@ impl ObjectStore {
         let Ok(number) = i32::try_from(self.objects.len()) else {
             bail!(Limit, "a model cannot have more than 2^31 objects");
         };
+        Limit::Objects.check(self.objects.len() + 1, "the number of objects")?;
+        limits::expect_room(OBJECT_BYTES + 4 * name.len())?;
         let id = ObjectId(number);
         let object = Object::new(name, self.current, body);
         self.by_kind[object.kind() as usize].push_back_mut(id);

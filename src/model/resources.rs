@@ -13,7 +13,7 @@ use super::{Body, Content, DataSource, Inline, Kind, ObjectId, ObjectStore, Reso
 use crate::array::{self, ArrayReader, ArrayWriter, Data, Destination, Store, Stored, Window};
 use crate::error::{Result, bail};
 use crate::io::folder::Folder;
-use crate::limits::Limit;
+use crate::limits::{self, Limit};
 
 pub(crate) const PLAIN_TEXT: &str = "PLAIN_TEXT";
 pub(crate) const HDF5: &str = "HDF5";
@@ -51,8 +51,7 @@ impl Inline {
                 }
                 let mut all = Vec::new();
                 array::write_text(&data.load()?, *per_line, &mut |chunk| {
-                    all.extend_from_slice(chunk);
-                    Ok(())
+                    limits::extend(&mut all, chunk.iter().copied())
                 })?;
                 Ok(text.get_or_init(|| all.into()).clone())
             }
@@ -151,7 +150,7 @@ impl ObjectStore {
         append: bool,
     ) -> Result<()> {
         self.require_local(&[id])?;
-        self.store_inline_text(id, text.to_vec(), append)
+        self.store_inline_text(id, limits::copy(text)?, append)
     }
 
     /// Stores what a writer produced. An appended array starts on a line of its own.
@@ -162,6 +161,7 @@ impl ObjectStore {
         append: bool,
     ) -> Result<()> {
         if append && self.inline(id)?.text()?.last().is_some_and(|&last| last != b'\n') {
+            limits::grow(&mut text, 1)?;
             text.insert(0, b'\n');
         }
         self.store_inline_text(id, text, append)
@@ -170,6 +170,9 @@ impl ObjectStore {
     fn store_inline_text(&mut self, id: ObjectId, mut text: Vec<u8>, append: bool) -> Result<()> {
         let inline = self.inline(id)?;
         let before = if append { inline.text()? } else { Bytes::new() };
+        if append {
+            limits::expect_growth(text.len(), before.len())?;
+        }
         let Body::Resource(resource) = &mut self.edit(id).body else { return Ok(()) };
         // With the model's own reference gone, the old text is extended where it lies.
         resource.content = Content::Inline(Inline::Text { bytes: Bytes::new(), line: 0 });
@@ -317,10 +320,11 @@ impl ObjectStore {
 
     /// Starts reading an array. `text`, if given, takes the place of a text resource's own.
     pub(crate) fn open_reader(&self, source: ObjectId, text: Option<&[u8]>) -> Result<ArrayReader> {
+        limits::expect_headroom()?;
         let DataSource { resource, window } = self.local_source(source)?;
         let store = match text {
             Some(text) if !self.is_hdf5(*resource)? => Store::Text {
-                bytes: Bytes::copy_from_slice(text),
+                bytes: limits::copy(text)?.into(),
                 file: "the buffer".into(),
                 first_line: 1,
             },

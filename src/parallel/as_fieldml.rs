@@ -10,6 +10,7 @@ use crate::convert::plain::{PlainField, constant_layout, nodal_layout};
 use crate::convert::raise_named;
 use crate::error::{Result, bail, error};
 use crate::format::fieldml;
+use crate::limits;
 use crate::mesh::{Dataset, Mesh, Region};
 use crate::model::{Kind, ObjectId, ObjectStore};
 
@@ -48,8 +49,10 @@ impl FieldmlCells {
     ) -> Result<Self> {
         let mut kinds = Vec::new();
         for (kind, basis) in bases.iter().enumerate() {
-            let rows: Vec<_> = (0..ids.len()).filter(|&row| given.kind(row) == kind).collect();
-            let own_ids: Vec<_> = rows.iter().map(|&row| ids[row]).collect();
+            let rows = whole
+                .ranks
+                .agree(limits::collect((0..ids.len()).filter(|&row| given.kind(row) == kind)))?;
+            let own_ids = whole.ranks.agree(limits::collect(rows.iter().map(|&row| ids[row])))?;
             let spread = Spread::new(whole.ranks, &own_ids)?;
             let fill = |row: usize, out: &mut [i32]| out.copy_from_slice(given.nodes(rows[row]));
             let nodes = spread.gather("element", basis.len(), fill, |a, b| a == b)?.into();

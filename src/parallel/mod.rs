@@ -28,6 +28,7 @@ use crate::basis::Shape;
 use crate::convert::checks::{ElementNodes, expect_identifiers, mesh_bases};
 use crate::error::{Result, error};
 use crate::format::Format;
+use crate::limits;
 use crate::mpi::Ranks;
 
 /// This rank's stretch of the connectivity, as the format has it.
@@ -54,6 +55,7 @@ fn all_shapes(ranks: Ranks, part: &MeshPart<'_>) -> Result<Vec<Shape>> {
 impl CollectiveWriter {
     pub fn open(ranks: Ranks, given: Result<(&Path, MeshPart<'_>)>) -> Result<Self> {
         let checked = given.and_then(|(path, part)| {
+            limits::expect_headroom()?;
             let format = Format::of(path)?;
             if !matches!(format, Format::Fieldml | Format::Xdmf) {
                 return Err(error!(Unsupported, "only FieldML and XDMF are written in parallel")
@@ -93,6 +95,7 @@ impl CollectiveWriter {
 
     /// Writes the files. After a failure, an earlier model of that name is still whole.
     pub fn close(self) -> Result<()> {
+        self.model.ranks.agree(limits::expect_headroom())?;
         match &self.cells {
             SpreadCells::Fieldml(cells) => cells.save(&self.model),
             SpreadCells::Xdmf(cells) => cells.save(&self.model),

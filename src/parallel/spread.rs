@@ -25,6 +25,8 @@ pub(super) struct Spread {
 impl Spread {
     /// `ids` are this rank's, in any order, and none is negative. Other ranks may have them too.
     pub fn new(ranks: Ranks, ids: &[i32]) -> Result<Self> {
+        // The order, the sort's own space and then the sorted identifiers.
+        ranks.agree(limits::expect_room(12 * ids.len()))?;
         let mut order: Vec<u32> = (0..ids.len() as u32).collect();
         order.sort_by_key(|&row| ids[row as usize]);
         let sorted: Vec<_> = order.iter().map(|&row| ids[row as usize]).collect();
@@ -59,12 +61,7 @@ impl Spread {
         fill: impl Fn(usize, &mut [T]),
         alike: impl Fn(T, T) -> bool,
     ) -> Result<Vec<T>> {
-        let blank = |rows| {
-            let len = limits::product([rows, width])?;
-            let mut values = limits::reserve(len)?;
-            values.resize(len, T::default());
-            Ok(values)
-        };
+        let blank = |rows| limits::filled(T::default(), limits::product([rows, width])?);
         let mut sent = self.ranks.agree(blank(self.order.len()))?;
         sent.chunks_exact_mut(width)
             .zip(&self.order)
@@ -72,7 +69,8 @@ impl Spread {
         let arrived = self.ranks.swap(&self.traffic, width, sent)?;
         let place = || {
             let part = self.ranks.part(self.ranks.rank, self.all.len());
-            let (mut stretch, mut is_set) = (blank(part.len())?, vec![false; part.len()]);
+            let (mut stretch, mut is_set) =
+                (blank(part.len())?, limits::filled(false, part.len())?);
             for (&id, row) in self.arrivals.iter().zip(arrived.chunks_exact(width)) {
                 let at = self.all.position(id).unwrap_or(part.start) - part.start;
                 let known = &mut stretch[at * width..][..width];
@@ -100,14 +98,14 @@ pub(super) fn from_each_rank(ranks: Ranks, word: u64) -> Result<Vec<u64>> {
 /// its own in a window of [`BITS`], and the windows are merged. So memory does not grow with them.
 fn union(ranks: Ranks, mut sorted: &[i32]) -> Result<Members> {
     let mut runs: Vec<(i32, i32, i32)> = Vec::new();
-    let mut add = |first: i64, last: i64| match runs.last_mut() {
+    let add = |runs: &mut Vec<(i32, i32, i32)>, first: i64, last: i64| match runs.last_mut() {
         Some((_, end, _)) if i64::from(*end) + 1 == first => *end = last as i32,
         _ => runs.push((first as i32, last as i32, 1)),
     };
     loop {
         let [start] = ranks.least([sorted.first().map_or(i64::MAX, |&id| id.into())])?;
         if start == i64::MAX {
-            return Members::from_runs(runs);
+            return ranks.agree(Members::from_runs(runs));
         }
         let (now, later) =
             sorted.split_at(sorted.partition_point(|&id| i64::from(id) < start + BITS));
@@ -116,13 +114,15 @@ fn union(ranks: Ranks, mut sorted: &[i32]) -> Result<Members> {
             words[bit / 64] |= 1 << (bit % 64);
         }
         ranks.merge_bits(&mut words)?;
+        let starts = |&word: &i64| (word & !(word << 1)).count_ones() as usize;
+        ranks.agree(limits::grow(&mut runs, words.iter().map(starts).sum()))?;
         for (first, word) in (start..).step_by(64).zip(words) {
             match word {
                 0 => {}
-                -1 => add(first, first + 63),
+                -1 => add(&mut runs, first, first + 63),
                 _ => (0..64)
                     .filter(|bit| word >> bit & 1 == 1)
-                    .for_each(|bit| add(first + bit, first + bit)),
+                    .for_each(|bit| add(&mut runs, first + bit, first + bit)),
             }
         }
         sorted = later;

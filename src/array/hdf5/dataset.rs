@@ -25,6 +25,8 @@ use crate::mpi::Ranks;
 const CHUNK_CACHE: (usize, usize) = (1 << 20, 12 << 20);
 /// The most that deflate can shrink data by.
 const BEST_COMPRESSION: u64 = 1032;
+/// The most that HDF5 allocates for each chunk that a transfer touches.
+const CHUNK_RECORD: usize = 8192;
 
 /// A numeric dataset. Its file stays open until it is dropped.
 pub(crate) struct Hdf5Dataset {
@@ -34,6 +36,8 @@ pub(crate) struct Hdf5Dataset {
     shape: Vec<usize>,
     element: StoredType,
     unpacks_again: bool,
+    /// The bytes of one chunk, or 0 if there are none.
+    chunk: usize,
     /// The ranks that make each transfer together, and the transfer list that says so.
     collective: Option<(Ranks, Id)>,
 }
@@ -48,6 +52,7 @@ struct StoredType {
 impl Hdf5Dataset {
     /// Opens the dataset `name` to read, without reading any of its values.
     pub fn open(path: &Path, name: &str, folder: &Folder) -> Result<Self> {
+        limits::expect_headroom()?;
         folder.admit(path)?;
         let open =
             |cache| Self::new(links::open(path, name.as_bytes(), folder, cache)?, path, name);
@@ -97,6 +102,11 @@ impl Hdf5Dataset {
         self.collective.as_ref().map_or(H5P_DEFAULT, |(_, list)| **list)
     }
 
+    /// Fails on all ranks of a collective transfer, if on any.
+    fn agree<T>(&self, result: Result<T>) -> Result<T> {
+        self.collective.as_ref().map_or(Ranks::ALONE, |(ranks, _)| *ranks).agree(result)
+    }
+
     /// Runs inside `quietly`.
     pub(super) fn new(id: Id, path: &Path, name: &str) -> Result<Self> {
         let mut sizes = [0; h5s::H5S_MAX_RANK as usize];
@@ -110,15 +120,34 @@ impl Hdf5Dataset {
         };
         let sizes = &sizes[..if is_null { 1 } else { rank }];
         let shape = sizes.iter().map(|&size| size.try_into().unwrap_or(usize::MAX)).collect();
-        Ok(Self {
+        let mut dataset = Self {
             id,
             path: path.into(),
             name: name.into(),
             shape,
             element,
             unpacks_again: false,
+            chunk: 0,
             collective: None,
-        })
+        };
+        dataset.chunk = dataset.chunk_bytes()?.0;
+        Ok(dataset)
+    }
+
+    /// Fails unless HDF5 has room to move `len` values, since it can crash if it runs short. It
+    /// keeps a selection for each chunk, fills its cache, and holds a chunk twice to filter it.
+    fn expect_room_to_move(&self, len: usize) -> Result<()> {
+        let bytes = len.saturating_mul(self.width());
+        let Some(chunks) = bytes.checked_div(self.chunk) else {
+            return limits::expect_room(bytes.min(1 << 20));
+        };
+        let cached = bytes.min(CHUNK_CACHE.1);
+        limits::expect_room(
+            (chunks + 1)
+                .saturating_mul(CHUNK_RECORD)
+                .saturating_add(cached)
+                .saturating_add(self.chunk.saturating_mul(4)),
+        )
     }
 
     /// The size of a chunk, and of all the chunks across a row. Both are 0 without chunks.
@@ -208,9 +237,9 @@ impl Hdf5Dataset {
 
     /// `memory` must be a type of the size of `T`, which must be a number.
     fn fetch<T: Number>(&self, block: &TransferSpaces, memory: hid_t) -> Result<Vec<T>> {
-        let ranks = self.collective.as_ref().map_or(Ranks::ALONE, |(ranks, _)| *ranks);
         let room = self.expect_backing(block.len).and_then(|()| limits::reserve::<T>(block.len));
-        let mut values = ranks.agree(room)?;
+        let room = room.and_then(|values| self.expect_room_to_move(block.len).map(|()| values));
+        let mut values = self.agree(room)?;
         // SAFETY: there is room for the block, and any bits are a number. The zeros are for
         // datasets that tell HDF5 to leave unwritten parts alone.
         unsafe {
@@ -257,6 +286,7 @@ impl Hdf5Dataset {
         let read = || {
             let block = self.select(start, None, count)?;
             expect_buffer(out.len(), block.len)?;
+            self.agree(self.expect_room_to_move(block.len))?;
             // SAFETY: `out` has the block's length, and `STORED` is the layout of `T`.
             unsafe { self.transfer(&block, native(T::STORED).0, out.as_mut_ptr()) }
         };
@@ -275,6 +305,7 @@ impl Hdf5Dataset {
             let TransferSpaces { in_memory, in_file, len } = self.select(start, None, count)?;
             let (memory, width) = native(stored);
             expect_buffer(bytes.len(), len * width)?;
+            self.agree(self.expect_room_to_move(len))?;
             let values = bytes.as_ptr().cast();
             // SAFETY: the identifiers are open, and `bytes` has the block's length.
             check(unsafe {

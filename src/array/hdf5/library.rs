@@ -17,6 +17,7 @@ use hdf5_sys::{h5f, h5p, h5t};
 
 use crate::array::Stored;
 use crate::error::{Error, ErrorKind, Result, error};
+use crate::limits;
 use crate::mpi::Ranks;
 
 thread_local! {
@@ -190,6 +191,7 @@ pub(super) fn check<T: Default + PartialOrd>(result: T) -> Result<T> {
     let system = cause.split_once("error message = '").and_then(|(_, rest)| rest.split_once('\''));
     Err(match (system, cause.split([',', ':']).next()) {
         (Some((message, _)), Some(action)) => error!(Read, "{action}: {message}"),
+        _ if cause.contains("memory allocation failed") => limits::shortage(0),
         _ if cause.is_empty() => error!(Read, "HDF5 gave no cause"),
         _ => Error::new(ErrorKind::Read, cause),
     })

@@ -53,6 +53,7 @@ impl Output {
             }
             space::claim(&file, if keep { old.len() } else { 0 }).map(|()| file)
         };
+        ranks.agree(limits::expect_headroom())?;
         let on_disk = ranks.on_first(|| prepare().map_err(|cause| write_error(shown, cause)))?;
         // MPI-IO can hang on a file that only some ranks see.
         let old = ranks.agree(path.metadata().map_err(|cause| write_error(shown, cause)))?;
@@ -85,6 +86,7 @@ impl Output {
         shape: &[usize],
         deflate: Option<u8>,
     ) -> Result<Hdf5Dataset> {
+        self.ranks.agree(limits::expect_headroom())?;
         let open = || {
             let c_name = c_text(name.as_bytes())?;
             // SAFETY: the file is open, and the name is a live C string.

@@ -7,6 +7,7 @@ use super::{Input, comma, is_separator};
 use crate::array::cell::Number;
 use crate::array::{NumberKind, Stored, Values};
 use crate::error::{Error, Result, bail, error};
+use crate::limits;
 
 /// At most this many checkpoints are kept. When they run out, every second one goes.
 const MOST_CHECKPOINTS: usize = 1 << 18;
@@ -162,19 +163,20 @@ impl Stream {
                 return Err(self.ended(needed));
             }
             if self.scanner.index == next_checkpoint {
-                self.add_checkpoint();
+                self.add_checkpoint()?;
             }
             out = later;
         }
         Ok(())
     }
 
-    fn add_checkpoint(&mut self) {
-        self.checkpoints.push(self.scanner.input.offset());
+    fn add_checkpoint(&mut self) -> Result<()> {
+        limits::push(&mut self.checkpoints, self.scanner.input.offset())?;
         if self.checkpoints.len() > MOST_CHECKPOINTS {
-            self.checkpoints = self.checkpoints.iter().copied().step_by(2).collect();
+            self.checkpoints = limits::collect(self.checkpoints.iter().copied().step_by(2))?;
             self.spacing += 1;
         }
+        Ok(())
     }
 
     #[cold]
@@ -239,9 +241,7 @@ pub(crate) fn parse_text(
         let (mut values, mut batch) = (Vec::new(), [T::default(); 512]);
         loop {
             let count = scanner.scan(&mut batch, T::parse)?;
-            values
-                .try_reserve(count)
-                .map_err(|_| error!(Limit, "there is not enough memory for the values"))?;
+            limits::grow(&mut values, count)?;
             values.extend_from_slice(&batch[..count]);
             if count < batch.len() {
                 values.shrink_to_fit();

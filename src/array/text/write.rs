@@ -12,7 +12,7 @@ use super::input::first_bytes;
 use crate::array::Values;
 use crate::array::cell::Number;
 use crate::array::draft::FileDraft;
-use crate::error::{Result, error};
+use crate::error::Result;
 use crate::io::memory::make_room;
 use crate::io::replace::write_error;
 use crate::io::text::{is_gzip, marked_encoding};
@@ -100,8 +100,7 @@ impl LineWriter {
     #[inline]
     pub fn write<T: Number>(&mut self, values: &[T]) -> Result<()> {
         for batch in values.chunks(BATCH) {
-            make_room(&mut self.text, batch.len() * WIDEST)
-                .map_err(|_| error!(Write, "there is not enough memory for the text"))?;
+            make_room(&mut self.text, batch.len() * WIDEST + 1)?;
             push_all(&mut self.text, batch);
             if self.text.len() >= PIECE {
                 self.pass_on()?;

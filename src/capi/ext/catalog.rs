@@ -1,7 +1,14 @@
 //! What a session holds, as meshes and fields.
 
 use crate::capi::prelude::*;
+use crate::graph::{FieldEntry, LiveGraph};
 use crate::model::Kind;
+
+fn fields(model: &LiveGraph) -> Result<Vec<FieldEntry>> {
+    let graph = model.analysed()?;
+    graph.expect_room_to_list()?;
+    Ok(graph.fields())
+}
 
 /// Returns the number of meshes.
 #[unsafe(no_mangle)]
@@ -24,7 +31,7 @@ pub extern "C" fn Fieldml_GetMeshDimension(
     handle: FmlSessionHandle,
     mesh: FmlObjectHandle,
 ) -> c_int {
-    query(handle, |model| model.graph().dimension(ObjectId(mesh)))
+    query(handle, |model| model.analysed()?.dimension(ObjectId(mesh)))
 }
 
 /// Gets the members of an ensemble, or the elements of a mesh, in ascending order. `members` has
@@ -45,14 +52,14 @@ pub unsafe extern "C" fn Fieldml_GetMembers(
 /// defined on several meshes counts for each.
 #[unsafe(no_mangle)]
 pub extern "C" fn Fieldml_GetFieldCount(handle: FmlSessionHandle) -> c_int {
-    query(handle, |model| Ok(model.graph().fields().len()))
+    query(handle, |model| Ok(fields(model)?.len()))
 }
 
 /// Returns the evaluator of the field at a position, for `Fieldml_OpenField`.
 #[unsafe(no_mangle)]
 pub extern "C" fn Fieldml_GetField(handle: FmlSessionHandle, fieldIndex: c_int) -> FmlObjectHandle {
     query(handle, |model| {
-        let found = nth(&model.graph().fields(), fieldIndex).map(|entry| entry.evaluator);
+        let found = nth(&fields(model)?, fieldIndex).map(|entry| entry.evaluator);
         found.ok_or_else(|| error!(Argument(2), "there is no field {fieldIndex}"))
     })
 }
@@ -63,7 +70,7 @@ pub extern "C" fn Fieldml_GetFieldMesh(
     handle: FmlSessionHandle,
     evaluator: FmlObjectHandle,
 ) -> FmlObjectHandle {
-    query(handle, |model| Ok(model.graph().entry_for(ObjectId(evaluator))?.mesh))
+    query(handle, |model| Ok(model.analysed()?.entry_for(ObjectId(evaluator))?.mesh))
 }
 
 /// Returns whether the model says that a field gives positions.
@@ -72,5 +79,5 @@ pub extern "C" fn Fieldml_IsCoordinateField(
     handle: FmlSessionHandle,
     evaluator: FmlObjectHandle,
 ) -> FmlBoolean {
-    query(handle, |model| Ok(model.graph().entry_for(ObjectId(evaluator))?.is_coordinates))
+    query(handle, |model| Ok(model.analysed()?.entry_for(ObjectId(evaluator))?.is_coordinates))
 }

@@ -3,6 +3,7 @@
 use crate::capi::boundary::last_failure;
 use crate::capi::prelude::*;
 use crate::capi::session::SESSIONS;
+use crate::limits;
 
 /// A file could not be written. This is what the reference's `Fieldml_WriteFile` returns then.
 pub const FML_ERR_WRITE_ERR: i32 = 1;
@@ -78,7 +79,8 @@ pub unsafe extern "C" fn Fieldml_CopyWarning(
 #[unsafe(no_mangle)]
 pub extern "C" fn Fieldml_CheckModel(handle: FmlSessionHandle) -> c_int {
     with_session(handle, |session| {
-        let faults = session.region()?.check();
+        let faults = session.region()?.live.analysed()?.check()?;
+        limits::expect_room(faults.iter().map(|fault| 512 + fault.message().len()).sum())?;
         session.log.extend(faults.iter().map(ToString::to_string));
         Ok(faults.len())
     })

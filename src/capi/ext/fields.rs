@@ -59,7 +59,7 @@ pub extern "C" fn Fieldml_OpenFieldAtTime(
 ) -> FmlFieldHandle {
     query_region(handle, |model| {
         FIELDS.insert(
-            model.graph().open_field_at(ObjectId(evaluator), time).positions(&[("time", 3)])?,
+            model.analysed()?.open_field_at(ObjectId(evaluator), time).positions(&[("time", 3)])?,
         )
     })
 }
@@ -77,7 +77,7 @@ pub extern "C" fn Fieldml_OpenFieldOnMesh(
         let options = FieldOptions::new().mesh_dimension(count(dimension, 3)?).time(time);
         FIELDS.insert(
             model
-                .graph()
+                .analysed()?
                 .open(ObjectId(evaluator), &options)
                 .positions(&[("dimension", 3), ("time", 4)])?,
         )

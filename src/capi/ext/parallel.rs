@@ -68,10 +68,10 @@ pub extern "C" fn Fieldml_OpenFieldShare(
 ) -> FmlFieldHandle {
     with_session(handle, |session| {
         let (ranks, id) = (session.sharing()?.ranks, ObjectId(evaluator));
-        let share = equal_share(guard(|| Ok(session.region()?.graph())), id, ranks)?;
+        let share = equal_share(guard(|| session.region()?.live.analysed()), id, ranks)?;
         let options = FieldOptions::new().time(time).elements(share);
         let opened =
-            guard(|| session.objects().graph().open(id, &options).positions(&[("time", 3)]));
+            guard(|| session.objects().analysed()?.open(id, &options).positions(&[("time", 3)]));
         FIELDS.insert(ranks.agree(opened)?)
     })
 }
@@ -92,7 +92,7 @@ pub unsafe extern "C" fn Fieldml_OpenFieldOnElements(
         // SAFETY: the caller gives `count` elements.
         let elements = unsafe { slice(elements, crate::capi::pointers::count(count, 4)?, 5) }?;
         let options = FieldOptions::new().time(time).elements(elements.iter().copied());
-        let field = model.graph().open(ObjectId(evaluator), &options);
+        let field = model.analysed()?.open(ObjectId(evaluator), &options);
         FIELDS.insert(field.positions(&[("time", 3), ("elements", 5)])?)
     })
 }

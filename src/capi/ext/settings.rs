@@ -15,6 +15,8 @@ pub const FML_LIMIT_DECOMPRESSED_BYTES: i32 = 4;
 pub const FML_LIMIT_UNBACKED_VALUES: i32 = 5;
 /// How many documents one model may import.
 pub const FML_LIMIT_DOCUMENTS: i32 = 6;
+/// How many objects one model may have.
+pub const FML_LIMIT_OBJECTS: i32 = 7;
 
 fn named(limit: c_int) -> Result<Limit> {
     Ok(match limit {
@@ -24,6 +26,7 @@ fn named(limit: c_int) -> Result<Limit> {
         FML_LIMIT_DECOMPRESSED_BYTES => Limit::DecompressedBytes,
         FML_LIMIT_UNBACKED_VALUES => Limit::UnbackedValues,
         FML_LIMIT_DOCUMENTS => Limit::Documents,
+        FML_LIMIT_OBJECTS => Limit::Objects,
         _ => return Err(error!(Argument(1), "there is no limit {limit}")),
     })
 }

@@ -5,6 +5,7 @@
 
 use crate::basis::Shape;
 use crate::capi::prelude::*;
+use crate::limits;
 
 /// One of the `FML_SHAPE_` constants.
 pub type FmlShape = i32;
@@ -45,5 +46,7 @@ pub(super) unsafe fn read_shapes(
             .ok_or_else(|| error!(Argument(6), "there is no shape {shape}"))
     };
     // SAFETY: the caller gives `len` shapes.
-    unsafe { slice(shapes, count(len, 5)?, 6) }?.iter().map(shape).collect()
+    let given = unsafe { slice(shapes, count(len, 5)?, 6) }?;
+    limits::expect_room_for::<Shape>(3 * given.len())?;
+    given.iter().map(shape).collect()
 }

@@ -18,7 +18,7 @@ unsafe fn unit(string: *const c_char, position: u8) -> Result<Unit> {
 fn unit_text(model: &LiveGraph, evaluator: FmlObjectHandle) -> Result<String> {
     model.object(ObjectId(evaluator))?;
     model.evaluator(ObjectId(evaluator))?;
-    Ok(model.graph().unit_text(ObjectId(evaluator)).unwrap_or_default().into())
+    Ok(model.analysed()?.unit_text(ObjectId(evaluator)).unwrap_or_default().into())
 }
 
 /// Converts `values[count]` in place, between units that are written like `kPa`, `mm/s^2` or
@@ -95,6 +95,8 @@ pub unsafe extern "C" fn Fieldml_OpenFieldInUnit(
         // SAFETY: the caller gives a string.
         let unit = unsafe { self::unit(unit, 4) }?;
         let options = FieldOptions::new().time(time).unit(unit);
-        FIELDS.insert(model.graph().open(ObjectId(evaluator), &options).positions(&[("time", 3)])?)
+        FIELDS.insert(
+            model.analysed()?.open(ObjectId(evaluator), &options).positions(&[("time", 3)])?,
+        )
     })
 }

@@ -12,7 +12,8 @@ use crate::array::{Data, Members, Values};
 use crate::basis::{Basis, Factor};
 use crate::convert::raise::State;
 use crate::error::{Result, bail, error};
-use crate::mesh::{FieldData, Layout, Map, Mesh};
+use crate::limits;
+use crate::mesh::{COMPONENT_BYTES, FieldData, Layout, Map, Mesh};
 
 /// Identifiers, and the row of each of them in the caller's arrays.
 #[derive(Clone, Debug, Default)]
@@ -33,7 +34,8 @@ impl CallerOrder {
         }
         expect_identifiers(what, count, ids)?;
         let Some(ids) = ids else { return Ok(Self::ascending(Members::counted(count))) };
-        let mut rows: Vec<_> = (0..count).collect();
+        let mut rows = limits::collect(0..count)?;
+        limits::expect_room(size_of_val(&rows[..]))?;
         rows.sort_by_key(|&row| ids[row]);
         let members = Members::from_sorted(rows.iter().map(|&row| ids[row]))
             .map_err(|error| error.context(format!("the {what}s")))?;
@@ -45,12 +47,12 @@ impl CallerOrder {
     }
 
     /// The rows of `width` values that belong to some of the members, in ascending order.
-    fn pick(&self, values: &[f64], width: usize, wanted: &Members) -> Data {
-        let mut picked = Vec::with_capacity(wanted.len() * width);
+    fn pick(&self, values: &[f64], width: usize, wanted: &Members) -> Result<Data> {
+        let mut picked = limits::reserve(wanted.len() * width)?;
         for position in wanted.iter().filter_map(|id| self.members.position(id)) {
             picked.extend_from_slice(&values[self.row(position) * width..][..width]);
         }
-        picked.into()
+        Ok(picked.into())
     }
 }
 
@@ -84,8 +86,8 @@ impl BuiltMesh {
         for (position, id) in elements.members.iter().enumerate() {
             let row = elements.row(position);
             let (ids, connectivity) = &mut by_shape[given.kind(row)];
-            ids.push(id);
-            connectivity.extend_from_slice(given.nodes(row));
+            limits::push(ids, id)?;
+            limits::extend(connectivity, given.nodes(row).iter().copied())?;
         }
         let dimension = bases[0].dimension();
         let mut mesh = Mesh { dimension, elements: elements.members.clone(), ..Mesh::default() };
@@ -139,7 +141,7 @@ impl BuiltMesh {
         let Some(factors) = factors else { return Ok(self.hermite.clone()) };
         let scaled = |plain: &Arc<Layout>| {
             let mut layout = Layout {
-                scale_factors: self.elements.pick(factors, basis.len(), &plain.elements),
+                scale_factors: self.elements.pick(factors, basis.len(), &plain.elements)?,
                 ..Layout::clone(plain)
             };
             layout.template.scale_factors = basis.len();
@@ -148,9 +150,9 @@ impl BuiltMesh {
                     terms[0].scales = vec![function];
                 }
             }
-            Arc::new(layout)
+            Ok(Arc::new(layout))
         };
-        Ok(self.hermite.iter().map(scaled).collect())
+        self.hermite.iter().map(scaled).collect()
     }
 
     fn layouts(&mut self, form: FieldForm, factors: Option<&[f64]>) -> Result<Vec<Arc<Layout>>> {
@@ -171,7 +173,7 @@ impl BuiltMesh {
         expect_components(name, components, is_coordinates)?;
         let (what, order, width) = self.rows(form, components);
         expect_rows(name, values.len(), width, order.members.len(), what)?;
-        let values = order.pick(values, width, &order.members);
+        let values = order.pick(values, width, &order.members)?;
         if let Some(factors) = scale_factors {
             let (width, rows) = (self.factors_per_element(form), self.elements.members.len());
             expect_rows(name, factors.len(), width, rows, "element")
@@ -182,6 +184,7 @@ impl BuiltMesh {
             .map_err(|error| error.context(format!("the field {name:?}")))?;
         let nodes = (form != FieldForm::PerElement).then_some(&self.nodes.members);
         let elements = &self.elements.members;
+        limits::expect_room(components.saturating_mul(COMPONENT_BYTES))?;
         let field =
             PlainField { name, components, is_coordinates, elements, layouts, nodes, values };
         Ok(field.into_data())

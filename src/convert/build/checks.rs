@@ -7,6 +7,7 @@
 use crate::array::Members;
 use crate::basis::{Basis, Shape};
 use crate::error::{Result, bail, error};
+use crate::limits;
 
 /// The basis of a caller's elements of one shape.
 pub(super) fn element_basis(shape: Shape, degree: usize) -> Result<Basis> {
@@ -46,7 +47,8 @@ impl<'a> ElementNodes<'a> {
         if shapes.len() != 1 && shapes.len() != count {
             bail!(Inconsistent, "expected 1 shape or {count}, not {}", shapes.len());
         }
-        let (mut kinds, mut starts) = (Vec::with_capacity(count), vec![0]);
+        let (mut kinds, mut starts) = (limits::reserve(count)?, limits::reserve(count + 1)?);
+        starts.push(0);
         for (row, &shape) in shapes.iter().cycle().take(count).enumerate() {
             let kind = bases.iter().position(|basis| basis.shape() == shape);
             let kind = kind.ok_or_else(|| error!(Internal, "there is no basis for a {shape}"))?;

@@ -21,6 +21,7 @@ use built::BuiltMesh;
 use super::raise::{Raiser, RegionState};
 use crate::error::Result;
 use crate::graph::LiveGraph;
+use crate::limits;
 use crate::mesh::NodeSet;
 use crate::model::{ObjectId, ObjectStore};
 
@@ -38,13 +39,17 @@ impl MeshBuilder {
         name: &str,
         arrays: MeshArrays<'_>,
     ) -> Result<ObjectId> {
+        limits::expect_headroom()?;
         model.require_free_name(name)?;
         let (mut built, mesh) =
             BuiltMesh::new(&arrays).map_err(|error| error.context(format!("the mesh {name:?}")))?;
         built.state.region = RegionState::new("/");
-        let mut raiser = Raiser { model, state: &mut built.state };
-        let id = raiser.mesh(name, &mesh)?;
-        raiser.node_set(NodeSet::Nodes, &built.nodes.members, 1)?;
+        let id = model.all_or_nothing(|model| {
+            let mut raiser = Raiser { model, state: &mut built.state };
+            let id = raiser.mesh(name, &mesh)?;
+            raiser.node_set(NodeSet::Nodes, &built.nodes.members, 1)?;
+            Ok(id)
+        })?;
         self.meshes.insert(id, built);
         Ok(id)
     }
@@ -57,13 +62,18 @@ impl MeshBuilder {
         name: &str,
         arrays: FieldArrays<'_>,
     ) -> Result<ObjectId> {
+        limits::expect_headroom()?;
         let built = self.built(model, mesh)?;
         model.require_free_name(name)?;
         let field = built.field(name, &arrays)?;
-        let mut raiser = Raiser { model, state: &mut built.state };
-        let evaluators = raiser.field(&field, &[])?;
-        raiser.declare(&field, &evaluators)?;
-        Ok(evaluators[0].1)
+        let count = model.objects().len();
+        let raised = model.all_or_nothing(|model| {
+            let mut raiser = Raiser { model, state: &mut built.state };
+            let evaluators = raiser.field(&field, &[])?;
+            raiser.declare(&field, &evaluators)?;
+            Ok(evaluators[0].1)
+        });
+        raised.inspect_err(|_| built.state.forget_since(count))
     }
 
     /// The number of values, and of scale factors, that `add_field` needs.
@@ -82,8 +92,8 @@ impl MeshBuilder {
         Ok(match self.meshes.entry(mesh) {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(new) => {
-                let graph = model.graph();
-                new.insert(model.adopt(&graph, mesh)?)
+                let graph = model.analysed()?;
+                new.insert(model.all_or_nothing(|model| model.adopt(&graph, mesh))?)
             }
         })
     }

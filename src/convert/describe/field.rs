@@ -116,7 +116,7 @@ pub(super) fn describe(
     }
     for evaluator in on_meshes {
         let (dimension, plan) = plan(graph, evaluator)?;
-        let (elements, plan) = (plan.elements(), Arc::new(plan));
+        let (elements, plan) = (plan.elements()?, Arc::new(plan));
         let pieces = Pieces {
             graph,
             draft,

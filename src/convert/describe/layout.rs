@@ -14,6 +14,7 @@ use crate::array::{Data, Members, NumberKind, Values};
 use crate::error::{Result, bail};
 use crate::graph::Graph;
 use crate::graph::lower::{Expr, ExprId, Exprs, Interpolation, Plan};
+use crate::limits;
 use crate::mesh::{Layout, Map, NodeSet, Piece, Template, Term, TimeSteps, ValueType};
 use crate::model::ObjectId;
 
@@ -74,12 +75,16 @@ impl Pieces<'_> {
                 else {
                     return Ok(None);
                 };
+                limits::expect_growth(
+                    1024 + 256 * interpolation.parameters.len(),
+                    512 * ways.len(),
+                )?;
                 ways.entry(self.way(component, interpolation, class.layouts[component]))
                     .or_default()
                     .push(&class.elements);
             }
             for (Way { signature, own }, elements) in ways {
-                let layout = self.layout(signature, Members::union(elements))?;
+                let layout = self.layout(signature, Members::union(elements)?)?;
                 let times = |parameters: &[ExprId]| self.times_within(parameters);
                 match pieces.iter_mut().find(|(other, _, parameters)| {
                     Arc::ptr_eq(other, &layout) && times(&parameters[0]) == times(&own)
@@ -261,12 +266,12 @@ impl Pieces<'_> {
         }
         let (rows, elements) = (rows.clone(), elements.clone());
         Ok(table.data.map(elements.len() * width, move |values| {
-            Ok(values.pick(
+            values.pick(
                 elements
                     .iter()
                     .filter_map(|element| rows.position(element))
                     .flat_map(|row| row * width..(row + 1) * width),
-            ))
+            )
         }))
     }
 

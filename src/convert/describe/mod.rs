@@ -17,6 +17,7 @@ use crate::array::Members;
 use crate::error::{Diagnostic, Result, error};
 use crate::graph::Graph;
 use crate::graph::lower::Plan;
+use crate::limits;
 use crate::mesh::{Dataset, FieldData, FieldKind, Group, Layout, Mesh, NodeSet, Notes, Region};
 use crate::model::extension::key;
 use crate::model::{Kind, ObjectId};
@@ -64,8 +65,12 @@ struct Describer<'g> {
 pub(super) fn describe(graph: &Arc<Graph>) -> Result<(Vec<DescribedRegion>, Vec<Diagnostic>)> {
     let mut describer = Describer { graph, drafts: IndexMap::new(), warnings: Vec::new() };
     describer.draft("/");
-    describer.annotated()?;
-    describer.unannotated()?;
+    limits::watch(|| {
+        graph.expect_room_to_list()?;
+        describer.annotated()?;
+        graph.expect_room_to_list()?;
+        describer.unannotated()
+    })?;
     let mut drafts: Vec<_> = describer.drafts.into_values().collect();
     drafts.iter_mut().for_each(|draft| draft.region.meshes.sort_by_key(|mesh| mesh.dimension));
     Ok((drafts, describer.warnings))
@@ -150,6 +155,9 @@ impl Describer<'_> {
             for &id in
                 graph.annotations.keys().filter(|&&id| graph.property(id, key::IS) == Some(is))
             {
+                let notes: usize =
+                    graph.properties(id).iter().map(|(_, value)| 128 + value.len()).sum();
+                limits::expect_growth(4096 + notes, 512 * self.drafts.len())?;
                 let draft = self.draft(graph.property(id, key::REGION).unwrap_or("/"));
                 let mesh = || {
                     graph.mesh_arguments(id)?.map(|place| place.mesh).ok_or_else(|| {
@@ -177,7 +185,7 @@ impl Describer<'_> {
                     (key::FIELD, _) => {
                         let parts = draft.parts.remove(graph.field_name(id)).unwrap_or_default();
                         let field = field::describe(graph, draft, id, &parts)?;
-                        draft.region.fields.push(field);
+                        limits::push(&mut draft.region.fields, field)?;
                     }
                     (_, Some(field)) => draft.parts.entry(field.into()).or_default().push(id),
                     (_, None) => add_to_group(graph, draft, id)?,
@@ -225,7 +233,7 @@ impl Describer<'_> {
             while draft.region.field(&field.name).is_some() {
                 field.name.push('\'');
             }
-            draft.region.fields.push(field);
+            limits::push(&mut draft.region.fields, field)?;
         }
         Ok(())
     }

@@ -14,7 +14,7 @@ use crate::convert::raise::{DERIVATIVES, VERSIONS};
 use crate::error::Result;
 use crate::graph::lower::{self, Binding, Expr, ExprId, Exprs, Lookup, Plan};
 use crate::graph::{ExternalFunction, Graph, Table};
-use crate::limits::Limit;
+use crate::limits::{self, Limit};
 use crate::mesh::{Label, NodeBlock, NodeSet, TimeSteps};
 use crate::model::ObjectId;
 
@@ -419,6 +419,9 @@ fn sorted_blocks(reads: &[(usize, &NodeRead)]) -> Result<Vec<NodeBlock>> {
         Limit::UnbackedValues.check(len, "the number of node parameters")?;
         let &mut (start, _) = starts.entry(read.tables[0].id).or_insert_with(|| (end, read));
         end = end.max(start + len);
+        let mut count = 0;
+        read.visit(None, |_, _, _| count += 1);
+        limits::grow(&mut entries, count)?;
         read.visit(None, |node, label, position| {
             entries.push((node, (label, component), start + position))
         });
@@ -429,8 +432,8 @@ fn sorted_blocks(reads: &[(usize, &NodeRead)]) -> Result<Vec<NodeBlock>> {
     for node in entries.chunk_by(|a, b| a.0 == b.0) {
         let (nodes, positions) =
             blocks.entry(node.iter().map(|&(_, slot, _)| slot).collect()).or_default();
-        nodes.push(node[0].0);
-        positions.extend(node.iter().map(|&(.., position)| position));
+        limits::push(nodes, node[0].0)?;
+        limits::extend(positions, node.iter().map(|&(.., position)| position))?;
     }
     let block = |(slots, (nodes, positions)): (_, (Vec<i32>, Vec<usize>))| {
         let (is_whole, positions) =
@@ -443,7 +446,7 @@ fn sorted_blocks(reads: &[(usize, &NodeRead)]) -> Result<Vec<NodeBlock>> {
             if is_whole {
                 all
             } else {
-                all.map(positions.len(), move |values| Ok(values.pick(positions.iter().copied())))
+                all.map(positions.len(), move |values| values.pick(positions.iter().copied()))
             }
         };
         let values = TimeSteps {

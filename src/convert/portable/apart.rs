@@ -6,6 +6,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use crate::error::{Result, bail};
+use crate::limits;
 use crate::mesh::{FieldData, Layout, Map, Template};
 
 /// Numbers the local nodes of such templates anew, which changes no value.
@@ -44,7 +45,7 @@ pub(super) fn keep_templates_apart(fields: &mut [FieldData]) -> Result<()> {
 fn clashes(layout: &Layout, others: &[Arc<Layout>]) -> Result<bool> {
     let width = layout.template.local_nodes;
     for other in others {
-        let shared = layout.elements.intersection(&other.elements);
+        let shared = layout.elements.intersection(&other.elements)?;
         if shared.is_empty() {
             continue;
         }
@@ -65,7 +66,7 @@ fn turned(layout: &Layout) -> Result<Layout> {
     if let Map::Nodal(sums) = &mut template.map {
         sums.iter_mut().flatten().for_each(|term| term.node = (term.node + 1) % width);
     }
-    let mut nodes = layout.nodes.load()?.ints()?.to_vec();
+    let mut nodes = limits::unshare(layout.nodes.load()?.ints()?)?;
     nodes.chunks_mut(width).for_each(|row| row.rotate_right(1));
     Ok(Layout { template, nodes: nodes.into(), ..layout.clone() })
 }

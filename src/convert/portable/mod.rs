@@ -16,6 +16,7 @@ use self::versions::{Parameter, Versions};
 use crate::array::{Data, Members};
 use crate::basis::{Basis, Shape};
 use crate::error::{Diagnostic, Result, bail};
+use crate::limits;
 use crate::mesh::{
     CoordinateSystem, Dataset, FieldData, FieldKind, Label, Layout, Map, Mesh, MeshField, NodeSet,
     Piece, Region, Role, Template, Term, ValueType, numbered_components,
@@ -47,11 +48,12 @@ pub(crate) fn portable(dataset: &Dataset, warnings: &mut Vec<Diagnostic>) -> Res
         let names: Vec<&str> = region.groups.iter().map(|group| &*group.name).collect();
         omit(format!("groups, so these are left out: {}", names.join(", ")));
     }
-    let of_chart = |chart: Shape| {
+    let mut shapes = Vec::new();
+    for chart in Shape::ALL {
         let alike = mesh.shapes.iter().filter(|(shape, _)| shape.chart() == chart);
-        (chart, Members::union(alike.map(|(_, members)| members)))
-    };
-    let shapes = Shape::ALL.into_iter().map(of_chart).filter(|(_, all)| !all.is_empty()).collect();
+        shapes.push((chart, Members::union(alike.map(|(_, members)| members))?));
+    }
+    shapes.retain(|(_, all)| !all.is_empty());
     if mesh.shapes.iter().any(|&(shape, _)| shape == Shape::Pyramid) {
         omit("pyramids, so they become collapsed cubes".to_owned());
     }
@@ -173,9 +175,11 @@ impl Reducer<'_> {
             let (raised, lost) = self.raise_pieces(field, on, omit)?;
             let mut versions = Versions::new(&blocks, count)?;
             let mut classes = Classes::new();
-            raised.iter().for_each(|raised| raised.store(&lost, &mut versions, &mut classes));
+            for raised in &raised {
+                raised.store(&lost, &mut versions, &mut classes)?;
+            }
             reduced.at_nodes = versions.into_blocks()?;
-            (on.elements.filter(|id| !lost.contains(id)), self.pieces(classes)?)
+            (on.elements.filter(|id| !lost.contains(id))?, self.pieces(classes)?)
         };
         let dimension = self.mesh.dimension;
         reduced.on_meshes = vec![MeshField { dimension, elements, pieces, evaluator: None }];
@@ -195,7 +199,7 @@ impl Reducer<'_> {
         for piece in &on.pieces {
             let (layout, own) = (&piece.layout, &piece.layout.template.basis);
             for (shape, of_shape) in &self.mesh.shapes {
-                let elements = layout.elements.filter(|id| of_shape.contains(id));
+                let elements = layout.elements.filter(|id| of_shape.contains(id))?;
                 if elements.is_empty() {
                     continue;
                 }
@@ -205,7 +209,7 @@ impl Reducer<'_> {
                 });
                 let Some((basis, matrix)) = standard else {
                     let reason = format!("the basis {} on a {shape}", own.name());
-                    lost.entry(reason).or_default().extend(elements.iter());
+                    limits::extend(lost.entry(reason).or_default(), elements.iter())?;
                     continue;
                 };
                 let mut parameters = field.element_parameters(piece)?;
@@ -219,7 +223,7 @@ impl Reducer<'_> {
                 let homeless = homeless.filter(|(_, hosts)| hosts.contains(&-1)).map(|(id, _)| id);
                 for id in undefined.chain(homeless) {
                     let reason = "elements that lack nodes or their parameters".to_owned();
-                    lost.entry(reason).or_default().push(id);
+                    limits::push(lost.entry(reason).or_default(), id)?;
                 }
                 let (basis, values) = (basis.clone(), parameters.values);
                 all.push(Raised { piece, elements, basis, values, hosts });
@@ -231,13 +235,13 @@ impl Reducer<'_> {
             omit(&format!("{reason}, so the values in {} element(s) are left out", set.len()));
             sets.push(set);
         }
-        Ok((all, Members::union(&sets)))
+        Ok((all, Members::union(&sets)?))
     }
 
     /// `[element][node of the basis]`: the nodes of `layout`, or where it has none those of any other field,
     /// or -1.
     fn hosts(&self, layout: &Layout, elements: &Members, basis: &Basis) -> Result<Vec<i32>> {
-        let mut hosts = vec![-1; elements.len() * basis.nodes().len()];
+        let mut hosts = limits::filled(-1, elements.len() * basis.nodes().len())?;
         let others = self.region.fields.iter().filter_map(|f| on_mesh(f, self.mesh.dimension));
         let others = others.flat_map(|on| &on.pieces).map(|piece| &*piece.layout);
         for layout in std::iter::once(layout).chain(others) {
@@ -269,7 +273,7 @@ impl Reducer<'_> {
                 Template { basis: basis.clone(), angle: None, local_nodes, scale_factors: 0, map };
             let elements = Members::from_sorted(rows.iter().map(|&(id, _)| id))?;
             let nodes =
-                Data::from(rows.iter().flat_map(|&(_, nodes)| nodes).copied().collect::<Vec<_>>());
+                Data::from(limits::collect(rows.iter().flat_map(|&(_, nodes)| nodes).copied())?);
             let known = self.layouts.entry(rows[0].0).or_default();
             let is_equal = |other: &&Arc<Layout>| {
                 other.template == template
@@ -298,7 +302,12 @@ impl Reducer<'_> {
 
 impl Raised<'_> {
     /// Stores the parameters at their nodes, and adds each element that is not `lost` to its class.
-    fn store<'a>(&'a self, lost: &Members, versions: &mut Versions, classes: &mut Classes<'a>) {
+    fn store<'a>(
+        &'a self,
+        lost: &Members,
+        versions: &mut Versions,
+        classes: &mut Classes<'a>,
+    ) -> Result<()> {
         let Self { piece, elements, basis, values, hosts } = self;
         let components = &piece.components[..];
         for (id, hosts) in elements.iter().zip(hosts.chunks(basis.nodes().len())) {
@@ -311,8 +320,10 @@ impl Raised<'_> {
                 Parameter { node: hosts[function.node], function, values }
             });
             let labels = versions.hold(components, &parameters.collect::<Vec<_>>());
-            classes.entry((basis, labels, components)).or_default().push((id, hosts));
+            limits::expect_growth(256 * basis.len() * components.len(), 128 * classes.len())?;
+            limits::push(classes.entry((basis, labels, components)).or_default(), (id, hosts))?;
         }
+        Ok(())
     }
 }
 

@@ -60,6 +60,9 @@ impl Versions {
                 for (&(label, component), &number) in block.slots.iter().zip(numbers) {
                     let versions = values.entry((node, label.derivative)).or_default();
                     let end = label.version as usize * components;
+                    if end > versions.len() {
+                        limits::expect_room(128 + 32 * end)?;
+                    }
                     versions.resize(end.max(versions.len()), None);
                     versions[end - components + component] = Some(number);
                 }
@@ -119,13 +122,13 @@ impl Versions {
 
     /// What is still free copies the first version that is not, or else becomes zero.
     pub fn into_blocks(self) -> Result<Vec<NodeBlock>> {
-        let all: Vec<_> = self.values.into_iter().collect();
+        let all = limits::collect(self.values)?;
         let mut blocks = IndexMap::<Vec<(u8, usize)>, (Vec<i32>, Vec<f64>)>::new();
         for node in all.chunk_by(|a, b| a.0.0 == b.0.0) {
             let sizes =
                 node.iter().map(|((_, derivative), versions)| (*derivative, versions.len()));
             let (ids, values) = blocks.entry(sizes.collect()).or_default();
-            ids.push(node[0].0.0);
+            limits::push(ids, node[0].0.0)?;
             for (_, versions) in node {
                 let first = |at: usize| {
                     versions[at % self.components..]
@@ -133,9 +136,10 @@ impl Versions {
                         .step_by(self.components)
                         .find_map(|&v| v)
                 };
-                values.extend(
+                limits::extend(
+                    values,
                     (0..versions.len()).map(|at| versions[at].or_else(|| first(at)).unwrap_or(0.0)),
-                );
+                )?;
             }
         }
         let slots = |(derivative, size): (u8, usize)| {

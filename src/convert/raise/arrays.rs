@@ -8,6 +8,7 @@ use super::state::{Index, InterpolatorObjects};
 use crate::array::{Data, Members, NumberKind};
 use crate::error::{Result, bail};
 use crate::io::number::format_real;
+use crate::limits;
 use crate::mesh::{Label, Rounding, TimeSteps};
 use crate::model::extension::{self, key};
 use crate::model::{Description, MemberForm, ObjectId};
@@ -58,10 +59,9 @@ impl Raiser<'_> {
             MemberForm::StrideRangeData
         };
         let width = form as usize;
-        let rows: Vec<i32> = runs
-            .iter()
-            .flat_map(|run| [run.first, run.last, run.stride].into_iter().take(width))
-            .collect();
+        let rows = limits::collect(
+            runs.iter().flat_map(|run| [run.first, run.last, run.stride].into_iter().take(width)),
+        )?;
         let source = self.model.create_array(
             &self.name_after(ensemble, "members"),
             rows.into(),
@@ -129,7 +129,7 @@ impl Raiser<'_> {
                 (
                     members.clone(),
                     Data::lazy(members.len(), NumberKind::Int, move || {
-                        Ok(listed.iter().collect::<Vec<_>>().into())
+                        Ok(limits::collect(listed.iter())?.into())
                     }),
                 )
             });
@@ -149,6 +149,7 @@ impl Raiser<'_> {
         }
         let source =
             self.model.create_array(&self.name_after(owner, suffix), data.clone(), &key.1)?;
+        self.state.arrays.try_reserve(1).map_err(|_| limits::shortage(0))?;
         self.state.arrays.insert(key, (data.clone(), source));
         Ok(source)
     }
@@ -215,6 +216,7 @@ impl Raiser<'_> {
     }
 
     fn time_function(&mut self, times: &[f64], rounding: Rounding) -> Result<InterpolatorObjects> {
+        limits::expect_room(160 * times.len())?;
         let list = times.iter().copied().map(format_real).collect::<Vec<_>>().join(" ");
         if let Some(&function) = self.state.time_functions.get(&(list.clone(), rounding)) {
             return Ok(function);
@@ -258,7 +260,7 @@ impl Raiser<'_> {
         parts: &[(&Members, ObjectId)],
     ) -> Result<ObjectId> {
         let id = self.model.create_piecewise(&self.model.free_name(name), value_type)?;
-        let covered = Members::union(parts.iter().map(|(members, _)| *members));
+        let covered = Members::union(parts.iter().map(|(members, _)| *members))?;
         if covered.len() != parts.iter().map(|(members, _)| members.len()).sum::<usize>() {
             bail!(
                 Inconsistent,
@@ -271,7 +273,7 @@ impl Raiser<'_> {
             parts.iter().try_for_each(|&(_, delegate)| self.model.set_default(id, delegate))?;
             return Ok(id);
         }
-        let mut keys = vec![0; covered.len()];
+        let mut keys = limits::filled(0, covered.len())?;
         for (key, &(members, delegate)) in (1..).zip(parts) {
             members
                 .iter()

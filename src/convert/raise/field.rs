@@ -10,9 +10,10 @@ use super::raiser::{MESH_KEYS, Raiser, pairs, printable};
 use crate::array::Members;
 use crate::error::{Result, bail, error};
 use crate::io::number::format_real;
+use crate::limits;
 use crate::mesh::{
-    CoordinateSystem, FieldData, FieldKind, Map, MeshField, NodeBlock, NodeSet, Piece, Role,
-    Rounding, TimeSteps, ValueType, numbered_components,
+    COMPONENT_BYTES, CoordinateSystem, FieldData, FieldKind, Map, MeshField, NodeBlock, NodeSet,
+    Piece, Role, Rounding, TimeSteps, ValueType, numbered_components,
 };
 use crate::model::ObjectId;
 use crate::model::extension::{self, key};
@@ -86,6 +87,7 @@ impl Raiser<'_> {
         field: &FieldData,
         others: &[(usize, &FieldData, Evaluators)],
     ) -> Result<Evaluators> {
+        limits::expect_room(field.components.len().saturating_mul(COMPONENT_BYTES))?;
         let own = format!("{}{}", self.state.region.prefix, field.name);
         self.model.scope_mut().reserved.remove(&own);
         let name = self.model.free_name(&printable(&own));
@@ -218,7 +220,7 @@ impl Raiser<'_> {
                 let nodes: Vec<_> = parts
                     .iter()
                     .map(|(blocks, _)| Members::union(blocks.iter().map(|block| &block.nodes)))
-                    .collect();
+                    .collect::<Result<_>>()?;
                 let parts: Vec<_> =
                     nodes.iter().zip(parts).map(|(nodes, (_, values))| (nodes, values)).collect();
                 self.choice(&name, storage.number_type, &objects.nodes, &parts)?
@@ -327,7 +329,7 @@ impl Raiser<'_> {
         for set in [NodeSet::Nodes, NodeSet::Datapoints] {
             let nodes = Members::union(
                 field.at_nodes.iter().filter(|block| block.set == set).map(|block| &block.nodes),
-            );
+            )?;
             self.members_of(
                 &format!("{name}.defined"),
                 (key::FIELD, &field.name),
@@ -405,6 +407,9 @@ impl Raiser<'_> {
         if let FieldKind::Indexed { index, .. } = &field.kind {
             add(key::INDEX, index);
         }
+        limits::expect_room(
+            field.texts.iter().chain(&field.components).map(|text| 256 + 8 * text.len()).sum(),
+        )?;
         field.texts.iter().for_each(|text| add(key::TEXT, text));
         self.annotate_with(main, key::FIELD, properties, &field.notes)?;
         evaluators[1..].iter().try_for_each(|&(_, id)| {
@@ -422,7 +427,7 @@ impl Raiser<'_> {
 fn column(values: &TimeSteps, position: usize, width: usize) -> TimeSteps {
     let pick = |step: &crate::array::Data| {
         step.map(step.len() / width, move |values| {
-            Ok(values.pick((position..values.len()).step_by(width)))
+            values.pick((position..values.len()).step_by(width))
         })
     };
     TimeSteps { times: values.times.clone(), steps: values.steps.iter().map(pick).collect() }

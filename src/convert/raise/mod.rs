@@ -21,6 +21,7 @@ pub(super) use raiser::{MESH_KEYS, Raiser, pairs, printable};
 pub(super) use state::{Index, MeshObjects, NodeObjects, RegionState, State, prefix};
 
 use crate::error::Result;
+use crate::limits;
 use crate::mesh::{Dataset, Map};
 use crate::model::ObjectStore;
 
@@ -36,6 +37,7 @@ pub(crate) fn raise_named(
     mesh_names: &[&str],
 ) -> Result<()> {
     let mut mesh_names = mesh_names.iter().copied();
+    limits::expect_room(dataset.regions.iter().map(|region| 256 * region.fields.len()).sum())?;
     // A field has first claim to its name.
     let names = dataset
         .regions

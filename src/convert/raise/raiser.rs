@@ -5,6 +5,7 @@
 
 use super::state::State;
 use crate::error::Result;
+use crate::limits;
 use crate::mesh::Notes;
 use crate::model::extension::{Properties, key};
 use crate::model::library::Library;
@@ -58,6 +59,7 @@ impl Raiser<'_> {
         more: Properties,
         notes: &Notes,
     ) -> Result<()> {
+        limits::expect_room(notes.iter().map(|(_, value)| 8 * value.len()).sum())?;
         let mut properties = pairs([(key::IS, is), (key::REGION, &self.state.region.path)]);
         properties.extend(more);
         properties.extend(
@@ -95,6 +97,7 @@ impl Raiser<'_> {
         index: ObjectId,
         delegates: &[ObjectId],
     ) -> Result<ObjectId> {
+        limits::expect_room(64 * delegates.len())?;
         let id = self.model.create_aggregate(name, value_type)?;
         self.model.set_index_evaluator(id, 1, index)?;
         match delegates {

@@ -5,6 +5,7 @@
 use super::layout;
 use super::raiser::{MESH_KEYS, Raiser};
 use crate::error::{Error, Result};
+use crate::limits;
 use crate::mesh::{FieldKind, NodeSet, Region};
 use crate::model::extension::key;
 
@@ -35,14 +36,16 @@ impl Raiser<'_> {
             self.mesh(&name, mesh)?;
         }
         // An indexed field refers to the field that is its index.
+        limits::expect_room(64 * region.fields.len())?;
         let mut order: Vec<_> = region.fields.iter().enumerate().collect();
         order.sort_by_key(|(_, field)| matches!(field.kind, FieldKind::Indexed { .. }));
         let mut raised = Vec::new();
         for (position, field) in order {
             let context = |error: Error| error.context(format!("the field {:?}", field.name));
-            raised.push((position, field, self.field(field, &raised).map_err(context)?));
+            let evaluators = self.field(field, &raised).map_err(context)?;
+            limits::push(&mut raised, (position, field, evaluators))?;
         }
-        raised.sort_by_key(|(position, ..)| *position);
+        raised.sort_unstable_by_key(|(position, ..)| *position);
         raised
             .into_iter()
             .try_for_each(|(_, field, evaluators)| self.declare(field, &evaluators))?;

@@ -48,6 +48,25 @@ pub(crate) struct State {
     pub(super) time_functions: FxHashMap<(String, Rounding), InterpolatorObjects>,
 }
 
+impl State {
+    /// Forgets what fields have added from the object at `position` on, which the model has dropped.
+    pub fn forget_since(&mut self, position: usize) {
+        let stays = |id: ObjectId| id.index() < position;
+        self.arrays.retain(|_, (_, id)| stays(*id));
+        self.constants.retain(|_, id| stays(*id));
+        self.interpolators.retain(|_, objects| stays(objects.evaluator));
+        self.time_functions.retain(|_, objects| stays(objects.evaluator));
+        for mesh in self.region.meshes.iter_mut().flatten() {
+            mesh.layouts.retain(|_, (_, id)| stays(*id));
+            mesh.templates.retain(|_, id| stays(*id));
+        }
+        let terms = &mut self.region.terms;
+        terms.nodes.retain(|_, (_, id)| stays(*id));
+        terms.values.retain(|_, id| stays(*id));
+        terms.scales.retain(|_, index| stays(index.argument));
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct RegionState {
     pub(super) path: String,

@@ -24,6 +24,8 @@ use weights::Weights;
 use super::evaluate::Polynomial;
 use crate::array::Members;
 use crate::basis::{Basis, Shape};
+use crate::error::Result;
+use crate::limits;
 use crate::mesh::{CompiledField, Domain, Gather, Indexes, Part, Slot};
 
 /// How many elements ahead of their use parameters are asked for.
@@ -75,13 +77,20 @@ struct Family {
 }
 
 impl Kernel {
-    pub fn new(field: CompiledField, domain: &Domain, components: usize) -> Self {
+    pub fn new(field: CompiledField, domain: &Domain, components: usize) -> Result<Self> {
         let mut prepared: FxHashMap<&Basis, Arc<Weights>> = FxHashMap::default();
         let mut known = FxHashMap::default();
         // Parts that differ only in their arrays share all that is prepared for them.
         let mut alike = FxHashMap::default();
-        let (mut blocks, mut families) = (Vec::new(), Vec::new());
+        let (mut blocks, mut families) = (limits::reserve(field.blocks.len())?, Vec::new());
         for block in &field.blocks {
+            limits::expect_room(
+                block
+                    .parts
+                    .iter()
+                    .map(|part| 4 * size_of::<PartPlan>() + 64 * part.basis.len())
+                    .sum(),
+            )?;
             let key: Vec<_> = block.parts.iter().map(|p| (&p.components, &p.basis)).collect();
             let family = *known.entry(key).or_insert_with(|| {
                 let polynomials = Shape::ALL.map(|shape| {
@@ -109,7 +118,8 @@ impl Kernel {
         let (elements, places) = match &field.blocks[..] {
             [only] => (only.elements.clone(), Vec::new()),
             all => {
-                let mut places = vec![Place { block: u32::MAX, row: 0 }; domain.elements.len()];
+                let mut places =
+                    limits::filled(Place { block: u32::MAX, row: 0 }, domain.elements.len())?;
                 for (index, block) in (0..).zip(all) {
                     for (row, element) in (0..).zip(block.elements.iter()) {
                         if let Some(position) = domain.elements.position(element) {
@@ -121,7 +131,7 @@ impl Kernel {
             }
         };
         let dimension = domain.dimension;
-        Self { field, dimension, components, blocks, families, elements, places }
+        Ok(Self { field, dimension, components, blocks, families, elements, places })
     }
 
     pub fn field(&self) -> &CompiledField {

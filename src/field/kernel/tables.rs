@@ -9,8 +9,10 @@ use super::simd::{self, Task, Vector};
 use super::weights::{MAX_LINE, Weights, line, line_len};
 use super::{Kernel, PartPlan};
 use crate::basis::Factor;
+use crate::error::Result;
 use crate::field::evaluate::Batch;
 use crate::field::geometry::padded;
+use crate::limits;
 
 /// With fewer elements, most lanes of a vector would be idle.
 const FEWEST_ELEMENTS: usize = 3;
@@ -98,7 +100,12 @@ impl Matrix {
 
 impl Kernel {
     /// Prepares to tabulate, unless evaluating point by point is the better way.
-    pub fn tables<'a>(&'a self, xi: &'a [f64], points: usize, batch: &Batch) -> Option<Tables<'a>> {
+    pub fn tables<'a>(
+        &'a self,
+        xi: &'a [f64],
+        points: usize,
+        batch: &Batch,
+    ) -> Result<Option<Tables<'a>>> {
         let directions = if batch.derivatives.is_some() { self.dimension } else { 0 };
         let results = points.saturating_mul(self.components).saturating_mul(1 + directions);
         let suits = |part: &PartPlan| {
@@ -108,10 +115,18 @@ impl Kernel {
             (*is_separable || terms.is_empty() || basis.len() <= 8 * terms.len())
                 && entries <= MAX_ENTRIES
         };
-        let mut parts = self.families.iter().flat_map(|family| &self.blocks[family.block].parts);
-        if batch.elements.len() < FEWEST_ELEMENTS || results > MAX_RESULTS || !parts.all(suits) {
-            return None;
+        let parts = self.families.iter().flat_map(|family| &self.blocks[family.block].parts);
+        if batch.elements.len() < FEWEST_ELEMENTS
+            || results > MAX_RESULTS
+            || !parts.clone().all(suits)
+        {
+            return Ok(None);
         }
+        // The matrices are made when they are first used, and each thread has room for results.
+        let entries: usize =
+            parts.map(|part| part.weights.basis.len() * points.max(self.components)).sum();
+        let scratch = 4 * results * simd::MAX_LANES * crate::field::threads::thread_count();
+        limits::expect_room_for::<f64>(entries * (1 + directions) + scratch)?;
         let axes = [0, 1, 2].map(|axis| {
             if axis >= self.dimension {
                 return vec![0.0];
@@ -123,7 +138,7 @@ impl Kernel {
         });
         let families = self.families.iter().map(|_| OnceLock::new()).collect();
         let is_large = results * batch.elements.len() > CACHED_RESULTS;
-        Some(Tables { kernel: self, is_large, xi, points, directions, axes, families })
+        Ok(Some(Tables { kernel: self, is_large, xi, points, directions, axes, families }))
     }
 }
 

@@ -11,6 +11,7 @@ use crate::error::Result;
 use crate::field::geometry::{Vector3, larger, smaller};
 use crate::field::threads;
 use crate::io::memory::prefetch;
+use crate::limits;
 
 /// A bin with more boxes than this gets a grid of its own, if that would thin it out.
 const CROWDED: usize = 64;
@@ -142,7 +143,7 @@ pub(super) struct BinGrid {
 
 impl BinGrid {
     pub fn new(boxes: &[Bounds]) -> Result<Self> {
-        let members: Vec<u32> = (0..boxes.len() as u32).collect();
+        let members = limits::collect(0..boxes.len() as u32)?;
         let everywhere = [[f64::NEG_INFINITY; 3], [f64::INFINITY; 3]];
         let mut grid = Self::of(boxes, &members, everywhere)?;
         grid.refine(boxes, MAX_DEPTH, &mut (BUDGET_PER_BOX * boxes.len()))?;
@@ -167,7 +168,7 @@ impl BinGrid {
         let (bins, spans) = loop {
             let bins = Bins::new(bounds, limited(wanted, most));
             let spans: Vec<BoxSteps> =
-                own().map(|[low, high]| [bins.steps(low), bins.steps(high)]).collect();
+                limits::collect(own().map(|[low, high]| [bins.steps(low), bins.steps(high)]))?;
             let overlaps = |[low, high]: &BoxSteps| {
                 (0..3)
                     .map(|i| ((high[i] >> BITS) + 1 - (low[i] >> BITS)) as usize)
@@ -185,6 +186,8 @@ impl BinGrid {
             if members.len() < 1 << 12 { up } else { up.div_ceil(threads::thread_count()) };
         let (size, own_layers) =
             (across * down * layers, |job: usize| job * layers..(job + 1) * layers);
+        // These zeros and the next are left untouched, for the threads to share that work.
+        limits::expect_room_for::<usize>(bins.len() + 1)?;
         let mut starts = vec![0; bins.len() + 1];
         threads::run(starts[..bins.len()].chunks_mut(size).enumerate(), |(job, counts)| {
             let layers = own_layers(job);
@@ -198,6 +201,7 @@ impl BinGrid {
             total += *end;
             *end = total;
         }
+        limits::expect_room(total * (size_of::<u32>() + size_of::<u64>()))?;
         let (mut entries, mut packed) = (vec![0; total], vec![0; total]);
         let (mut jobs, mut rest, mut first) = (Vec::new(), (&mut entries[..], &mut packed[..]), 0);
         for ends in starts[..bins.len()].chunks_mut(size) {
@@ -228,7 +232,7 @@ impl BinGrid {
             let grid = Self::of(boxes, members, self.bins.bounds_of(bin, self.bounds))?;
             if 2 * grid.entries.len() < members.len() * grid.bins.len() {
                 *budget -= grid.entries.len();
-                self.finer.push((bin, grid));
+                limits::push(&mut self.finer, (bin, grid))?;
             }
         }
         if depth > 1 {
@@ -276,6 +280,11 @@ pub(super) struct Near<'a> {
 }
 
 impl Near<'_> {
+    /// The most boxes that can be selected.
+    pub fn len(&self) -> usize {
+        self.entries.len()
+    }
+
     /// Appends the boxes that hold the point or all but do, in ascending order.
     #[inline]
     pub fn select(&self, boxes: &mut Vec<u32>) {

@@ -60,7 +60,9 @@ impl Locator {
         for (shape, known, elements) in field.classify(elements, |e, s| field.polynomial(e, s))? {
             let pieces = limits::product(known.map_or([1; 3], |known| known.pieces))?;
             Limit::Expansion.check(pieces, "the number of cells in an element's grid")?;
-            folds.extend(folds::find(geometry, shape, known, &elements)?);
+            let found = folds::find(geometry, shape, known, &elements)?;
+            folds.try_reserve(found.len()).map_err(|_| limits::shortage(0))?;
+            folds.extend(found);
             for cell in ChartCell::pieces(shape, known, geometry.system.is_curvilinear()) {
                 survey.add(cell, &elements, if pieces > 1 { 0 } else { halvings })?;
             }
@@ -86,7 +88,7 @@ impl Locator {
         let mut xi = xi.chunks_mut((size * dimension).max(1));
         for (points, elements) in points.chunks(round * components).zip(elements.chunks_mut(round))
         {
-            let sort = |points| Ok(Sorted::new(&bins, points, components));
+            let sort = |points| Sorted::new(&bins, points, components);
             let mut parts = threads::run(points.chunks(size * components), sort)?;
             self.search(geometry, &mut parts, bins.len())?;
             let jobs = (parts.into_iter().zip(elements.chunks_mut(size)))
@@ -142,7 +144,7 @@ impl Survey<'_> {
         for elements in elements.chunks(32 * step * threads::thread_count()) {
             let parts = threads::run(elements.chunks(4 * step), |elements| {
                 let (mut surveyor, mut curved) = (Surveyor::default(), Vec::new());
-                let mut made = Vec::with_capacity(elements.len());
+                let mut made = limits::reserve(elements.len())?;
                 for elements in elements.chunks(step) {
                     surveyor.survey(
                         self.geometry,
@@ -159,7 +161,10 @@ impl Survey<'_> {
                 }
                 Ok((made, curved))
             })?;
-            curved.extend(parts.iter().flat_map(|(_, curved)| curved));
+            limits::extend(&mut curved, parts.iter().flat_map(|(_, curved)| curved).copied())?;
+            let count = parts.iter().map(|(made, _)| made.len()).sum();
+            limits::grow(&mut self.patches, count)?;
+            limits::grow(&mut self.boxes, count)?;
             // Touching new memory is slow, so even this is shared.
             let made = || parts.iter().flat_map(|(made, _)| made);
             let appends: [&mut (dyn FnMut() + Send); 2] =
@@ -171,7 +176,7 @@ impl Survey<'_> {
                 Ok(())
             })?;
         }
-        self.cells.push(cell.clone());
+        limits::push(&mut self.cells, cell.clone())?;
         if !curved.is_empty() {
             cell.halves([true; 3]).try_for_each(|half| self.add(half, &curved, halvings - 1))?;
         }

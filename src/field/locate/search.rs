@@ -13,6 +13,7 @@ use super::patch::{Patch, Surveyor, holds};
 use crate::error::Result;
 use crate::field::geometry::{Geometry, Vector3};
 use crate::io::memory::prefetch;
+use crate::limits;
 
 /// How often doubtful patches are halved.
 const MAX_HALVINGS: usize = 40;
@@ -92,7 +93,7 @@ impl<'a> PointSearch<'a> {
         let Locator { patches, cells, .. } = self.locator;
         self.found.clear();
         self.found.resize(points.len(), BestPlace::NOWHERE);
-        self.list_candidates(points);
+        self.list_candidates(points)?;
         while !self.open.is_empty() {
             for (query, untried) in &mut self.open {
                 let rest = &mut self.candidates[untried.clone()];
@@ -125,7 +126,7 @@ impl<'a> PointSearch<'a> {
         Ok(&self.found)
     }
 
-    fn list_candidates(&mut self, points: &[Vector3]) {
+    fn list_candidates(&mut self, points: &[Vector3]) -> Result<()> {
         let Locator { grid, patches, cells, folds } = self.locator;
         // Each loop starts to fetch what the next one reads.
         let inside = points.iter().enumerate().filter(|&(_, &point)| holds(&grid.bounds, point));
@@ -133,10 +134,13 @@ impl<'a> PointSearch<'a> {
         self.boxed.clear();
         for (query, near) in self.bins.drain(..) {
             let first = self.boxed.len();
+            limits::grow(&mut self.boxed, near.len())?;
             near.select(&mut self.boxed);
             self.open.push((query, first..self.boxed.len()));
         }
         self.candidates.clear();
+        limits::grow(&mut self.candidates, self.boxed.len())?;
+        limits::grow(&mut self.doubts, self.boxed.len())?;
         self.open.retain_mut(|(query, range)| {
             let first = self.candidates.len();
             for i in range.clone() {
@@ -156,6 +160,7 @@ impl<'a> PointSearch<'a> {
             *range = first..self.candidates.len();
             first < range.end
         });
+        Ok(())
     }
 
     /// Halves patches again and again, until each part is clear of the point or is so nearly
@@ -171,6 +176,7 @@ impl<'a> PointSearch<'a> {
         for halvings in 0..MAX_HALVINGS {
             let mut left = Vec::new();
             for (whole, cell, cut) in &doubtful {
+                limits::grow(&mut left, 8)?;
                 let mut parts = Vec::new();
                 for cell in cell.halves(*cut) {
                     let own = (0, &cell, &cell.net());
@@ -199,6 +205,7 @@ impl<'a> PointSearch<'a> {
                     return Ok(());
                 }
             }
+            limits::expect_room(2 * size_of_val(&left[..]))?;
             left.sort_by(|a, b| a.0.total_cmp(&b.0));
             let most = (MOST_PARTS >> halvings).max(FEWEST_PARTS);
             doubtful = left.into_iter().take(most).map(|(_, part)| part).collect();

@@ -2,8 +2,10 @@
 //! listed, since a few hundred streams are far faster than random access.
 
 use super::grid::Bins;
+use crate::error::Result;
 use crate::field::geometry::{Vector3, padded};
 use crate::io::memory::prefetch;
+use crate::limits;
 
 pub(super) struct Sorted {
     /// The bin of each point, in the caller's order.
@@ -23,18 +25,18 @@ fn places(keys: &[u16], mut next: Vec<usize>) -> impl Iterator<Item = usize> {
 }
 
 impl Sorted {
-    pub fn new(bins: &Bins, points: &[f64], components: usize) -> Self {
+    pub fn new(bins: &Bins, points: &[f64], components: usize) -> Result<Self> {
         let given = || points.chunks_exact(components).map(padded);
-        let keys: Vec<u16> = given().map(|point| bins.index(point) as u16).collect();
+        let keys = limits::collect(given().map(|point| bins.index(point) as u16))?;
         let mut starts = vec![0; bins.len() + 1];
         keys.iter().for_each(|&key| starts[usize::from(key) + 1] += 1);
         (1..starts.len()).for_each(|bin| starts[bin] += starts[bin - 1]);
-        let mut points = vec![[0.0; 3]; keys.len()];
+        let mut points = limits::filled([0.0; 3], keys.len())?;
         for (place, point) in places(&keys, starts.clone()).zip(given()) {
             points[place] = point;
             prefetch(&points, place + 4);
         }
-        Self { elements: vec![0; keys.len()], keys, starts, points }
+        Ok(Self { elements: limits::filled(0, keys.len())?, keys, starts, points })
     }
 
     /// The points of so many bins at a time, with room for their elements.

@@ -49,7 +49,7 @@ fn mixed_field(rng: &mut Rng, basis: &Basis) -> OpenField {
         Block { elements: Members::range(27, 30, 1), parts: vec![own(rng, basis, 0..5, 4)] },
     ];
     let info = info(vec![(basis.shape(), Members::counted(30))], 5, CoordinateSystem::Cartesian);
-    OpenField::compiled(info, CompiledField { blocks }, None)
+    OpenField::compiled(info, CompiledField { blocks }, None).unwrap()
 }
 
 /// Appends the values and derivatives at a point, straight from the definitions.

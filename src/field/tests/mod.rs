@@ -57,7 +57,7 @@ fn nodal<const C: usize>(
     let block =
         Block { elements: elements.clone(), parts: vec![own_parameters(basis, 0..C, values)] };
     let info = info(vec![(basis.shape(), elements)], C, system);
-    OpenField::compiled(info, CompiledField { blocks: vec![block] }, None)
+    OpenField::compiled(info, CompiledField { blocks: vec![block] }, None).unwrap()
 }
 
 /// The same field, of which nothing is known but its values.

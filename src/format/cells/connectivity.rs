@@ -38,9 +38,9 @@ pub(super) struct CellBatch {
 
 impl Connectivity {
     /// A vertex at each of this many points.
-    pub fn vertices(count: usize) -> Self {
+    pub fn vertices(count: usize) -> Result<Self> {
         let runs = vec![CellRun { code: VERTEX, width: 1, count }];
-        Self { runs, points: (0..count as i32).collect() }
+        Ok(Self { runs, points: limits::collect(0..count as i32)? })
     }
 
     pub(super) fn interleave(mut batches: Vec<CellBatch>) -> Result<Self> {
@@ -49,7 +49,8 @@ impl Connectivity {
             let run = CellRun { code: only.code, width: only.width, count: only.positions.len() };
             return Ok(Self { runs: vec![run], points: std::mem::take(&mut only.points) });
         }
-        let mut cells = vec![None; batches.iter().map(|batch| batch.positions.len()).sum()];
+        let mut cells =
+            limits::filled(None, batches.iter().map(|batch| batch.positions.len()).sum())?;
         for batch in &batches {
             for (points, &position) in batch.points.chunks(batch.width).zip(&batch.positions) {
                 match cells.get_mut(position) {
@@ -63,7 +64,7 @@ impl Connectivity {
         for (code, points) in cells.into_iter().flatten() {
             match all.runs.last_mut() {
                 Some(run) if (run.code, run.width) == (code, points.len()) => run.count += 1,
-                _ => all.runs.push(CellRun { code, width: points.len(), count: 1 }),
+                _ => limits::push(&mut all.runs, CellRun { code, width: points.len(), count: 1 })?,
             }
             all.points.extend_from_slice(points);
         }

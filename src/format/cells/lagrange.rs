@@ -61,7 +61,7 @@ pub(super) fn patterns<'a>(
         choices.entry(choice).or_default().push(class.members);
     }
     let block = |((basis, cuts), parts): (&CutBasis, _)| {
-        Ok((Pattern::grid(basis, *cuts)?, Members::union(parts)))
+        Ok((Pattern::grid(basis, *cuts)?, Members::union(parts)?))
     };
     choices.iter().map(block).collect()
 }

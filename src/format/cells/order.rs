@@ -5,6 +5,8 @@
 //! of cells. Otherwise they are by descending dimension first.
 
 use crate::array::Members;
+use crate::error::Result;
+use crate::limits;
 use crate::mesh::{FieldData, MeshField, Piece};
 
 #[derive(Clone, Default)]
@@ -16,16 +18,23 @@ pub(super) struct ElementOrder {
 }
 
 impl ElementOrder {
-    pub fn new(elements: [Members; 4]) -> Self {
-        let all = Members::union(elements.iter().filter(|members| !members.is_empty()));
+    pub fn new(elements: [Members; 4]) -> Result<Self> {
+        let all = Members::union(elements.iter().filter(|members| !members.is_empty()))?;
         let merged = (all.len() == elements.iter().map(Members::len).sum::<usize>()).then_some(all);
-        Self { elements, merged }
+        Ok(Self { elements, merged })
     }
 
     /// The same order, for those of the elements that are in `chosen`.
-    pub fn within(&self, chosen: &[Members; 4]) -> Self {
-        let elements = [0, 1, 2, 3].map(|d| chosen[d].intersection(&self.elements[d]));
-        if self.merged.is_some() { Self::new(elements) } else { Self { elements, merged: None } }
+    pub fn within(&self, chosen: &[Members; 4]) -> Result<Self> {
+        let mut elements = self.elements.clone();
+        for (own, chosen) in elements.iter_mut().zip(chosen) {
+            *own = chosen.intersection(own)?;
+        }
+        if self.merged.is_some() {
+            Self::new(elements)
+        } else {
+            Ok(Self { elements, merged: None })
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -49,21 +58,24 @@ impl ElementOrder {
     }
 
     /// The identifier at each position.
-    pub fn identifiers(&self) -> Vec<i32> {
+    pub fn identifiers(&self) -> Result<Vec<i32>> {
         match &self.merged {
-            Some(all) => all.iter().collect(),
-            None => self.elements.iter().rev().flat_map(Members::iter).collect(),
+            Some(all) => limits::collect(all.iter()),
+            None => limits::collect(self.elements.iter().rev().flat_map(Members::iter)),
         }
     }
 
     /// The ascending positions of those of some elements that are in the order.
-    pub fn positions(&self, chosen: &[Members; 4]) -> Vec<usize> {
+    pub fn positions(&self, chosen: &[Members; 4]) -> Result<Vec<usize>> {
         let mut positions = Vec::new();
         for (dimension, members) in chosen.iter().enumerate() {
-            positions.extend(members.iter().filter_map(|id| self.position(dimension, id)));
+            limits::extend(
+                &mut positions,
+                members.iter().filter_map(|id| self.position(dimension, id)),
+            )?;
         }
         positions.sort_unstable();
-        positions
+        Ok(positions)
     }
 
     /// A field on each of the meshes that have elements in the order.
@@ -86,8 +98,9 @@ impl ElementOrder {
     }
 
     /// In how many of the elements a field is defined.
-    pub fn count_defined(&self, field: &FieldData) -> usize {
-        let count = |on: &MeshField| on.elements.intersection(&self.elements[on.dimension]).len();
+    pub fn count_defined(&self, field: &FieldData) -> Result<usize> {
+        let count =
+            |on: &MeshField| Ok(on.elements.intersection(&self.elements[on.dimension])?.len());
         self.meshes_of(field).map(count).sum()
     }
 }

@@ -60,7 +60,7 @@ impl CellLayout {
         let shapes = region.mesh(self.dimension()).map_or(&[][..], |mesh| &mesh.shapes);
         shapes.iter().all(|(shape, elements)| {
             shape.chart() == self.cell.basis.shape().chart()
-                || elements.intersection(&self.layout.elements).is_empty()
+                || !self.layout.elements.iter().any(|id| elements.contains(id))
         })
     }
 
@@ -99,7 +99,7 @@ impl CellLayout {
 
     fn batch(&self, order: &ElementOrder, nodes: &Members) -> Result<CellBatch> {
         let (dimension, width) = (self.dimension(), self.columns.len());
-        let mut positions = Vec::new();
+        let mut positions = limits::reserve(self.layout.elements.len())?;
         let mut points = limits::reserve(limits::product([self.layout.elements.len(), width])?)?;
         self.rows(|element, row| {
             let Some(position) = order.position(dimension, element) else { return Ok(()) };
@@ -136,7 +136,7 @@ impl OwnCells {
         }
         let mut layouts = Vec::new();
         for piece in order.first_pieces_of(view.geometry) {
-            match CellLayout::of(&piece.layout) {
+            match limits::watch(|| Ok(CellLayout::of(&piece.layout)))? {
                 Some(own)
                     if (repertoire.has_cell)(&own.cell) && own.fills_its_elements(view.region) =>
                 {
@@ -159,10 +159,13 @@ impl OwnCells {
             if self.layouts.iter().any(|own| Arc::ptr_eq(&own.layout, &piece.layout)) {
                 continue;
             }
-            let Some(theirs) = CellLayout::of(&piece.layout) else { return Ok(false) };
+            let Some(theirs) = limits::watch(|| Ok(CellLayout::of(&piece.layout)))? else {
+                return Ok(false);
+            };
             let shared: Result<usize> =
                 self.layouts.iter().map(|own| own.count_shared(&theirs)).sum();
-            let written = piece.layout.elements.intersection(&order.elements[theirs.dimension()]);
+            let written =
+                piece.layout.elements.intersection(&order.elements[theirs.dimension()])?;
             if shared? < written.len() {
                 return Ok(false);
             }
@@ -178,7 +181,7 @@ impl OwnCells {
         nodes: &Members,
     ) -> Result<Vec<f64>> {
         let (width, dimension) = (field.components(), field.dimension());
-        let mut values = vec![f64::NAN; limits::product([nodes.len(), width])?];
+        let mut values = limits::filled(f64::NAN, limits::product([nodes.len(), width])?)?;
         for own in self.layouts.iter().filter(|own| own.dimension() == dimension) {
             let pattern = Pattern::whole(own.cell.clone());
             let xi: Vec<f64> =

@@ -17,6 +17,7 @@ use super::view::RegionView;
 use crate::array::{Members, Values};
 use crate::error::Result;
 use crate::field::OpenField;
+use crate::limits;
 use crate::mesh::{FieldData, Group, Label};
 
 /// What the rows of an array belong to.
@@ -55,7 +56,7 @@ impl CellPlan {
         remarks: &mut Remarks,
     ) -> Result<Self> {
         let order = view.placed_elements(repertoire.keeps_faces, remarks)?;
-        let nodes = view.placed_nodes();
+        let nodes = view.placed_nodes()?;
         let unplaced = view.region.node_set(view.set).len().saturating_sub(nodes.len());
         if unplaced > 0 {
             let message = format!("{unplaced} nodes that have no coordinates are left out");
@@ -115,16 +116,16 @@ impl CellPlan {
     }
 
     /// For each point, the node that lies there, or -1.
-    pub fn point_nodes(&self) -> Vec<i32> {
+    pub fn point_nodes(&self) -> Result<Vec<i32>> {
         match &self.cells {
-            PlannedCells::Own(_) => self.nodes.iter().collect(),
-            PlannedCells::Sampled(sampled) => sampled.point_nodes.clone(),
+            PlannedCells::Own(_) => limits::collect(self.nodes.iter()),
+            PlannedCells::Sampled(sampled) => limits::copy(&sampled.point_nodes),
         }
     }
 
     /// For each cell, the element that it is part of.
-    pub fn cell_elements(&self) -> ViewerArray {
-        self.per_cell(self.order.identifiers().into(), 1)
+    pub fn cell_elements(&self) -> Result<ViewerArray> {
+        self.per_cell(self.order.identifiers()?.into(), 1)
     }
 
     /// The number of points along each axis, fastest first, if the cells are a structured grid.
@@ -152,7 +153,7 @@ impl CellPlan {
                 if !geometry.system.is_curvilinear() {
                     return Ok(ViewerArray { center: Center::Point, width, values });
                 }
-                geometry.system.to_cartesian_rows(values.reals()?.to_vec(), width)
+                geometry.system.to_cartesian_rows(limits::copy(&values.reals()?)?, width)?
             }
         };
         Ok(ViewerArray { center: Center::Point, width, values: points.into() })
@@ -178,10 +179,10 @@ impl CellPlan {
             field.at_nodes.iter().filter(|at| at.set == view.set).flat_map(|at| &at.slots);
         let (center, values, is_complete) = match &self.cells {
             _ if is_in_cells && is_per_element(field, &self.order) => {
-                let chosen = within.map(|group| self.order.within(&group.elements));
+                let chosen = within.map(|group| self.order.within(&group.elements)).transpose()?;
                 let chosen = chosen.as_ref().unwrap_or(&self.order);
                 let (values, is_complete) = in_elements(field, chosen, time)?;
-                (Center::Cell, self.repeat_for_cells(values, width, chosen), is_complete)
+                (Center::Cell, self.repeat_for_cells(values, width, chosen)?, is_complete)
             }
             PlannedCells::Sampled(sampled) if is_in_cells && within.is_none() => {
                 let parts = view.open(field, &self.order, time)?;
@@ -197,10 +198,12 @@ impl CellPlan {
                 if slots.any(|(label, _)| *label != Label::VALUE) {
                     remark("is written without its derivatives and further versions");
                 }
-                let chosen = within.map(|group| view.nodes_of(group).intersection(&self.nodes));
+                let chosen = within
+                    .map(|group| view.nodes_of(group).intersection(&self.nodes))
+                    .transpose()?;
                 let chosen = chosen.as_ref().unwrap_or(&self.nodes);
                 let (values, is_complete) = field.values_at_nodes(view.set, chosen, time)?;
-                let has_gaps = is_in_cells && self.order.count_defined(field) < self.order.len();
+                let has_gaps = is_in_cells && self.order.count_defined(field)? < self.order.len();
                 if has_gaps && is_complete && within.is_none() {
                     remark(
                         "is not defined in all elements, but their cells show its nodes' values",
@@ -238,18 +241,23 @@ impl CellPlan {
     }
 
     /// `[cell][component]`, from `[element][component]`.
-    pub fn per_cell(&self, values: Values, width: usize) -> ViewerArray {
-        let values = self.repeat_for_cells(values, width, &self.order);
-        ViewerArray { center: Center::Cell, width, values }
+    pub fn per_cell(&self, values: Values, width: usize) -> Result<ViewerArray> {
+        let values = self.repeat_for_cells(values, width, &self.order)?;
+        Ok(ViewerArray { center: Center::Cell, width, values })
     }
 
     /// Repeats the row of each of the `chosen` elements for each of its cells.
-    fn repeat_for_cells(&self, values: Values, width: usize, chosen: &ElementOrder) -> Values {
-        let PlannedCells::Sampled(sampled) = &self.cells else { return values };
+    fn repeat_for_cells(
+        &self,
+        values: Values,
+        width: usize,
+        chosen: &ElementOrder,
+    ) -> Result<Values> {
+        let PlannedCells::Sampled(sampled) = &self.cells else { return Ok(values) };
         let mut picked = Vec::new();
-        for (row, position) in self.order.positions(&chosen.elements).into_iter().enumerate() {
+        for (row, position) in self.order.positions(&chosen.elements)?.into_iter().enumerate() {
             for _ in sampled.cells_of(position) {
-                picked.extend(row * width..(row + 1) * width);
+                limits::extend(&mut picked, row * width..(row + 1) * width)?;
             }
         }
         values.pick(picked)
@@ -261,17 +269,18 @@ impl CellPlan {
         view: RegionView,
         group: &Group,
         remarks: &mut Remarks,
-    ) -> Option<Vec<i32>> {
-        let mut cells = self.order.positions(&group.elements);
+    ) -> Result<Option<Vec<i32>>> {
+        let mut cells = self.order.positions(&group.elements)?;
         if cells.is_empty() && group.elements.iter().any(|members| !members.is_empty()) {
             let message = "the elements of these groups are left out, since they are not written";
             remarks.list(view.region, message, &group.name);
-            return None;
+            return Ok(None);
         }
         if let PlannedCells::Sampled(sampled) = &self.cells {
-            cells = cells.into_iter().flat_map(|position| sampled.cells_of(position)).collect();
+            cells =
+                limits::collect(cells.into_iter().flat_map(|position| sampled.cells_of(position)))?;
         }
-        Some(cells.into_iter().map(|cell| cell as i32).collect())
+        limits::collect(cells.into_iter().map(|cell| cell as i32)).map(Some)
     }
 
     /// The ascending indices of a group's points. None if it has nodes, and none is written.
@@ -280,13 +289,17 @@ impl CellPlan {
         view: RegionView,
         group: &Group,
         remarks: &mut Remarks,
-    ) -> Option<Vec<i32>> {
+    ) -> Result<Option<Vec<i32>>> {
         let nodes = view.nodes_of(group);
         let points: Vec<usize> = match &self.cells {
-            PlannedCells::Own(_) => nodes.iter().filter_map(|id| self.nodes.position(id)).collect(),
+            PlannedCells::Own(_) => {
+                limits::collect(nodes.iter().filter_map(|id| self.nodes.position(id)))?
+            }
             PlannedCells::Sampled(SampledCells { point_nodes, .. }) => {
-                let points: Vec<_> =
-                    (0..point_nodes.len()).filter(|&at| nodes.contains(point_nodes[at])).collect();
+                let points: Vec<_> = limits::collect(
+                    (0..point_nodes.len()).filter(|&at| nodes.contains(point_nodes[at])),
+                )?;
+                limits::expect_room(12 * points.len())?;
                 let found: FxHashSet<_> = points.iter().map(|&at| point_nodes[at]).collect();
                 if !found.is_empty() && found.len() < nodes.len() {
                     let message =
@@ -299,8 +312,8 @@ impl CellPlan {
         if points.is_empty() && !nodes.is_empty() {
             let message = "the nodes of these groups are left out, since they are not written";
             remarks.list(view.region, message, &group.name);
-            return None;
+            return Ok(None);
         }
-        Some(points.into_iter().map(|point| point as i32).collect())
+        limits::collect(points.into_iter().map(|point| point as i32)).map(Some)
     }
 }

@@ -44,13 +44,13 @@ pub(super) fn patterns(
         let (basis, elements) = (&piece.layout.template.basis, &piece.layout.elements);
         if let Some(cell) = VtkCell::of(basis).filter(|_| basis.pieces() != [1; 3]) {
             let left = &mut to_cut[basis.dimension()];
-            patterns.push((Pattern::whole(cell), elements.intersection(left)));
-            *left = left.filter(|id| !elements.contains(id));
+            patterns.push((Pattern::whole(cell), elements.intersection(left)?));
+            *left = left.filter(|id| !elements.contains(id))?;
         }
     }
     for mesh in &view.region.meshes {
         for (shape, elements) in &mesh.shapes {
-            let elements = elements.intersection(&to_cut[mesh.dimension]);
+            let elements = elements.intersection(&to_cut[mesh.dimension])?;
             if !elements.is_empty() {
                 patterns.push((Pattern::cut(*shape, refinement)?, elements));
             }

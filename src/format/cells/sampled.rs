@@ -22,6 +22,7 @@ use crate::array::Members;
 use crate::basis::Shape;
 use crate::error::{Result, bail};
 use crate::field::OpenField;
+use crate::limits;
 use crate::mesh::{FieldData, FieldKind, Map, Template};
 
 /// Why a region is resampled, and for what.
@@ -133,7 +134,7 @@ impl SamplingNeeds<'_> {
     /// Remarks on the nodes that new cells cannot have.
     fn remark_on_lost_nodes(&self, nodes: &Members, remarks: &mut Remarks) -> Result<()> {
         let RegionView { region, geometry, .. } = self.view;
-        let mut is_used = vec![false; nodes.len()];
+        let mut is_used = limits::filled(false, nodes.len())?;
         for piece in geometry.on_meshes.iter().flat_map(|on_mesh| &on_mesh.pieces) {
             let Template { basis, local_nodes, .. } = &piece.layout.template;
             if basis.shape() == Shape::Point && *local_nodes > 1 {
@@ -176,7 +177,7 @@ impl SampledCells {
         let mut sampling = Sampling::new(patterns)?;
         for &time in needs.times_of(view.geometry) {
             let (positions, width) = sample_positions(&sampling, view, order, time)?;
-            sampling.separate(&positions, width);
+            sampling.separate(&positions, width)?;
         }
         for field in needs.varying.iter().filter(|field| !cell_fields.contains(&field.name)) {
             // Cartesian coordinates have told apart all that they can.
@@ -186,11 +187,12 @@ impl SampledCells {
             }
             let width = field.components.len();
             for &time in needs.times_of(field) {
-                sampling.separate(&sampling.sample(&view.open(field, order, time)?, width)?, width);
+                sampling
+                    .separate(&sampling.sample(&view.open(field, order, time)?, width)?, width)?;
             }
         }
         let sample_nodes = nodes_at_samples(&sampling, view.geometry, order)?;
-        let point_nodes = sampling.separate_nodes(&sample_nodes);
+        let point_nodes = sampling.separate_nodes(&sample_nodes)?;
         Ok(Self { sampling, starts, cell_fields, point_nodes })
     }
 
@@ -213,9 +215,9 @@ impl SampledCells {
         pattern: &Pattern,
         elements: &Members,
         order: &ElementOrder,
-    ) -> Vec<usize> {
+    ) -> Result<Vec<usize>> {
         let positions = elements.iter().filter_map(|id| order.position(pattern.dimension(), id));
-        positions.flat_map(|position| self.cells_of(position)).collect()
+        limits::collect(positions.flat_map(|position| self.cells_of(position)))
     }
 
     pub fn connectivity(&self, order: &ElementOrder) -> Result<Connectivity> {
@@ -224,8 +226,8 @@ impl SampledCells {
             self.sampling.blocks.iter().zip(self.sampling.connectivity())
         {
             let (code, width) = (pattern.cell.code, pattern.cell.order.len());
-            let positions = self.positions_of(pattern, elements, order);
-            batches.push(CellBatch { code, width, positions, points });
+            let positions = self.positions_of(pattern, elements, order)?;
+            batches.push(CellBatch { code, width, positions, points: points? });
         }
         Connectivity::interleave(batches)
     }
@@ -238,12 +240,12 @@ impl SampledCells {
         time: f64,
     ) -> Result<(Vec<f64>, usize)> {
         let (samples, width) = sample_positions(&self.sampling, view, order, time)?;
-        Ok((self.sampling.at_points(&samples, width), width))
+        Ok((self.sampling.at_points(&samples, width)?, width))
     }
 
     /// `[point][component]` of a field that is open on each of its meshes.
     pub fn at_points(&self, parts: &[OpenField], width: usize) -> Result<Vec<f64>> {
-        Ok(self.sampling.at_points(&self.sampling.sample(parts, width)?, width))
+        self.sampling.at_points(&self.sampling.sample(parts, width)?, width)
     }
 
     /// `[cell][component]`, likewise.
@@ -254,10 +256,12 @@ impl SampledCells {
         order: &ElementOrder,
     ) -> Result<Vec<f64>> {
         let samples = self.sampling.sample_cells(parts, width)?;
-        let blocks = self.sampling.blocks.iter();
-        let cells = blocks.flat_map(|(pattern, own)| self.positions_of(pattern, own, order));
-        let mut values = vec![f64::NAN; samples.len()];
-        for (cell, row) in cells.zip(samples.chunks(width)) {
+        let mut cells = Vec::new();
+        for (pattern, own) in &self.sampling.blocks {
+            limits::extend(&mut cells, self.positions_of(pattern, own, order)?)?;
+        }
+        let mut values = limits::filled(f64::NAN, samples.len())?;
+        for (cell, row) in cells.into_iter().zip(samples.chunks(width)) {
             values[cell * width..][..width].copy_from_slice(row);
         }
         Ok(values)
@@ -265,7 +269,7 @@ impl SampledCells {
 }
 
 fn cell_starts(patterns: &[(Pattern, Members)], order: &ElementOrder) -> Result<Vec<usize>> {
-    let mut starts = vec![0; order.len() + 1];
+    let mut starts = limits::filled(0, order.len() + 1)?;
     for (pattern, elements) in patterns {
         for position in elements.iter().filter_map(|id| order.position(pattern.dimension(), id)) {
             starts[position + 1] = pattern.cell_count();
@@ -290,7 +294,7 @@ fn sample_positions(
     if samples.iter().any(|value| value.is_nan()) {
         bail!(Undefined, "the coordinates {:?} lack some of their values", geometry.name);
     }
-    Ok(geometry.system.to_cartesian_rows(samples, width))
+    geometry.system.to_cartesian_rows(samples, width)
 }
 
 /// For each sample, the node of the geometry that lies there, or -1.
@@ -301,7 +305,7 @@ fn nodes_at_samples(
 ) -> Result<Vec<i32>> {
     let mut all = Vec::new();
     for (pattern, elements) in &sampling.blocks {
-        let mut found = vec![-1; elements.len() * pattern.points.len()];
+        let mut found = limits::filled(-1, elements.len() * pattern.points.len())?;
         for layout in order.first_pieces_of(geometry).map(|piece| &piece.layout) {
             if layout.template.basis.dimension() != pattern.dimension() {
                 continue;
@@ -316,7 +320,7 @@ fn nodes_at_samples(
                 }
             }
         }
-        all.append(&mut found);
+        limits::extend(&mut all, found)?;
     }
     Ok(all)
 }

@@ -32,8 +32,7 @@ impl Sampling {
         }
         let len =
             blocks.iter().map(|(pattern, elements)| pattern.points.len() * elements.len()).sum();
-        let mut points = limits::reserve(len)?;
-        points.resize(len, 0);
+        let points = limits::filled(0, len)?;
         Ok(Self { blocks, points, point_count: len.min(1) })
     }
 
@@ -57,8 +56,7 @@ impl Sampling {
         let count =
             self.blocks.iter().map(|(pattern, own)| points(pattern).len() * own.len()).sum();
         let len = limits::product([count, width])?;
-        let mut samples = limits::reserve(len)?;
-        samples.resize(len, f64::NAN);
+        let mut samples = limits::filled(f64::NAN, len)?;
         let mut rest = &mut samples[..];
         for (pattern, elements) in &self.blocks {
             let points = points(pattern);
@@ -70,7 +68,7 @@ impl Sampling {
             };
             let xi: Vec<f64> = points.iter().flat_map(|xi| &xi[..dimension]).copied().collect();
             let (ids, domain): (Vec<i32>, _) =
-                (elements.iter().collect(), &field.info().domain.elements);
+                (limits::collect(elements.iter())?, &field.info().domain.elements);
             for run in ids.chunk_by(|&a, &b| domain.contains(a) == domain.contains(b)) {
                 let (values, after) = own.split_at_mut(size * run.len());
                 own = after;
@@ -84,7 +82,7 @@ impl Sampling {
 
     /// Gives samples points of their own where their values differ: sorted by point and then by
     /// value, each run of samples that agree becomes a point.
-    pub fn separate(&mut self, samples: &[f64], width: usize) {
+    pub fn separate(&mut self, samples: &[f64], width: usize) -> Result<()> {
         let size = samples
             .iter()
             .filter(|value| value.is_finite())
@@ -94,44 +92,42 @@ impl Sampling {
         };
         for component in 0..width {
             let value = |sample: u32| samples[sample as usize * width + component];
-            let firsts = self.first_samples();
+            let firsts = self.first_samples()?;
             let mut all = (0..).zip(&self.points);
             if all.all(|(sample, &point)| agree(value(sample), value(firsts[point as usize]))) {
                 continue;
             }
-            let mut sorted: Vec<_> = self
-                .points
-                .iter()
-                .zip(0..)
-                .map(|(&point, sample)| (point, value(sample), sample))
-                .collect();
+            let mut sorted = limits::collect(
+                self.points.iter().zip(0..).map(|(&point, sample)| (point, value(sample), sample)),
+            )?;
             sorted.sort_unstable_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
             for (class, alike) in (0..).zip(sorted.chunk_by(|a, b| a.0 == b.0 && agree(a.1, b.1))) {
                 alike.iter().for_each(|&(.., sample)| self.points[sample as usize] = class);
             }
-            self.renumber();
+            self.renumber()?;
         }
+        Ok(())
     }
 
     /// Keeps nodes apart that lie at one point, as the two sides of a slit do. `nodes` has the node
     /// of each sample, or -1. Returns that of each point.
-    pub fn separate_nodes(&mut self, nodes: &[i32]) -> Vec<i32> {
+    pub fn separate_nodes(&mut self, nodes: &[i32]) -> Result<Vec<i32>> {
         // A sample without a node of its own stays with one of those at its point.
-        let mut any_node = vec![-1; self.point_count];
+        let mut any_node = limits::filled(-1, self.point_count)?;
         for (&point, &node) in self.points.iter().zip(nodes) {
             any_node[point as usize] = any_node[point as usize].max(node);
         }
         let node_of = |(&point, &node): (&u32, &i32)| {
             f64::from(if node < 0 { any_node[point as usize] } else { node })
         };
-        let samples: Vec<f64> = self.points.iter().zip(nodes).map(node_of).collect();
-        self.separate(&samples, 1);
-        self.at_points(&samples, 1).into_iter().map(|node| node as i32).collect()
+        let samples: Vec<f64> = limits::collect(self.points.iter().zip(nodes).map(node_of))?;
+        self.separate(&samples, 1)?;
+        limits::collect(self.at_points(&samples, 1)?.into_iter().map(|node| node as i32))
     }
 
     /// Counts the points anew, in the order of their first samples.
-    fn renumber(&mut self) {
-        let mut numbers = vec![u32::MAX; self.points.len()];
+    fn renumber(&mut self) -> Result<()> {
+        let mut numbers = limits::filled(u32::MAX, self.points.len())?;
         self.point_count = 0;
         for point in &mut self.points {
             if numbers[*point as usize] == u32::MAX {
@@ -140,33 +136,36 @@ impl Sampling {
             }
             *point = numbers[*point as usize];
         }
+        Ok(())
     }
 
     /// The first sample of each point.
-    fn first_samples(&self) -> Vec<u32> {
-        let mut firsts = Vec::with_capacity(self.point_count);
+    fn first_samples(&self) -> Result<Vec<u32>> {
+        let mut firsts = limits::reserve(self.point_count)?;
         for (sample, &point) in (0..).zip(&self.points) {
             if point as usize == firsts.len() {
                 firsts.push(sample);
             }
         }
-        firsts
+        Ok(firsts)
     }
 
     /// `[point][component]`, from `[sample][component]`.
-    pub fn at_points(&self, samples: &[f64], width: usize) -> Vec<f64> {
+    pub fn at_points(&self, samples: &[f64], width: usize) -> Result<Vec<f64>> {
         let row = |sample: u32| &samples[sample as usize * width..][..width];
-        self.first_samples().into_iter().flat_map(row).copied().collect()
+        limits::collect(self.first_samples()?.into_iter().flat_map(row).copied())
     }
 
     /// For each block, the points of `[element][cell][node]`.
-    pub fn connectivity(&self) -> impl Iterator<Item = Vec<i32>> {
+    pub fn connectivity(&self) -> impl Iterator<Item = Result<Vec<i32>>> {
         let mut start = 0;
         self.blocks.iter().map(move |(pattern, elements)| {
             let points = &self.points[start..][..pattern.points.len() * elements.len()];
             start += points.len();
             let rows = points.chunks(pattern.points.len());
-            rows.flat_map(|row| pattern.cells.iter().map(|&point| row[point] as i32)).collect()
+            limits::collect(
+                rows.flat_map(|row| pattern.cells.iter().map(|&point| row[point] as i32)),
+            )
         })
     }
 }

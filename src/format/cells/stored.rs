@@ -47,7 +47,7 @@ pub(super) fn in_elements(
     if let FieldKind::Constant(series) = &field.kind {
         let row = series.at_time(time)?;
         for on_mesh in order.meshes_of(field) {
-            let values = row.pick((0..on_mesh.elements.len()).flat_map(|_| 0..width));
+            let values = row.pick((0..on_mesh.elements.len()).flat_map(|_| 0..width))?;
             arrays.push((values, on_mesh.dimension, &on_mesh.elements, (0..width).collect()));
         }
     }

@@ -13,6 +13,7 @@ use crate::array::Members;
 use crate::error::{Result, error};
 use crate::field::OpenField;
 use crate::graph::Graph;
+use crate::limits;
 use crate::mesh::{FieldData, Group, Label, MeshField, NodeBlock, NodeSet, Region};
 
 #[derive(Clone, Copy)]
@@ -79,7 +80,7 @@ impl<'a> RegionView<'a> {
     }
 
     /// The nodes that have all their coordinates.
-    pub(super) fn placed_nodes(self) -> Members {
+    pub(super) fn placed_nodes(self) -> Result<Members> {
         let is_placed = |block: &&NodeBlock| {
             let values = block.slots.iter().filter(|(label, _)| *label == Label::VALUE);
             block.set == self.set && values.count() == self.geometry.components.len()
@@ -104,7 +105,7 @@ impl<'a> RegionView<'a> {
             let on_mesh = self.geometry.on_meshes.iter().find(|on| on.dimension == mesh.dimension);
             let mut kept = on_mesh.map(|on| on.elements.clone()).unwrap_or_default();
             if !keeps_faces && !faces.is_empty() {
-                kept = kept.filter(|id| !faces.contains(&id));
+                kept = kept.filter(|id| !faces.contains(&id))?;
             }
             let is_lost = |id: i32| mesh.elements.contains(id) && !kept.contains(id);
             let lost = faces.iter().filter(|&&id| is_lost(id)).count();
@@ -113,7 +114,10 @@ impl<'a> RegionView<'a> {
             elements[mesh.dimension] = kept;
             faces.clear();
             for table in &mesh.faces {
-                faces.extend(table.faces.load()?.ints()?.iter());
+                for &face in table.faces.load()?.ints()?.iter() {
+                    limits::expect_growth(8, 8 * faces.len())?;
+                    faces.insert(face);
+                }
             }
         }
         for (count, why) in
@@ -123,7 +127,7 @@ impl<'a> RegionView<'a> {
                 remarks.add(self.region, format!("{count} elements that {why} are left out"));
             }
         }
-        Ok(ElementOrder::new(elements))
+        ElementOrder::new(elements)
     }
 
     /// Opens a field on each of the meshes that have elements in `order`, by ascending dimension.

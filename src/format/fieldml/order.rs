@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 use super::build::{NamedObjects, ObjectBuilder};
 use crate::error::{Result, error};
 use crate::format::xml::Element;
+use crate::limits;
 use crate::model::{ObjectId, component_name};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -36,6 +37,7 @@ pub(super) fn build_all<'d>(
     {
         builder.within(resource, |builder| builder.resource(resource))?;
     }
+    limits::expect_room(256 * region.children.len())?;
     let declarations: Vec<_> = region
         .children
         .iter()

@@ -379,7 +379,7 @@ fn hermite_nodes(
     let all = Values::join(NumberKind::Real, &[values.values.clone(), derivatives.values.clone()])?;
     let sorted = all.pick(
         (0..all.len()).map(|index| position(index / (count * width), index % (count * width))),
-    );
+    )?;
     let slots = (0..count * width)
         .map(|slot| (Label { derivative: (slot / width) as u8, version: 1 }, slot % width))
         .collect();

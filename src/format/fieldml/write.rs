@@ -17,6 +17,7 @@ use crate::format::Arrays;
 use crate::format::xml::XmlWriter;
 use crate::io::folder::{Folder, relative_href};
 use crate::io::replace::{Replacement, SideFiles, write_error};
+use crate::limits;
 use crate::model::library::Library;
 use crate::model::{
     Body, Choice, Content, Definition, Description, Evaluator, Inline, Kind, MemberForm, ObjectId,
@@ -114,6 +115,7 @@ fn write_document(
     {
         bail!(Write, "cannot save {}: it was added to an imported object", model.label(id));
     }
+    limits::expect_room(64 * model.objects().len())?;
     for id in top_level(model) {
         let written = if model[id].kind() == Kind::Resource {
             writer.resource(id, mover)

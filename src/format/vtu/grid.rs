@@ -11,6 +11,7 @@ use indexmap::{IndexMap, IndexSet};
 
 use crate::error::Result;
 use crate::format::xml::XmlWriter;
+use crate::limits;
 
 /// Rows of reals. Rows that nothing fills hold `gap`.
 struct PaddedArray {
@@ -18,6 +19,15 @@ struct PaddedArray {
     values: Vec<f64>,
     gap: f64,
     is_integer: bool,
+}
+
+impl PaddedArray {
+    fn pad(&mut self, len: usize) -> Result<()> {
+        let missing = len.saturating_sub(self.values.len());
+        limits::grow(&mut self.values, missing)?;
+        self.values.resize(len, self.gap);
+        Ok(())
+    }
 }
 
 /// Arrays for points or for cells, by name and width.
@@ -33,16 +43,17 @@ impl NamedArrays {
         is_integer: bool,
         first: usize,
         values: &[f64],
-    ) {
+    ) -> Result<()> {
+        limits::expect_growth(512 + 64 * components.len(), 128 * self.0.len())?;
         let array = self.0.entry((name.into(), components.len())).or_insert_with(|| PaddedArray {
             components: components.to_vec(),
             values: Vec::new(),
             gap: f64::NAN,
             is_integer,
         });
-        array.values.resize(first * components.len(), array.gap);
-        array.values.extend(values);
+        array.pad(first * components.len())?;
         array.is_integer &= is_integer;
+        limits::extend(&mut array.values, values.iter().copied())
     }
 
     /// Likewise for one integer in each row, which is otherwise `gap`.
@@ -52,7 +63,7 @@ impl NamedArrays {
         gap: i32,
         first: usize,
         labels: impl Iterator<Item = i32>,
-    ) {
+    ) -> Result<()> {
         let new = || PaddedArray {
             components: Vec::new(),
             values: Vec::new(),
@@ -61,8 +72,8 @@ impl NamedArrays {
         };
         // No field has a width of 0, so none can take this one's place.
         let array = self.0.entry((name.into(), 0)).or_insert_with(new);
-        array.values.resize(first, array.gap);
-        array.values.extend(labels.map(f64::from));
+        array.pad(first)?;
+        limits::extend(&mut array.values, labels.map(f64::from))
     }
 
     fn write(mut self, xml: &mut XmlWriter<impl Write>, tag: &str, rows: usize) -> Result<()> {
@@ -74,7 +85,7 @@ impl NamedArrays {
             while !names.insert(name.clone()) {
                 name.push('\'');
             }
-            array.values.resize(rows * width.max(1), array.gap);
+            array.pad(rows * width.max(1))?;
             let is_whole = |&x: &f64| f64::from(x as i32) == x;
             let is_integer = array.is_integer && array.values.iter().all(is_whole);
             start_array(xml, if is_integer { "Int32" } else { "Float64" }, &name, width.max(1))?;
@@ -115,10 +126,10 @@ impl UnstructuredGrid {
         self.types.len()
     }
 
-    pub fn add_cell(&mut self, code: u8, points: impl Iterator<Item = usize>) {
-        self.connectivity.extend(points.map(|point| point as i64));
-        self.offsets.push(self.connectivity.len() as i64);
-        self.types.push(code);
+    pub fn add_cell(&mut self, code: u8, points: impl Iterator<Item = usize>) -> Result<()> {
+        limits::extend(&mut self.connectivity, points.map(|point| point as i64))?;
+        limits::push(&mut self.offsets, self.connectivity.len() as i64)?;
+        limits::push(&mut self.types, code)
     }
 
     pub fn write(self, out: impl Write) -> Result<()> {

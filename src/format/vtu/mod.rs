@@ -33,7 +33,7 @@ pub(crate) fn write(
         }
         if dataset.regions.len() > 1 {
             let labels = std::iter::repeat_n(number, grid.cell_count() - first);
-            grid.in_cells.add_labels("region", -1, first, labels);
+            grid.in_cells.add_labels("region", -1, first, labels)?;
         }
     }
     if grid.cell_count() == 0 {

@@ -8,6 +8,7 @@ use crate::error::Result;
 use crate::format::cells::{
     CellPlan, Center, Connectivity, RegionView, Remarks, Repertoire, Resampling, VERTEX,
 };
+use crate::limits;
 use crate::mesh::{Group, NodeSet, ValueType};
 
 const POLYVERTEX: u8 = 2;
@@ -30,19 +31,19 @@ pub(super) fn add(
     let (first_point, first_cell) = (grid.point_count(), grid.cell_count());
     let positions = plan.positions(view, time)?;
     for row in positions.values.reals()?.chunks(positions.width) {
-        grid.points.extend([0, 1, 2].map(|i| row.get(i).copied().unwrap_or(0.0)));
+        limits::extend(&mut grid.points, [0, 1, 2].map(|i| row.get(i).copied().unwrap_or(0.0)))?;
     }
     let connectivity = plan.connectivity()?;
     for (run, points) in connectivity.by_run() {
         let code = if run.code == VERTEX && run.width > 1 { POLYVERTEX } else { run.code };
         for cell in points.chunks(run.width) {
-            grid.add_cell(code, cell.iter().map(|&point| first_point + point as usize));
+            grid.add_cell(code, cell.iter().map(|&point| first_point + point as usize))?;
         }
     }
     if plan.element_count() > 0 {
         label_elements(grid, view, &plan, first_cell, remarks)?;
     }
-    add_nodes(grid, view, &plan, &connectivity, first_point);
+    add_nodes(grid, view, &plan, &connectivity, first_point)?;
 
     for field in view.fields() {
         let Some(array) = plan.array(view, field, None, time, remarks)? else { continue };
@@ -51,7 +52,7 @@ pub(super) fn add(
             Center::Cell => (&mut grid.in_cells, first_cell),
         };
         let is_integer = field.value_type == ValueType::Integer;
-        arrays.add(&field.name, &field.components, is_integer, first, &array.values.reals()?);
+        arrays.add(&field.name, &field.components, is_integer, first, &array.values.reals()?)?;
         if field.all_time_steps().any(|series| series.times.len() > 1)
             || view.graph.is_computed_from_time(field)
         {
@@ -75,14 +76,14 @@ fn label_elements(
     first: usize,
     remarks: &mut Remarks,
 ) -> Result<()> {
-    let elements = plan.cell_elements().values.ints()?;
-    grid.in_cells.add_labels("element", -1, first, elements.iter().copied());
+    let elements = plan.cell_elements()?.values.ints()?;
+    grid.in_cells.add_labels("element", -1, first, elements.iter().copied())?;
     for group in &view.region.groups {
-        let cells = plan.cells_in(view, group, remarks).unwrap_or_default();
+        let cells = plan.cells_in(view, group, remarks)?.unwrap_or_default();
         if !cells.is_empty() {
-            let mut marks = vec![0; elements.len()];
+            let mut marks = limits::filled(0, elements.len())?;
             cells.into_iter().for_each(|cell| marks[cell as usize] = 1);
-            grid.in_cells.add_labels(&array_name(group), 0, first, marks.into_iter());
+            grid.in_cells.add_labels(&array_name(group), 0, first, marks.into_iter())?;
         }
     }
     Ok(())
@@ -96,26 +97,27 @@ fn add_nodes(
     plan: &CellPlan,
     connectivity: &Connectivity,
     first_point: usize,
-) {
+) -> Result<()> {
     let name = match view.set {
         NodeSet::Nodes => "node",
         NodeSet::Datapoints => "datapoint",
     };
-    let nodes = plan.point_nodes();
-    grid.at_points.add_labels(name, -1, first_point, nodes.iter().copied());
-    let mut is_loose = vec![true; nodes.len()];
+    let nodes = plan.point_nodes()?;
+    grid.at_points.add_labels(name, -1, first_point, nodes.iter().copied())?;
+    let mut is_loose = limits::filled(true, nodes.len())?;
     connectivity.points.iter().for_each(|&point| is_loose[point as usize] = false);
     let (first, mut loose) = (grid.cell_count(), Vec::new());
     for point in (0..nodes.len()).filter(|&point| is_loose[point]) {
-        grid.add_cell(VERTEX, [first_point + point].into_iter());
-        loose.push(nodes[point]);
+        grid.add_cell(VERTEX, [first_point + point].into_iter())?;
+        limits::push(&mut loose, nodes[point])?;
     }
     if loose.is_empty() {
-        return;
+        return Ok(());
     }
-    grid.in_cells.add_labels(name, -1, first, loose.iter().copied());
+    grid.in_cells.add_labels(name, -1, first, loose.iter().copied())?;
     for group in view.region.groups.iter().filter(|group| !view.nodes_of(group).is_empty()) {
         let marks = loose.iter().map(|&node| i32::from(view.nodes_of(group).contains(node)));
-        grid.in_cells.add_labels(&array_name(group), 0, first, marks);
+        grid.in_cells.add_labels(&array_name(group), 0, first, marks)?;
     }
+    Ok(())
 }

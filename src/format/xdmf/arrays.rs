@@ -20,7 +20,7 @@ pub(super) fn by_rows(
         let (skipped, len) = (range.start % width, rows.len() * width);
         let values = load(rows)?;
         let is_exact = len == range.len() || values.len() != len;
-        Ok(if is_exact { values } else { values.pick(skipped..skipped + range.len()) })
+        if is_exact { Ok(values) } else { values.pick(skipped..skipped + range.len()) }
     })
 }
 
@@ -29,7 +29,7 @@ pub(super) fn pick_rows(
     values: &Values,
     width: usize,
     rows: impl IntoIterator<Item = usize>,
-) -> Values {
+) -> Result<Values> {
     values.pick(rows.into_iter().flat_map(|row| row * width..(row + 1) * width))
 }
 
@@ -40,7 +40,7 @@ pub(super) fn interlace(kind: NumberKind, parts: &[Values]) -> Result<Values> {
         bail!(Read, "arrays of {len} and of {} values cannot be interlaced", other.len());
     }
     let positions = (0..len).flat_map(|row| (0..count).map(move |part| part * len + row));
-    Ok(Values::join(kind, parts)?.pick(positions))
+    Values::join(kind, parts)?.pick(positions)
 }
 
 /// The same values as numbers of `kind`.

@@ -3,12 +3,13 @@
 //!
 //! The outline travels through a model as a note of the root region, in XML.
 
-use std::io::Write;
+use std::io::{self, Write};
 
 use crate::error::{Result, error};
 use crate::format::xml::{self, Element, XmlWriter};
 use crate::io::number::{format_real, parse_real};
 use crate::io::text::Text;
+use crate::limits;
 use crate::mesh::{Dataset, note};
 
 pub(super) const NOTE: &str = "xdmf.outline";
@@ -109,7 +110,22 @@ const GROUPINGS: [(Grouping, &str); 4] = [
     (Grouping::Tree, "tree"),
 ];
 
-type NoteWriter = XmlWriter<Vec<u8>>;
+type NoteWriter = XmlWriter<NoteText>;
+
+/// The text of the note, which grows with the number of steps.
+#[derive(Default)]
+struct NoteText(Vec<u8>);
+
+impl Write for NoteText {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        limits::grow(&mut self.0, bytes.len()).map_err(io::Error::other)?;
+        self.0.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
 
 /// Starts an element of the note. The note's own tags are in lower case, unlike those it keeps.
 fn start(
@@ -144,14 +160,16 @@ impl Collection {
     }
 
     pub fn from_note(note: &str) -> Result<Self> {
-        let text = Text::decode(NOTE, note.into())?;
-        Ok(Self::parse(&xml::parse(&text)?, Grouping::Domain))
+        let text = Text::decode(NOTE, limits::copy(note.as_bytes())?)?;
+        let root = xml::parse(&text)?;
+        limits::expect_room(16 * note.len())?;
+        Ok(Self::parse(&root, Grouping::Domain))
     }
 
     pub fn to_note(&self) -> Result<String> {
-        let mut xml = XmlWriter::new(Vec::new());
+        let mut xml = XmlWriter::new(NoteText::default());
         self.write(&mut xml)?;
-        String::from_utf8(xml.finish()?).map_err(|cause| error!(Internal, "{cause}"))
+        String::from_utf8(xml.finish()?.0).map_err(|cause| error!(Internal, "{cause}"))
     }
 
     fn write(&self, xml: &mut NoteWriter) -> Result<()> {

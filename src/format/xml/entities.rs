@@ -11,13 +11,16 @@ use quick_xml::events::BytesRef;
 use rustc_hash::FxHashMap;
 
 use crate::error::{Result, bail, error};
-use crate::limits::Limit;
+use crate::limits::{self, Limit};
+
+/// What an element counts for beyond its text, since it can become a field with its objects.
+const ELEMENT_COST: usize = 256;
 
 #[derive(Default)]
 pub(super) struct Entities {
     /// None for an external entity.
     declared: FxHashMap<String, Option<Rc<str>>>,
-    expanded: usize,
+    pub expanded: usize,
 }
 
 /// What `&name;` stands for.
@@ -47,6 +50,16 @@ impl Entities {
         }
     }
 
+    /// Counts an element that an entity has made.
+    pub fn count_element(&mut self) -> Result<()> {
+        self.count(ELEMENT_COST)
+    }
+
+    fn count(&mut self, bytes: usize) -> Result<()> {
+        self.expanded += bytes;
+        Limit::Expansion.check(self.expanded, "the text that entities expand to")
+    }
+
     /// Resolves a reference met `depth` entities deep, and counts it against the limits.
     pub fn resolve(&mut self, name: &str, depth: usize) -> Result<EntityValue> {
         let numbered = BytesRef::new(name)
@@ -58,15 +71,14 @@ impl Entities {
             }
             return Ok(EntityValue::Character(character));
         }
-        match self.declared.get(name) {
+        match self.declared.get(name).cloned() {
             None => bail!(Read, "the entity &{name}; is not declared"),
             Some(None) => bail!(Read, "the entity &{name}; is external, and those are not loaded"),
             Some(Some(text)) => {
                 // An empty entity still costs time, so each use counts for some bytes.
-                self.expanded += text.len() + 16;
+                self.count(text.len() + 16)?;
                 Limit::IncludeDepth.check(depth + 1, &format!("the nesting of entity &{name};"))?;
-                Limit::Expansion.check(self.expanded, "the text that entities expand to")?;
-                Ok(EntityValue::Markup(text.clone()))
+                Ok(EntityValue::Markup(text))
             }
         }
     }
@@ -89,7 +101,9 @@ impl Entities {
                     match self.resolve(name, depth)? {
                         EntityValue::Character(character) => value.push(character),
                         EntityValue::Markup(text) => {
-                            value += &self.attribute_value(&text, depth + 1)?
+                            let more = self.attribute_value(&text, depth + 1)?;
+                            limits::expect_growth(more.len(), value.len())?;
+                            value += &more;
                         }
                     }
                     characters = rest.chars();

@@ -12,7 +12,7 @@ use super::entities::{Entities, EntityValue};
 use super::tree::{Element, XmlAttribute};
 use crate::error::{Result, bail, error};
 use crate::io::text::{Text, line_at};
-use crate::limits::Limit;
+use crate::limits::{self, Limit};
 
 /// Parses a document, and returns its root element.
 pub(crate) fn parse(text: &Text) -> Result<Element<'_>> {
@@ -63,6 +63,13 @@ impl TreeBuilder {
             let lines =
                 if in_document { line_at(&source.as_bytes()[start..], end - start) - 1 } else { 0 };
             let span = if in_document { start..end } else { 0..0 };
+            if matches!(event, Event::Start(_) | Event::Empty(_) | Event::DocType(_)) {
+                // An attribute of five bytes takes up to a hundred.
+                limits::expect_room(256 + 20 * (end - start))?;
+                if !in_document {
+                    self.entities.count_element()?;
+                }
+            }
             match event {
                 Event::Start(ref tag) | Event::Empty(ref tag) => {
                     Limit::Nesting
@@ -73,7 +80,7 @@ impl TreeBuilder {
                     if matches!(event, Event::Start(_)) {
                         ancestors.push(std::mem::replace(&mut current, element));
                     } else {
-                        current.children.push(element);
+                        limits::push(&mut current.children, element)?;
                     }
                 }
                 Event::End(tag) => {
@@ -82,18 +89,20 @@ impl TreeBuilder {
                     };
                     let mut element = std::mem::replace(&mut current, parent);
                     element.span.end = span.end;
-                    current.children.push(element);
+                    limits::push(&mut current.children, element)?;
                 }
-                Event::Text(text) => append(&mut current, text.into_inner()),
-                Event::CData(text) => append(&mut current, text.into_inner()),
+                Event::Text(text) => append(&mut current, text.into_inner())?,
+                Event::CData(text) => append(&mut current, text.into_inner())?,
                 Event::GeneralRef(name) => match self.entities.resolve(&name, entity_depth)? {
-                    EntityValue::Character(c) => append(&mut current, c.to_string().into()),
+                    EntityValue::Character(c) => append(&mut current, c.to_string().into())?,
                     EntityValue::Markup(text) => {
+                        let before = self.entities.expanded;
                         let inner =
                             self.content(&text, entity_depth + 1, depth + ancestors.len())?;
+                        limits::expect_room(2 * (text.len() + self.entities.expanded - before))?;
                         let inner = inner.into_owned();
-                        append(&mut current, inner.text);
-                        current.children.extend(inner.children);
+                        append(&mut current, inner.text)?;
+                        limits::extend(&mut current.children, inner.children)?;
                     }
                 },
                 Event::DocType(doctype) => self.entities.declare(&doctype),
@@ -144,13 +153,21 @@ fn within<'a>(source: &'a str, part: &str) -> Cow<'a, str> {
     slice.map_or_else(|| part.to_owned().into(), Cow::Borrowed)
 }
 
-fn append<'a>(element: &mut Element<'a>, more: Cow<'a, str>) {
+fn append<'a>(element: &mut Element<'a>, more: Cow<'a, str>) -> Result<()> {
     let text = element.children.last_mut().map_or(&mut element.text, |child| &mut child.tail);
     if text.is_empty() {
         *text = more;
     } else {
+        let is_full = match text {
+            Cow::Borrowed(_) => true,
+            Cow::Owned(own) => own.capacity() - own.len() < more.len(),
+        };
+        if is_full {
+            limits::expect_room(2 * (text.len() + more.len()))?;
+        }
         text.to_mut().push_str(&more);
     }
+    Ok(())
 }
 
 #[cfg(test)]

@@ -60,6 +60,8 @@ impl BlockMaps {
     /// None if some component is no interpolation. An element for which some parameter does not
     /// exist is left out.
     pub fn of(exprs: &Exprs, classes: &[LoweredClass], dimension: usize) -> Result<Option<Self>> {
+        let components = classes.iter().flat_map(|class| &class.components);
+        limits::expect_room(components.map(|&id| 256 + 16 * exprs[id].operands().len()).sum())?;
         let interpolations = |class: &LoweredClass| {
             class.components.iter().map(|&id| exprs.interpolation(id, dimension)).collect()
         };
@@ -80,19 +82,22 @@ impl BlockMaps {
             let mut parts = mapper.parts(&elements, &components)?;
             if !mapper.undefined.is_empty() {
                 let undefined = Members::from_unsorted(std::mem::take(&mut mapper.undefined))?;
-                elements = elements.filter(|element| !undefined.contains(element));
+                elements = elements.filter(|element| !undefined.contains(element))?;
                 if elements.is_empty() {
                     continue;
                 }
                 parts = mapper.parts(&elements, &components)?;
             }
-            blocks.push(BlockMap { elements, components: class.components.clone(), parts });
+            limits::push(
+                &mut blocks,
+                BlockMap { elements, components: class.components.clone(), parts },
+            )?;
         }
         Ok(Some(Self { blocks, origins: mapper.origins, bytes: mapper.bytes }))
     }
 
     /// The elements that are in some block.
-    pub fn elements(&self) -> Members {
+    pub fn elements(&self) -> Result<Members> {
         Members::union(self.blocks.iter().map(|block| &block.elements))
     }
 
@@ -171,6 +176,7 @@ impl<'e> Mapper<'e> {
     fn parts(&mut self, elements: &Members, components: &[Interpolation]) -> Result<Vec<PartMap>> {
         let mut parts: Vec<PartMap> = Vec::new();
         for alike in components.chunk_by(|a, b| a.basis == b.basis) {
+            limits::expect_room(1024 + 256 * alike.len() * alike[0].basis.len())?;
             let (values, indexes, stride, slots, component_stride) = match self.reads(alike) {
                 Some(Reads { origin, columns, mut slots, component_stride }) => {
                     let (indexes, stride) = match self.direct(&columns, &mut slots, elements)? {
@@ -337,8 +343,7 @@ impl<'e> Mapper<'e> {
             let start = table.len();
             table.resize(start + columns.elements.len() * width, T::default());
             work(columns, &mut table[start..])?;
-            self.undefined.extend(columns.undefined());
-            Ok(())
+            limits::extend(&mut self.undefined, columns.undefined())
         })?;
         self.bytes += size_of_val(&table[..]);
         Ok(table)

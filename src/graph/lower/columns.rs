@@ -13,7 +13,7 @@ use super::expr::{Expr, ExprId, Exprs, Lookup};
 use crate::array::Members;
 use crate::error::{Result, bail};
 use crate::graph::Table;
-use crate::limits::Limit;
+use crate::limits::{self, Limit};
 use crate::model::ObjectId;
 
 /// The position of a value that does not exist. A member that does not exist is -1.
@@ -87,6 +87,7 @@ impl<'c> Columns<'c> {
         if let Some(members) = self.members.get(&id) {
             return Ok(members.clone());
         }
+        limits::expect_room_for::<i32>(2 * self.elements.len())?;
         let members: Rc<[i32]> = match (&self.exprs[id], self.exprs.lookup(id)) {
             (Expr::Element, _) => self.elements.clone(),
             (&Expr::Number(bits), _) => {
@@ -133,6 +134,7 @@ impl<'c> Columns<'c> {
             .iter()
             .map(|index| index.map(|index| self.members(index)).transpose())
             .collect::<Result<Vec<_>>>()?;
+        limits::expect_room_for::<usize>(2 * self.elements.len())?;
         let mut starts = vec![0; self.elements.len()];
         if let Some(keys) = &table.keys {
             let mut wanted = vec![0; keys.width];

@@ -41,6 +41,7 @@ impl Plan {
         }
         let arrays: Vec<_> = loaded.iter().map(|array| &array[..]).collect();
         let block = |BlockMap { elements, parts, .. }: &BlockMap| {
+            limits::expect_room_for::<Part>(4 * parts.len())?;
             let parts = parts.iter().map(|part| part.filled(elements.len(), &loaded, &arrays));
             Ok(Block { elements: elements.clone(), parts: parts.collect::<Result<_>>()? })
         };

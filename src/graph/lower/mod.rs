@@ -26,7 +26,8 @@ use self::timing::Timing;
 use super::walk::Walker;
 use super::{Graph, MeshArguments};
 use crate::array::Members;
-use crate::error::Error;
+use crate::error::{Error, Result};
+use crate::limits;
 use crate::model::ObjectId;
 
 /// What a free argument stands for.
@@ -76,7 +77,7 @@ impl Plan {
     }
 
     /// The elements that have a value, or should have one.
-    pub fn elements(&self) -> Members {
+    pub fn elements(&self) -> Result<Members> {
         let faulty = self.faulty.iter().map(|(elements, _)| elements);
         Members::union(
             self.classes.iter().map(|class| &class.elements).chain(&self.irreducible).chain(faulty),
@@ -132,7 +133,10 @@ pub(crate) fn lower(
             }
         };
         let lowered = (0..width).map(|component| {
+            let before = walker.semantics.exprs.len();
             let expr = walker.component(evaluator, component);
+            let (count, classes) = (walker.semantics.exprs.len(), plan.classes.len());
+            limits::expect_growth(256 * (1 + count - before), 128 * (count + classes))?;
             let layout = walker.semantics.layout.take();
             Ok((expr?, layout))
         });
@@ -142,7 +146,12 @@ pub(crate) fn lower(
             }
             Err(Interruption::Divided(parts)) => pending.extend(parts.into_iter().rev()),
             Err(Interruption::Irreducible) => plan.irreducible.push(elements),
-            Err(Interruption::Fault(error)) => plan.faulty.push((elements, error)),
+            Err(Interruption::Fault(error)) => {
+                if error.is_out_of_memory() {
+                    pending.clear();
+                }
+                plan.faulty.push((elements, error));
+            }
         }
     }
     Plan { exprs: walker.semantics.exprs, timing: walker.semantics.timing, ..plan }

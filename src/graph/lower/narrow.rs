@@ -11,6 +11,7 @@ use super::{ExprId, Plan};
 use crate::array::{Data, Members, Values};
 use crate::error::Result;
 use crate::graph::Table;
+use crate::limits;
 use crate::model::ObjectId;
 
 /// Scattered rows are picked from at most about this many reads, since each read may have to go
@@ -39,7 +40,7 @@ impl Plan {
             let table = self.exprs.tables[&id].clone();
             let Some((rows, stride)) = table.leading() else { continue };
             // One bit for each row: far smaller than the array, and than a list with repeats.
-            let mut is_used = vec![0u64; rows.len().div_ceil(64)];
+            let mut is_used = limits::filled(0u64, rows.len().div_ceil(64))?;
             let mut loaded = LoadedMembers::default();
             for (class, indexes) in uses {
                 Columns::over(
@@ -59,11 +60,9 @@ impl Plan {
                 )?;
             }
             let words = is_used.iter().enumerate().filter(|(_, word)| **word != 0);
-            let used: Vec<_> = words
-                .flat_map(|(at, word)| {
-                    (0..64).filter(move |bit| word >> bit & 1 == 1).map(move |bit| 64 * at + bit)
-                })
-                .collect();
+            let used = limits::collect(words.flat_map(|(at, word)| {
+                (0..64).filter(move |bit| word >> bit & 1 == 1).map(move |bit| 64 * at + bit)
+            }))?;
             if used.len() < rows.len() && stride > 0 {
                 let members = Members::from_sorted(used.iter().filter_map(|&row| rows.get(row)))?;
                 let data = if table.range.is_some() {
@@ -112,7 +111,7 @@ fn read_rows(data: &Data, mut rows: &[usize], stride: usize) -> Result<Values> {
         let span = data.load_range(first * stride..(near[near.len() - 1] + 1) * stride)?;
         let positions =
             near.iter().flat_map(|row| (row - first) * stride..(row - first + 1) * stride);
-        parts.push(if span.len() == near.len() * stride { span } else { span.pick(positions) });
+        parts.push(if span.len() == near.len() * stride { span } else { span.pick(positions)? });
         rows = rest;
     }
     Values::join(data.kind(), &parts)

@@ -74,7 +74,7 @@ impl Exprs {
         let mut values = rule.reserve(limits::product([elements.len(), ids.len()])?)?;
         let mut undefined = None;
         Columns::over(self, &mut LoadedMembers::default(), elements, |chunk| {
-            let mut starts = vec![0; chunk.elements.len() * translation.width()];
+            let mut starts = limits::filled(0, chunk.elements.len() * translation.width())?;
             translation.find_starts(chunk, &mut starts)?;
             for starts in starts.chunks(translation.width()) {
                 rule.append(starts, &arrays, &mut values);

@@ -16,6 +16,7 @@ use crate::basis::Basis;
 use crate::error::{Error, ErrorKind, Result};
 use crate::graph::walk::{BindScope, Semantics, Walker};
 use crate::graph::{ExternalFunction, Formula, Graph, Interpolator, Table, TimeInterpolator};
+use crate::limits;
 use crate::math::Conversion;
 use crate::mesh::Between;
 use crate::model::{Choice, ObjectId};
@@ -121,14 +122,15 @@ impl<'g> Symbolic<'g> {
                 columns.elements.clone().iter().zip(columns.members(index)?.iter())
             {
                 match choice.delegate(key) {
-                    _ if key < 0 => parts.entry(None).or_default().push(element),
+                    _ if key < 0 => limits::push(parts.entry(None).or_default(), element)?,
                     None => {}
-                    delegate => parts.entry(delegate).or_default().push(element),
+                    delegate => limits::push(parts.entry(delegate).or_default(), element)?,
                 }
             }
             Ok(())
         })?;
         let part = |(delegate, elements): (_, Vec<i32>)| {
+            limits::expect_room(512 + 64 * (self.class.choices.len() + self.class.present.len()))?;
             let mut part =
                 Pending { elements: Members::from_sorted(elements)?, ..self.class.clone() };
             part.choices.insert((id, index), delegate);
@@ -148,15 +150,15 @@ impl<'g> Symbolic<'g> {
         let mut present = Vec::new();
         Columns::over(&self.exprs, &mut self.loaded, elements, |columns| {
             let (starts, _) = columns.positions(lookup)?;
-            present.extend(
+            limits::extend(
+                &mut present,
                 columns
                     .elements
                     .iter()
                     .zip(starts.iter())
                     .filter(|(_, start)| **start != NOWHERE)
-                    .map(|(element, _)| element),
-            );
-            Ok(())
+                    .map(|(element, _)| *element),
+            )
         })?;
         Members::from_sorted(present)
     }
@@ -379,6 +381,7 @@ fn pick_step(
     let time = walker.evaluate(series.time, scope, 0)?;
     let time = match walker.semantics.exprs[time] {
         Expr::Time => {
+            limits::expect_growth(512 * series.times.len(), 128 * walker.semantics.exprs.len())?;
             let steps =
                 (0..series.times.len()).map(|step| walker.evaluate(series.steps, scope, step));
             let steps = steps.collect::<Result<_, _>>()?;

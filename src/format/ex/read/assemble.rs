@@ -16,6 +16,7 @@ use crate::basis::Shape;
 use crate::error::{Result, error};
 use crate::format::ex::scales::{Shared, SharingKey};
 use crate::format::ex::words::shape_name;
+use crate::limits;
 use crate::mesh::{
     Faces, FieldData, FieldKind, Group, Mesh, NodeBlock, NodeSet, Region, TimeSteps, ValueType,
 };
@@ -24,7 +25,7 @@ impl RegionBatches {
     pub(super) fn assemble(mut self, path: String, files: &mut Files) -> Result<Region> {
         self.nodes.retain(|batch| !batch.records.ids.is_empty());
         self.elements.retain(|batch| !batch.records.ids.is_empty());
-        share_scale_factors(&mut self.elements, files);
+        share_scale_factors(&mut self.elements, files)?;
         let mut region = Region {
             path,
             nodes: self.node_set(NodeSet::Nodes)?,
@@ -33,9 +34,16 @@ impl RegionBatches {
             ..Region::default()
         };
         for (name, spans) in std::mem::take(&mut self.groups) {
-            region.groups.push(group(name, spans, &region, files)?);
+            let group = group(name, spans, &region, files)?;
+            limits::push(&mut region.groups, group)?;
         }
 
+        let declared = self
+            .nodes
+            .iter()
+            .map(|batch| batch.fields.len())
+            .chain(self.elements.iter().map(|batch| batch.fields.len()));
+        limits::expect_room(512 * (self.fields.len() + declared.sum::<usize>()))?;
         let types: Vec<ValueType> = self.fields.values().map(|f| f.data.value_type).collect();
         let mut sources: Vec<Vec<NodeSource>> = types.iter().map(|_| Vec::new()).collect();
         let numbers: Vec<_> =
@@ -51,6 +59,7 @@ impl RegionBatches {
         let mut layouts = Layouts::new(self.elements, &types);
         let places: Vec<_> = self.fields.values().map(|field| field.place).collect();
         for (position, (field, sources)) in self.fields.into_values().zip(sources).enumerate() {
+            limits::expect_room(4096 + 512 * sources.len() + 32 * field.texts.len())?;
             let mut data = FieldData { texts: field.texts.into_iter().collect(), ..field.data };
             if data.value_type == (ValueType::Location { dimension: 0 }) {
                 let dimension = region.meshes.last().map_or(3, |mesh| mesh.dimension);
@@ -59,7 +68,7 @@ impl RegionBatches {
             data.at_nodes = node_blocks(&data, &sources)?;
             check_locations(&data, &sources, &region, files)?;
             data.on_meshes = layouts.mesh_fields(position, &data, &sources, files)?;
-            region.fields.push(data);
+            limits::push(&mut region.fields, data)?;
         }
         let by_name: FxHashMap<_, _> = region.fields.iter().map(|f| (&f.name, f)).collect();
         for (field, place) in region.fields.iter().zip(places) {
@@ -84,16 +93,19 @@ impl RegionBatches {
     /// The nodes that are listed, and those that elements only cite.
     fn node_set(&self, set: NodeSet) -> Result<Members> {
         let batches = self.nodes.iter().filter(|batch| batch.set == set);
-        let listed = batches.flat_map(|batch| &batch.records.ids).copied().collect();
+        let listed = limits::collect(batches.flat_map(|batch| &batch.records.ids).copied())?;
         let listed = Members::from_unsorted(listed)?;
         let mut cited = Vec::new();
         for batch in self.elements.iter().filter(|batch| batch.set == set) {
-            cited.extend(batch.nodes.iter().filter(|&&id| id >= 0 && !listed.contains(id)));
+            limits::extend(
+                &mut cited,
+                batch.nodes.iter().copied().filter(|&id| id >= 0 && !listed.contains(id)),
+            )?;
         }
         Ok(if cited.is_empty() {
             listed
         } else {
-            Members::union([&listed, &Members::from_unsorted(cited)?])
+            Members::union([&listed, &Members::from_unsorted(cited)?])?
         })
     }
 
@@ -109,17 +121,17 @@ impl RegionBatches {
                 .filter(|(batch, _)| batch.shape.dimension() == dimension)
                 .unzip();
             let mut mesh = mesh(dimension, &batches, std::mem::take(&mut cited), files)?;
-            let faced = latest(history(batches.iter().map(|batch| &batch.faced)));
-            for (shape, picks) in divide(&faced, |source| batches[source].shape) {
+            let faced = latest(history(batches.iter().map(|batch| &batch.faced))?);
+            for (shape, picks) in divide(&faced, |source| batches[source].shape)? {
                 let width = shape.faces().len();
                 let wanted = || (0..width).collect();
                 let table = gather(&picks, |at| SourceColumns {
                     values: faces[at],
                     width,
                     wanted: wanted(),
-                });
+                })?;
                 let shapes = shape.faces().iter().map(|face| face.shape).cycle();
-                cited.extend(table.load()?.ints()?.iter().copied().zip(shapes));
+                limits::extend(&mut cited, table.load()?.ints()?.iter().copied().zip(shapes))?;
                 mesh.faces.push(Faces { elements: members(&picks)?, faces: table });
             }
             if !mesh.elements.is_empty() {
@@ -137,7 +149,7 @@ fn mesh(
     mut cited: Vec<(i32, Shape)>,
     files: &Files,
 ) -> Result<Mesh> {
-    let all = history(batches.iter().map(|batch| &batch.records));
+    let all = history(batches.iter().map(|batch| &batch.records))?;
     for pair in all.windows(2).filter(|pair| pair[0].id == pair[1].id) {
         let [(before, first), (now, place)] = [pair[0], pair[1]].map(|pick| {
             let batch = batches[pick.source()];
@@ -158,23 +170,24 @@ fn mesh(
     let picks = latest(all);
     let listed = members(&picks)?;
     cited.retain(|&(id, _)| id >= 0 && !listed.contains(id));
+    limits::expect_room(size_of_val(&cited[..]))?;
     cited.sort_by_key(|&(id, _)| id);
     cited.dedup_by_key(|&mut (id, _)| id);
     let mut by_shape = BTreeMap::<Shape, Vec<i32>>::new();
-    for (shape, picks) in divide(&picks, |source| batches[source].shape) {
-        by_shape.insert(shape, picks.iter().map(|pick| pick.id).collect());
+    for (shape, picks) in divide(&picks, |source| batches[source].shape)? {
+        by_shape.insert(shape, limits::collect(picks.iter().map(|pick| pick.id))?);
     }
     for (id, shape) in cited {
-        by_shape.entry(shape).or_default().push(id);
+        limits::push(by_shape.entry(shape).or_default(), id)?;
     }
     let shapes = by_shape.into_iter().map(|(shape, ids)| Ok((shape, Members::from_unsorted(ids)?)));
     let shapes: Vec<(Shape, Members)> = shapes.collect::<Result<_>>()?;
-    let elements = Members::union(shapes.iter().map(|(_, members)| members));
+    let elements = Members::union(shapes.iter().map(|(_, members)| members))?;
     Ok(Mesh { dimension, elements, shapes, faces: Vec::new() })
 }
 
 /// Gives every copy of a shared scale factor the value that was read last.
-fn share_scale_factors(batches: &mut [ElementBatch], files: &mut Files) {
+fn share_scale_factors(batches: &mut [ElementBatch], files: &mut Files) -> Result<()> {
     let mut last = FxHashMap::<(usize, SharingKey), _>::default();
     for is_settled in [false, true] {
         for batch in batches.iter_mut() {
@@ -189,6 +202,7 @@ fn share_scale_factors(batches: &mut [ElementBatch], files: &mut Files) {
                     let key = shared.key(&batch.nodes[row * batch.local_nodes..]);
                     let value = &mut batch.scales[row * batch.scale_count + column];
                     let read = ((place, column), *value);
+                    limits::expect_growth(64, 80 * last.len())?;
                     let known = last.entry((batch.shape.dimension(), key)).or_insert(read);
                     if !is_settled && read.0 > known.0 {
                         *known = read;
@@ -211,6 +225,7 @@ fn share_scale_factors(batches: &mut [ElementBatch], files: &mut Files) {
             files.warn(batch.records.places[row], message.to_owned());
         }
     }
+    Ok(())
 }
 
 fn group(name: String, spans: GroupSpans, region: &Region, files: &Files) -> Result<Group> {
@@ -233,6 +248,7 @@ fn group(name: String, spans: GroupSpans, region: &Region, files: &Files) -> Res
                 return Err(files.at(place, error));
             }
         }
+        limits::expect_room(size_of_val(&spans[..]))?;
         spans.sort_by_key(|span| span.first);
         spans.dedup_by(|later, earlier| {
             let overlaps = later.first <= earlier.last;
@@ -265,11 +281,12 @@ fn node_blocks(field: &FieldData, sources: &[NodeSource]) -> Result<Vec<NodeBloc
                 slots.into_iter().unzip()
             })
             .unzip();
-        let picks = latest(history(sources.iter().map(|source| &source.batch.records)));
+        let picks = latest(history(sources.iter().map(|source| &source.batch.records))?);
         let bits = |at: usize| sources[at].times.iter().map(|t| t.to_bits()).collect::<Vec<_>>();
-        for ((slots, _), picks) in divide(&picks, |at| (&slots[at], bits(at))) {
+        for ((slots, _), picks) in divide(&picks, |at| (&slots[at], bits(at)))? {
             let times = sources[picks[0].source()].times.to_vec();
             let (steps, width) = (times.len().max(1), slots.len() * each);
+            limits::expect_room(128 * steps + 64 * width)?;
             let step = |step: usize| {
                 gather(&picks, |at| {
                     let starts = positions[at].iter().map(|slot| step * width + slot * each);
@@ -277,7 +294,7 @@ fn node_blocks(field: &FieldData, sources: &[NodeSource]) -> Result<Vec<NodeBloc
                     SourceColumns { values: &sources[at].values, width: steps * width, wanted }
                 })
             };
-            let values = TimeSteps { times, steps: (0..steps).map(step).collect() };
+            let values = TimeSteps { times, steps: (0..steps).map(step).collect::<Result<_>>()? };
             blocks.push(NodeBlock { set, nodes: members(&picks)?, slots: slots.clone(), values });
         }
     }

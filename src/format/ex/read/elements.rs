@@ -14,6 +14,7 @@ use super::maps::{HeaderPreamble, Mapping};
 use super::merge::Records;
 use crate::basis::Shape;
 use crate::error::Result;
+use crate::limits;
 use crate::mesh::{Map, NodeSet};
 
 /// A header, and the elements that one file lists under it.
@@ -121,11 +122,11 @@ impl ExReader<'_, '_> {
         let place = self.place(start);
         let (cursor, region) = (&mut self.cursor, &mut self.regions[self.region]);
         let batch = &mut region.elements[batch];
-        batch.records.push(id, place);
+        batch.records.push(id, place)?;
         if batch.shape.dimension() > 1 && cursor.accept("Faces:") {
-            batch.faced.push(id, place);
+            batch.faced.push(id, place)?;
             for _ in batch.shape.faces() {
-                batch.faces.push(element_identifier(cursor, self.version, true)?);
+                limits::push(&mut batch.faces, element_identifier(cursor, self.version, true)?)?;
             }
         }
         if batch.counts.iter().any(|&count| count > 0) {
@@ -140,7 +141,10 @@ impl ExReader<'_, '_> {
         if batch.local_nodes > 0 {
             cursor.expect("Nodes:")?;
             for _ in 0..batch.local_nodes {
-                batch.nodes.push(cursor.identifier("an identifier for each local node", true)?);
+                limits::push(
+                    &mut batch.nodes,
+                    cursor.identifier("an identifier for each local node", true)?,
+                )?;
             }
             has_idle_nodes = batch.fields.is_empty();
         } else if cursor.accept("Nodes:") {
@@ -152,7 +156,10 @@ impl ExReader<'_, '_> {
         if batch.scale_count > 0 {
             cursor.expect("Scale factors:")?;
             for _ in 0..batch.scale_count {
-                batch.scales.push(cursor.real("a real number for each scale factor")?);
+                limits::push(
+                    &mut batch.scales,
+                    cursor.real("a real number for each scale factor")?,
+                )?;
             }
         } else if cursor.accept("Scale factors:") && cursor.sees_number() {
             return Err(cursor.expected("no scale factors, since the header declares none"));

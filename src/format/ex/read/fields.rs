@@ -59,11 +59,17 @@ impl ExField {
         let mut read = || {
             for _ in 0..count {
                 match &mut self.data.value_type {
-                    ValueType::Real => into.reals.push(cursor.real("a real number")?),
-                    ValueType::Integer => into.integers.push(cursor.integer("an integer")?),
+                    ValueType::Real => {
+                        limits::push(&mut into.reals, cursor.real("a real number")?)?
+                    }
+                    ValueType::Integer => {
+                        limits::push(&mut into.integers, cursor.integer("an integer")?)?
+                    }
                     ValueType::Text => {
-                        let (position, _) = self.texts.insert_full(cursor.string()?.into_owned());
-                        into.integers.push(position as i64);
+                        let text = cursor.string()?;
+                        limits::expect_growth(64 + text.len(), 64 * self.texts.len())?;
+                        let (position, _) = self.texts.insert_full(text.into_owned());
+                        limits::push(&mut into.integers, position as i64)?;
                     }
                     ValueType::Location { dimension } => {
                         read_location(cursor, dimension, &mut into.reals)?;
@@ -129,6 +135,7 @@ fn read_location(cursor: &mut Cursor, dimension: &mut usize, into: &mut Vec<f64>
     } else if *dimension == 0 {
         bail!(Read, "expected \"host mesh dimension=\" in the declaration of this location");
     }
+    limits::grow(into, 1 + *dimension)?;
     into.push(element.max(-1) as f64);
     for _ in 0..*dimension {
         into.push(cursor.real("a location's xi")?);
@@ -194,11 +201,13 @@ impl ExReader<'_, '_> {
         for number in 1..=count {
             let what = format!("the name of component {number} of {count}, and a full stop");
             let (name, _) = self.cursor.parse(&what, (until('.'), char('.')))?;
+            let (before, fields) = (self.cursor.at, self.regions[self.region].fields.len());
             field.data.components.push(name.to_owned());
             if field.is_general() {
                 let read = component(self, field.data.value_type);
                 components.push(read.map_err(|e| e.context(format_args!("component \"{name}\"")))?);
             }
+            limits::expect_growth(1024 + 16 * (self.cursor.at - before), 512 * (fields + number))?;
         }
         let end = std::mem::replace(&mut self.cursor.at, start);
         let field = self.merge_field(field)?;

@@ -17,6 +17,7 @@ use super::{Files, TextLine};
 use crate::array::{Data, Members, Values};
 use crate::error::{Error, Result, error};
 use crate::format::ex::words::label_name;
+use crate::limits;
 use crate::mesh::{
     FieldData, Label, Layout, Map, MeshField, NodeSet, Notes, Piece, Template, ValueType,
 };
@@ -69,10 +70,11 @@ struct NodeHistory<'a> {
 impl<'a> NodeHistory<'a> {
     fn new(sources: &'a [NodeSource], set: NodeSet) -> Result<Self> {
         let sources: Vec<_> = sources.iter().filter(|source| source.batch.set == set).collect();
-        let picks = history(sources.iter().map(|source| &source.batch.records));
+        let picks = history(sources.iter().map(|source| &source.batch.records))?;
         let runs = || picks.chunk_by(|a, b| a.id == b.id);
         let nodes = Members::from_sorted(runs().map(|run| run[0].id))?;
-        let mut starts = vec![0];
+        let mut starts = limits::reserve(nodes.len() + 1)?;
+        starts.push(0);
         runs().for_each(|run| starts.push(starts[starts.len() - 1] + run.len() as u32));
         Ok(Self { sources, nodes, starts, picks })
     }
@@ -245,7 +247,7 @@ impl Layouts {
             let is_here = |s: &&ElementSource| batches[s.batch].shape.dimension() == dimension;
             let sources: Vec<&ElementSource> = sources.iter().filter(is_here).collect();
             let Some(first) = sources.first() else { continue };
-            let picks = latest(history(sources.iter().map(|s| &batches[s.batch].records)));
+            let picks = latest(history(sources.iter().map(|s| &batches[s.batch].records))?);
             let mappings = |s: &ElementSource| &batches[s.batch].fields[s.entry].components;
 
             let mut pieces = IndexMap::<_, (Piece, Arc<[Pick]>), FxBuildHasher>::default();
@@ -272,12 +274,12 @@ impl Layouts {
                 if piece.layout.template.map == Map::Element {
                     let values = gather(&picks, |at| {
                         own_columns(&piece, mappings(sources[at]), &sources[at].values)
-                    });
+                    })?;
                     piece.values = Some(values.into());
                 }
-                piece
+                Ok(piece)
             };
-            let pieces = pieces.into_values().map(with_values).collect();
+            let pieces = pieces.into_values().map(with_values).collect::<Result<_>>()?;
             all.push(MeshField { dimension, elements: members(&picks)?, pieces, evaluator: None });
         }
         self.batches = batches;
@@ -293,7 +295,7 @@ impl Layouts {
         files: &mut Files,
     ) -> Result<Vec<LayoutRecords>> {
         let classes = if component.mappings.iter().all(|(_, m)| m.by_position.is_empty()) {
-            divide(picks, |source| self.styles.insert_full(component.style(source, &[])).0)
+            divide(picks, |source| self.styles.insert_full(component.style(source, &[])).0)?
         } else {
             // A value index means what the node's own header makes of it.
             let mut classes = IndexMap::<usize, Vec<Pick>, _>::default();
@@ -309,25 +311,26 @@ impl Layouts {
                     styles.insert(key.clone(), style);
                     style
                 });
-                classes.entry(style).or_default().push(pick);
+                limits::push(classes.entry(style).or_default(), pick)?;
             }
             classes
         };
         let mut layouts = Vec::new();
         for (style, picks) in classes {
             let (template, set, notes) = self.styles[style].clone();
+            limits::expect_room(1024 + 256 * template.basis.len())?;
             let nodes = gather(&picks, |at| SourceColumns {
                 values: &self.arrays[sources[at].batch][0],
                 width: component.mappings[at].0.local_nodes,
                 wanted: (0..template.local_nodes).collect(),
-            });
+            })?;
             let scale_factors = gather(&picks, |at| SourceColumns {
                 values: &self.arrays[sources[at].batch][1],
                 width: component.mappings[at].0.scale_count,
                 wanted: (component.mappings[at].1.first_scale..)
                     .take(template.scale_factors)
                     .collect(),
-            });
+            })?;
             let elements = members(&picks)?;
             let nodes = self.share_array(&elements, nodes)?;
             let scale_factors = self.share_array(&elements, scale_factors)?;
@@ -342,6 +345,7 @@ impl Layouts {
                     .warn(component.place(pick), format!("{error}; the field has no value there")),
                 None => {}
             }
+            limits::expect_room(size_of_val(&picks[..]))?;
             layouts.push((layout, picks.into()));
         }
         Ok(layouts)

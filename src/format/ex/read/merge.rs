@@ -9,6 +9,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::TextLine;
 use crate::array::{Data, Members, Values};
 use crate::error::Result;
+use crate::limits;
 
 /// The nodes or elements of a batch, in the file's order.
 #[derive(Default)]
@@ -19,9 +20,9 @@ pub(super) struct Records {
 
 impl Records {
     #[inline]
-    pub fn push(&mut self, id: i32, place: TextLine) {
-        self.ids.push(id);
-        self.places.push(place);
+    pub fn push(&mut self, id: i32, place: TextLine) -> Result<()> {
+        limits::push(&mut self.ids, id)?;
+        limits::push(&mut self.places, place)
     }
 }
 
@@ -44,16 +45,17 @@ impl Pick {
 }
 
 /// All the records, by identifier and then by their place.
-pub(super) fn history<'a>(sources: impl IntoIterator<Item = &'a Records>) -> Vec<Pick> {
+pub(super) fn history<'a>(sources: impl IntoIterator<Item = &'a Records>) -> Result<Vec<Pick>> {
     let sources: Vec<&Records> = sources.into_iter().collect();
-    let mut picks = Vec::with_capacity(sources.iter().map(|records| records.ids.len()).sum());
+    let mut picks = limits::reserve(sources.iter().map(|records| records.ids.len()).sum())?;
     for (source, records) in (0..).zip(&sources) {
         picks.extend((0..).zip(&records.ids).map(|(row, &id)| Pick { id, source, row }));
     }
     if !picks.is_sorted_by(|a, b| a.id < b.id) {
+        limits::expect_room(size_of_val(&picks[..]))?;
         picks.sort_by_key(|pick| (pick.id, sources[pick.source()].places[pick.row()]));
     }
-    picks
+    Ok(picks)
 }
 
 /// The last record of each identifier in a [`history`].
@@ -76,7 +78,7 @@ pub(super) fn members(picks: &[Pick]) -> Result<Members> {
 pub(super) fn divide<K: Hash + Eq>(
     picks: &[Pick],
     mut key: impl FnMut(usize) -> K,
-) -> IndexMap<K, Vec<Pick>, FxBuildHasher> {
+) -> Result<IndexMap<K, Vec<Pick>, FxBuildHasher>> {
     let mut classes = IndexMap::<K, Vec<Pick>, _>::default();
     let mut class_of = FxHashMap::default();
     for run in picks.chunk_by(|a, b| a.source == b.source) {
@@ -86,9 +88,9 @@ pub(super) fn divide<K: Hash + Eq>(
             entry.or_default();
             class
         });
-        classes[class].extend_from_slice(run);
+        limits::extend(&mut classes[class], run.iter().copied())?;
     }
-    classes
+    Ok(classes)
 }
 
 /// Some columns of a source's `[row][column]` array.
@@ -102,14 +104,14 @@ pub(super) struct SourceColumns<'a> {
 pub(super) fn gather<'a>(
     picks: &[Pick],
     mut columns: impl FnMut(usize) -> SourceColumns<'a>,
-) -> Data {
+) -> Result<Data> {
     let runs = || picks.chunk_by(|a, b| a.source == b.source);
     let mut sources = FxHashMap::default();
     for run in runs() {
         sources.entry(run[0].source).or_insert_with(|| columns(run[0].source()));
     }
     let Some(first) = picks.first().map(|pick| &sources[&pick.source]) else {
-        return Data::default();
+        return Ok(Data::default());
     };
     let len = picks.len() * first.wanted.len();
     if sources.len() == 1
@@ -117,11 +119,11 @@ pub(super) fn gather<'a>(
         && first.wanted.iter().copied().eq(0..first.width)
         && picks.iter().map(|pick| pick.row()).eq(0..picks.len())
     {
-        return first.values.clone().into();
+        return Ok(first.values.clone().into());
     }
     macro_rules! collect {
         ($kind:path) => {{
-            let mut all = Vec::with_capacity(len);
+            let mut all = limits::reserve(len)?;
             for run in runs() {
                 let SourceColumns { values: $kind(values), width, wanted } =
                     &sources[&run[0].source]
@@ -132,7 +134,7 @@ pub(super) fn gather<'a>(
                     all.extend(wanted.iter().map(|column| values[pick.row() * width + column]));
                 }
             }
-            all.into()
+            Ok(all.into())
         }};
     }
     match first.values {

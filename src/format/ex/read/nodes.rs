@@ -181,7 +181,7 @@ impl ExReader<'_, '_> {
         let place = self.place(start);
         let region = &mut self.regions[self.region];
         let batch = &mut region.nodes[batch];
-        batch.records.push(id, place);
+        batch.records.push(id, place)?;
         for ((declared, &count), numbers) in
             batch.fields.iter().zip(&batch.counts).zip(&mut batch.numbers)
         {

@@ -18,7 +18,7 @@ use super::{ExReader, Header, IdRange};
 use crate::basis::Shape;
 use crate::error::{Result, bail, error};
 use crate::format::ex::words::{node_set_name, parse_shape};
-use crate::limits::Limit;
+use crate::limits::{self, Limit};
 use crate::mesh::NodeSet;
 
 /// A part of a file, for messages.
@@ -74,7 +74,22 @@ impl ExReader<'_, '_> {
             self.node(start)?;
         } else if self.cursor.accept("Element:") {
             self.element(start)?;
-        } else if self.begins("EX Version:", "the version") {
+        } else {
+            return self.declaration_statement();
+        }
+        Ok(true)
+    }
+
+    /// As [`Self::statement`], for all but nodes and elements.
+    fn declaration_statement(&mut self) -> Result<bool> {
+        let region = &self.regions[self.region];
+        let entries = self.regions.len()
+            + region.groups.len()
+            + region.fields.len()
+            + region.nodes.len()
+            + region.elements.len();
+        limits::expect_growth(2048, 512 * entries)?;
+        if self.begins("EX Version:", "the version") {
             let version = number.map_opt(|version| (2..=3).contains(&version).then_some(version));
             self.version = self.cursor.parse("2 or 3 (version 1 states none)", version)? as u32;
             self.skip_pairs();
@@ -250,7 +265,7 @@ impl ExReader<'_, '_> {
             if !time.is_finite() || times.last().is_some_and(|&before| time <= before) {
                 bail!(Read, "expected finite times that increase, found {time}");
             }
-            times.push(time);
+            limits::push(&mut times, time)?;
         }
         if times.is_empty() {
             bail!(Read, "expected at least one time");
@@ -312,7 +327,7 @@ impl ExReader<'_, '_> {
         let spans = &mut self.regions[self.region].groups[group][list];
         match spans.last_mut() {
             Some(span) if span.last == id - 1 => span.last = id,
-            _ => spans.push(IdRange { first: id, last: id, place }),
+            _ => limits::push(spans, IdRange { first: id, last: id, place })?,
         }
         Ok(())
     }
@@ -327,7 +342,10 @@ impl ExReader<'_, '_> {
                 .map_opt(|(first, last)| (0..=last).contains(&first).then_some((first, last)));
             let (first, last) = self.cursor.parse("an identifier, or a range like 1..4", range)?;
             let place = self.place(self.cursor.at);
-            self.regions[self.region].groups[group][list].push(IdRange { first, last, place });
+            limits::push(
+                &mut self.regions[self.region].groups[group][list],
+                IdRange { first, last, place },
+            )?;
             goes_on = self.cursor.accept(",");
         }
         Ok(())

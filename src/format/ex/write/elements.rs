@@ -17,6 +17,7 @@ use crate::basis::Shape;
 use crate::error::{Result, bail};
 use crate::format::ex::scales::{self, Identifier, Shared};
 use crate::format::ex::words::basis_name;
+use crate::limits;
 use crate::mesh::{FieldData, Layout, Map, Mesh, NodeSet, Piece, classes, note};
 
 /// A layout, with its arrays in memory.
@@ -59,16 +60,20 @@ impl<'a> LoadedLayout<'a> {
 }
 
 /// Whether the scale factors that identifiers call one number are so.
-fn identifiers_hold(tables: &[LoadedLayout]) -> bool {
+fn identifiers_hold(tables: &[LoadedLayout]) -> Result<bool> {
     let mut known = FxHashMap::default();
-    tables.iter().all(|table| {
-        Shared::all(&table.layout.template, &table.identifiers).iter().all(|shared| {
-            table.layout.elements.iter().all(|id| {
+    for table in tables {
+        for shared in Shared::all(&table.layout.template, &table.identifiers) {
+            for id in table.layout.elements.iter() {
+                limits::expect_growth(64, 64 * known.len())?;
                 let bits = table.scales(id)[shared.column].to_bits();
-                *known.entry(shared.key(table.nodes(id))).or_insert(bits) == bits
-            })
-        })
-    })
+                if *known.entry(shared.key(table.nodes(id))).or_insert(bits) != bits {
+                    return Ok(false);
+                }
+            }
+        }
+    }
+    Ok(true)
 }
 
 /// Some columns of a table, as an element lists them.
@@ -237,6 +242,7 @@ impl<'a> ExWriter<'a, '_> {
                 for piece in &on.pieces {
                     let (table, _) =
                         layouts.insert_full(Arc::as_ptr(&piece.layout), &*piece.layout);
+                    limits::expect_growth(1024, 128 * parts.len())?;
                     let values = piece.values.as_ref().map(|own| self.load(field, &own.steps[0]));
                     let part = Membership::Piece(field, piece, table, values.transpose()?);
                     parts.push((&piece.layout.elements, part));
@@ -245,7 +251,7 @@ impl<'a> ExWriter<'a, '_> {
         }
         let mut tables: Vec<LoadedLayout> =
             layouts.into_values().map(LoadedLayout::new).collect::<Result<_>>()?;
-        if !identifiers_hold(&tables) {
+        if !identifiers_hold(&tables)? {
             self.report.warn("shared scale factors differ, so they are written as unshared ones");
             tables.iter_mut().for_each(|table| table.identifiers.fill(Identifier::default()));
         }
@@ -304,6 +310,7 @@ impl<'a> ExWriter<'a, '_> {
                             _ => None,
                         };
                         let template = &piece.layout.template;
+                        limits::expect_room(1024 + 256 * template.basis.len())?;
                         entries[entry].components[component] =
                             component_text(template, &placements[at], version, indices.as_ref());
                         if let Some(values) = values {

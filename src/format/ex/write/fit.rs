@@ -6,9 +6,16 @@
 use super::{ExVersion, Report, bases};
 use crate::basis::Shape;
 use crate::error::{Result, bail};
+use crate::limits;
 use crate::mesh::{FieldData, FieldKind, Map, Piece, Region, TimeSteps, ValueType};
 
 pub(super) fn region(region: &Region, version: ExVersion, report: &mut Report) -> Result<Region> {
+    let steps =
+        region.fields.iter().flat_map(FieldData::all_time_steps).map(|series| series.steps.len());
+    let components = region.fields.iter().map(|field| 4 + field.components.len());
+    limits::expect_room(
+        32 * steps.sum::<usize>() + 256 * (components.sum::<usize>() + region.groups.len()),
+    )?;
     let mut region = region.clone();
     check_name("region", &region.path, None)?;
     region.groups.iter().try_for_each(|group| check_name("group", &group.name, None))?;

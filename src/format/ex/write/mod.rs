@@ -182,7 +182,7 @@ impl ExWriter<'_, '_> {
                 continue;
             }
             for (shape, of_shape) in &mesh.shapes {
-                let members = members.filter(|id| of_shape.contains(id));
+                let members = members.filter(|id| of_shape.contains(id))?;
                 if !members.is_empty() {
                     self.header(*shape, "#Scale factor sets=0\n#Nodes=0\n#Fields=0\n");
                     members.iter().try_for_each(|id| self.element_line(mesh.dimension, id))?;

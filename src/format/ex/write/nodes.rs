@@ -8,7 +8,7 @@ use super::{ExVersion, ExWriter};
 use crate::basis::Shape;
 use crate::error::Result;
 use crate::format::ex::words::{DERIVATIVES, label_name};
-use crate::limits::Limit;
+use crate::limits::{self, Limit};
 use crate::mesh::{FieldData, FieldKind, Label, NodeBlock, NodeSet, classes};
 
 /// The parameters of one component as a header lists them. EX has no gaps between versions, and
@@ -81,10 +81,16 @@ impl<'a> ExWriter<'a, '_> {
         let mut blocks = Vec::new();
         for field in &region.fields {
             for block in field.at_nodes.iter().filter(|block| block.set == set) {
-                blocks.push(self.prepare(field, block)?);
+                limits::expect_room(
+                    1024 + 256 * block.slots.len() + 64 * block.values.steps.len(),
+                )?;
+                limits::push(&mut blocks, self.prepare(field, block)?)?;
             }
         }
         for class in classes(all, &blocks.iter().map(|b| &b.block.nodes).collect::<Vec<_>>())? {
+            limits::expect_room(
+                class.sets.iter().map(|&at| 1024 + 256 * blocks[at].listings.len()).sum(),
+            )?;
             let blocks: Vec<&Prepared> = class.sets.iter().map(|&at| &blocks[at]).collect();
             let parts =
                 blocks.iter().map(|b| (b.field, &b.block.values.times[..], &b.listings[..]));

@@ -14,7 +14,7 @@ use crate::array::{Members, NumberKind, write_text};
 use crate::error::{Result, bail, error};
 use crate::format::xdmf::arrays::pick_rows;
 use crate::format::xdmf::outline::{CENTER, LeafPart, Markup, SHAPE, TYPE};
-use crate::limits::Limit;
+use crate::limits::{self, Limit};
 
 /// The most components of an attribute. Each gets a name, whatever the data back.
 const MOST_COMPONENTS: usize = 1 << 16;
@@ -145,8 +145,9 @@ impl<'d> XdmfReader<'d> {
         if let Some(index) = indices.iter().find(|&&index| index >= count) {
             bail!(Read, "the index {index} is past the last of the {count} {what}");
         }
-        let members =
-            Members::from_unsorted(indices.iter().map(|&index| index as i32 + 1).collect())?;
+        let members = Members::from_unsorted(limits::collect(
+            indices.iter().map(|&index| index as i32 + 1),
+        )?)?;
         let mut part =
             LeafPart { has_cells, kept: self.information(node)?, ..LeafPart::named(node.name()) };
         let holder = Holder::Set { has_cells, indices: &indices, members: &members };
@@ -298,12 +299,13 @@ fn plain(
     let values = match holder {
         Holder::Grid => item.data,
         Holder::Set { indices, .. } => {
-            let mut order: Vec<usize> = (0..rows).collect();
+            let mut order = limits::collect(0..rows)?;
+            limits::expect_room(size_of_val(&order[..]))?;
             order.sort_by_key(|&row| indices[row]);
             if members.len() < rows {
                 bail!(Read, "the set repeats an index, which would have two values");
             }
-            item.data.map(item.len(), move |all| Ok(pick_rows(&all, width, order.iter().copied())))
+            item.data.map(item.len(), move |all| pick_rows(&all, width, order.iter().copied()))
         }
     };
     let support = match center {
@@ -334,8 +336,7 @@ fn inline(item: &DataItem) -> Result<Markup> {
     Limit::Expansion.check(item.len(), "an array that is only kept")?;
     let mut text = Vec::new();
     write_text(&item.data.load()?, 0, &mut |piece| {
-        text.extend_from_slice(piece);
-        Ok(())
+        limits::extend(&mut text, piece.iter().copied())
     })?;
     let shape = item.shape.iter().map(usize::to_string).collect::<Vec<_>>().join(" ");
     let kind = if item.data.kind() == NumberKind::Real { "Float" } else { "Int" };

@@ -116,23 +116,25 @@ impl FiniteElementFunction {
                 coefficients.len()
             );
         }
-        let mut rows: Vec<&[usize]> = indices.chunks(self.width * self.order.len()).collect();
+        let mut rows = limits::collect(indices.chunks(self.width * self.order.len()))?;
         let nodes = self.block.nodes.load()?.ints()?;
         Limit::UnbackedValues
             .check(self.points.saturating_mul(self.width), "the values at the points")?;
         // DOLFIN writes the rows in the order of the topology, whatever the cells' numbers are.
-        if self.is_continuous && !self.agree_at_vertices(&rows, &nodes) {
+        if self.is_continuous && !self.agree_at_vertices(&rows, &nodes)? {
             let cells = self.cells.as_ref().map(DataItem::indices).transpose()?.unwrap_or_default();
-            let mut numbered: Vec<_> = cells.into_iter().zip(rows.iter().copied()).collect();
+            let mut numbered = limits::collect(cells.into_iter().zip(rows.iter().copied()))?;
             numbered.sort_unstable_by_key(|&(cell, _)| cell);
             let count = rows.len();
-            rows = numbered.into_iter().map(|(_, row)| row).collect();
-            if rows.len() != count || !self.agree_at_vertices(&rows, &nodes) {
+            rows = limits::collect(numbered.into_iter().map(|(_, row)| row))?;
+            if rows.len() != count || !self.agree_at_vertices(&rows, &nodes)? {
                 bail!(Read, "cells that share a vertex do not share its degree of freedom");
             }
         }
-        let mut values =
-            vec![f64::NAN; if is_nodal { self.points * self.width } else { indices.len() }];
+        let mut values = limits::filled(
+            f64::NAN,
+            if is_nodal { self.points * self.width } else { indices.len() },
+        )?;
         for (cell, row) in rows.into_iter().enumerate() {
             for (function, &own) in self.order.iter().enumerate() {
                 let target = if is_nodal {
@@ -150,14 +152,14 @@ impl FiniteElementFunction {
     }
 
     /// A cell's vertices come first, both among its nodes and among its degrees of freedom.
-    fn agree_at_vertices(&self, rows: &[&[usize]], nodes: &[i32]) -> bool {
+    fn agree_at_vertices(&self, rows: &[&[usize]], nodes: &[i32]) -> Result<bool> {
         let (mut found, vertices) =
-            (vec![usize::MAX; self.points + 1], self.block.basis.dimension() + 1);
-        rows.iter().zip(nodes.chunks(self.block.width)).all(|(row, nodes)| {
+            (limits::filled(usize::MAX, self.points + 1)?, self.block.basis.dimension() + 1);
+        Ok(rows.iter().zip(nodes.chunks(self.block.width)).all(|(row, nodes)| {
             row.iter().zip(nodes).take(vertices.min(self.order.len())).all(|(&index, &node)| {
                 let earlier = std::mem::replace(&mut found[node as usize], index);
                 earlier == usize::MAX || earlier == index
             })
-        })
+        }))
     }
 }

@@ -41,7 +41,7 @@ impl TopologyBlock {
         nodes: Data,
     ) -> Result<Self> {
         let cell = kind.cell(width)?;
-        let mut columns = vec![0; cell.order.len()];
+        let mut columns = limits::filled(0, cell.order.len())?;
         for (node, &function) in cell.order.iter().enumerate() {
             columns[function] = order.get(node).copied().unwrap_or(node);
         }
@@ -76,8 +76,8 @@ impl LeafCells {
             }
             for (block, (ids, rows)) in self.blocks.iter().zip(&mut chosen) {
                 if let Some(row) = block.elements.position(position as i32 + 1) {
-                    ids.push(id);
-                    rows.push(row);
+                    limits::push(ids, id)?;
+                    limits::push(rows, row)?;
                 }
             }
         }
@@ -87,7 +87,7 @@ impl LeafCells {
             let (width, len) = (block.width, limits::product([rows.len(), block.width])?);
             let nodes = block.nodes.map(len, move |all| {
                 Limit::UnbackedValues.check(len, "a subset's connectivity")?;
-                Ok(pick_rows(&all, width, rows.iter().copied()))
+                pick_rows(&all, width, rows.iter().copied())
             });
             blocks.push(TopologyBlock {
                 elements: Members::from_sorted(ids)?,

@@ -10,10 +10,11 @@ use std::sync::Arc;
 use bytes::Bytes;
 use rustc_hash::FxHashMap;
 
-use crate::error::Diagnostic;
+use crate::error::{Diagnostic, Result};
 use crate::format::xml::Element;
 use crate::io::folder::Folder;
 use crate::io::text::Text;
+use crate::limits;
 
 pub(super) type XmlNodeId = usize;
 
@@ -80,12 +81,22 @@ impl Document {
         self.entries[id].parent
     }
 
-    pub fn add_file(&mut self, text: &Text, root: Element, folder: Folder) {
+    pub fn add_file(&mut self, text: &Text, root: Element, folder: Folder) -> Result<()> {
         self.files.push(File { name: text.name.clone(), folder, top: self.entries.len() });
-        self.add(text, Element { children: vec![root], ..Element::default() }, None);
+        self.add(text, Element { children: vec![root], ..Element::default() }, None).map(drop)
     }
 
-    fn add(&mut self, source: &Text, element: Element, parent: Option<XmlNodeId>) -> XmlNodeId {
+    fn add(
+        &mut self,
+        source: &Text,
+        element: Element,
+        parent: Option<XmlNodeId>,
+    ) -> Result<XmlNodeId> {
+        let copied: usize = element.attributes.iter().map(|a| 256 + a.value.len()).sum();
+        // Long texts are shared, and not copied.
+        let texts = (element.text.len() + element.tail.len()).min(1 << 17);
+        limits::grow(&mut self.entries, 1)?;
+        limits::expect_room(256 + copied + texts + 16 * element.children.len())?;
         let bytes = |text: Cow<str>| match text {
             _ if text.trim_ascii_start().is_empty() => Bytes::new(),
             Cow::Borrowed(text) => source.share(text),
@@ -106,8 +117,8 @@ impl Document {
         });
         let children = element.children.into_iter();
         self.entries[id].written =
-            children.map(|child| self.add(source, child, Some(id))).collect();
-        id
+            children.map(|child| self.add(source, child, Some(id))).collect::<Result<_>>()?;
+        Ok(id)
     }
 }
 

@@ -15,6 +15,7 @@ use crate::basis::{Basis, Shape};
 use crate::error::{Result, error};
 use crate::format::xdmf::arrays::{as_kind, pick_rows};
 use crate::format::xdmf::outline::COORDINATES;
+use crate::limits;
 use crate::mesh::{
     FieldData, FieldKind, Group, Label, Layout, Map, Mesh, MeshField, NodeBlock, NodeSet, Piece,
     Region, Role, Template, Term, TimeSteps, ValueType,
@@ -58,28 +59,31 @@ struct MeshOfDimension {
     constant: Arc<Layout>,
 }
 
-fn levels(blocks: &[TopologyBlock]) -> Vec<MeshOfDimension> {
-    let level = |(dimension, chart): (usize, Shape)| {
+fn levels(blocks: &[TopologyBlock]) -> Result<Vec<MeshOfDimension>> {
+    let mut levels = Vec::new();
+    for (dimension, chart) in
+        [Shape::Point, Shape::Line, Shape::Square, Shape::Cube].into_iter().enumerate()
+    {
         let blocks: Vec<_> =
             blocks.iter().filter(|block| block.basis.dimension() == dimension).collect();
+        if blocks.is_empty() {
+            continue;
+        }
         let mut by_shape = BTreeMap::<Shape, Vec<&Members>>::new();
         for block in &blocks {
+            limits::expect_room(1024 + 128 * block.columns.len())?;
             by_shape.entry(block.basis.shape()).or_default().push(&block.elements);
         }
-        let shapes =
-            by_shape.into_iter().map(|(shape, all)| (shape, Members::union(all))).collect();
-        let elements = Members::union(blocks.iter().map(|block| &block.elements));
-        (!blocks.is_empty()).then(|| MeshOfDimension {
+        let shapes = by_shape.into_iter().map(|(shape, all)| Ok((shape, Members::union(all)?)));
+        let shapes = shapes.collect::<Result<_>>()?;
+        let elements = Members::union(blocks.iter().map(|block| &block.elements))?;
+        levels.push(MeshOfDimension {
             nodal: blocks.iter().map(|block| nodal_layout(block)).collect(),
             constant: element_layout(Basis::constant(chart), elements.clone()),
             mesh: Mesh { dimension, elements, shapes, faces: Vec::new() },
-        })
-    };
-    [Shape::Point, Shape::Line, Shape::Square, Shape::Cube]
-        .into_iter()
-        .enumerate()
-        .filter_map(level)
-        .collect()
+        });
+    }
+    Ok(levels)
 }
 
 impl MeshOfDimension {
@@ -106,7 +110,7 @@ impl MeshOfDimension {
                 vec![piece(&self.constant, Some(values.clone()))]
             }
             Support::Cells(cells) => {
-                elements = elements.filter(|id| cells.contains(id));
+                elements = elements.filter(|id| cells.contains(id))?;
                 let layout = match elements.len() {
                     0 => return Ok(None),
                     len if len == self.mesh.elements.len() => self.constant.clone(),
@@ -115,11 +119,7 @@ impl MeshOfDimension {
                 let pick = |step: &Data| {
                     let (elements, cells) = (elements.clone(), cells.clone());
                     step.map(elements.len() * width, move |all| {
-                        Ok(pick_rows(
-                            &all,
-                            width,
-                            elements.iter().filter_map(|id| cells.position(id)),
-                        ))
+                        pick_rows(&all, width, elements.iter().filter_map(|id| cells.position(id)))
                     })
                 };
                 let steps = values.steps.iter().map(pick).collect();
@@ -147,6 +147,7 @@ fn field(
     levels: &[MeshOfDimension],
     points: usize,
 ) -> Result<FieldData> {
+    limits::expect_room(2048 + 256 * steps.len() + attribute.width.saturating_mul(128))?;
     let (GridAttribute { name, support, width, notes, .. }, values) =
         (attribute, time_steps(steps));
     let is_real = values.steps[0].kind() == NumberKind::Real;
@@ -179,7 +180,7 @@ pub(super) fn region(
     sets: IndexMap<String, Set>,
 ) -> Result<Region> {
     let (levels, points, width) =
-        (levels(&mesh.cells.blocks), mesh.points.count, mesh.points.width);
+        (levels(&mesh.cells.blocks)?, mesh.points.count, mesh.points.width);
     let mut region = Region { path, nodes: Members::counted(points), ..Region::default() };
     if points > 0 {
         let (name, support) = (COORDINATES.into(), Support::Nodes(region.nodes.clone()));
@@ -192,15 +193,15 @@ pub(super) fn region(
         });
     }
     for (attribute, steps) in attributes {
-        region.fields.push(field(attribute, steps, &levels, points)?);
+        limits::push(&mut region.fields, field(attribute, steps, &levels, points)?)?;
     }
     region.meshes = levels.into_iter().map(|level| level.mesh).collect();
     for (name, Set { nodes, cells }) in sets {
         let mut group = Group { name, nodes, ..Group::default() };
         for mesh in &region.meshes {
-            group.elements[mesh.dimension] = cells.filter(|id| mesh.elements.contains(id));
+            group.elements[mesh.dimension] = cells.filter(|id| mesh.elements.contains(id))?;
         }
-        region.groups.push(group);
+        limits::push(&mut region.groups, group)?;
     }
     Ok(region)
 }

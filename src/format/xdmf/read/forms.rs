@@ -198,6 +198,6 @@ fn pick_points(points: &DataItem, source: &DataItem) -> Result<Data> {
         }
         let first = positions.iter().copied().min().unwrap_or(0);
         let span = source.load_range(first..positions.iter().max().map_or(0, |last| last + 1))?;
-        Ok(span.pick(positions.iter().map(|position| position - first)))
+        span.pick(positions.iter().map(|position| position - first))
     }))
 }

@@ -215,19 +215,20 @@ fn call(name: &str, argument: Values) -> Result<Values> {
         return Ok(argument);
     }
     if name == "ABS" && argument.kind() != NumberKind::Real {
-        let magnitudes: Option<Vec<_>> =
-            argument.longs()?.iter().map(|v| v.checked_abs()).collect();
+        let longs = argument.longs()?;
+        limits::expect_room(3 * size_of_val(&longs[..]))?;
+        let magnitudes: Option<Vec<_>> = longs.iter().map(|v| v.checked_abs()).collect();
         return Ok(magnitudes.ok_or_else(overflow)?.into());
     }
     let reals = argument.reals()?;
     Ok(match name {
         "WHERE" => {
             let holding = (0i64..).zip(reals.iter()).filter(|&(_, &value)| value != 0.0);
-            holding.map(|(index, _)| index).collect::<Vec<_>>().into()
+            limits::collect(holding.map(|(index, _)| index))?.into()
         }
         "SUM" => vec![reals.iter().sum::<f64>()].into(),
         "AVE" => vec![reals.iter().sum::<f64>() / reals.len() as f64].into(),
-        _ => reals.iter().copied().map(real_function(name)?).collect::<Vec<_>>().into(),
+        _ => limits::collect(reals.iter().copied().map(real_function(name)?))?.into(),
     })
 }
 

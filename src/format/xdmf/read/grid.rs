@@ -18,6 +18,7 @@ use super::time::Time;
 use super::topology::structure;
 use crate::error::{Result, bail};
 use crate::format::xdmf::outline::{COORDINATES, Collection, Grouping, Leaf, OutlineGrid};
+use crate::limits;
 
 /// What a grid gets from those around it.
 #[derive(Clone, Default)]
@@ -50,7 +51,7 @@ fn grids_in<'d>(
     kept.kept.extend(reader.information(node)?);
     for child in node.children() {
         if child.is("Grid") {
-            grids.push(child);
+            limits::push(grids, child)?;
         } else if child.is("Domain") || child.tag().eq_ignore_ascii_case("Xdmf") {
             if kept.grouping == Grouping::Domain && kept.name.is_empty() {
                 kept.name = child.name().into();
@@ -74,7 +75,7 @@ impl<'d> XdmfReader<'d> {
             around.time = Some(time);
         }
         for node in grids {
-            domain.grids.push(self.grid(node, &around, &mut Slots::default())?);
+            limits::push(&mut domain.grids, self.grid(node, &around, &mut Slots::default())?)?;
         }
         if domain.grids.is_empty() {
             let root = top.children().next().unwrap_or(top);
@@ -166,7 +167,7 @@ impl<'d> XdmfReader<'d> {
                 slots.insert(temporal, 0);
                 (around.step, around.time) = (Some(step), times.get(step).copied().or(outer_time));
             }
-            collection.grids.push(self.grid(grid, &around, slots)?);
+            limits::push(&mut collection.grids, self.grid(grid, &around, slots)?)?;
         }
         Ok(collection)
     }
@@ -191,12 +192,15 @@ impl<'d> XdmfReader<'d> {
         contents.leaf.time = time.or(around.step.map(|step| step as f64)).map(|time| time + 0.0);
         contents.field_names.claim(COORDINATES, "");
         let mesh = self.mesh(target, &around.shared)?;
-        let mut children: Vec<_> = target.children().collect();
+        let mut children = limits::collect(target.children())?;
         if node.id != target.id {
-            children.extend(node.children());
+            limits::extend(&mut children, node.children())?;
         }
-        children.extend(&around.shared);
-        for child in children {
+        limits::extend(&mut children, around.shared.iter().copied())?;
+        self.expect_few_parts(children.len())?;
+        for (done, child) in children.into_iter().enumerate() {
+            self.expect_room_for_part()?;
+            limits::expect_growth(1024, 512 * done)?;
             if matches!(child.tag(), "Topology" | "Geometry") {
                 contents.leaf.kept.extend(self.information(child)?);
             }

@@ -11,7 +11,7 @@ use crate::error::{Error, ErrorKind, Result, bail};
 use crate::format::xml::{self, Element};
 use crate::io::folder::Folder;
 use crate::io::text::Text;
-use crate::limits::Limit;
+use crate::limits::{self, Limit};
 
 /// How deep elements and includes are nested.
 #[derive(Clone, Copy, Default)]
@@ -23,7 +23,7 @@ struct Depth {
 impl Document {
     pub fn new(text: &Text, root: Element, folder: &Folder) -> Result<Self> {
         let mut document = Self::default();
-        document.add_file(text, root, folder.clone());
+        document.add_file(text, root, folder.clone())?;
         document.expand(TOP, Depth::default())?;
         Ok(document)
     }
@@ -38,22 +38,28 @@ impl Document {
         if std::mem::replace(&mut self.entries[id].is_being_expanded, true) {
             bail!(Cycle, "the includes form a loop: <{}> would hold itself", self.entries[id].tag);
         }
-        let mut children = Vec::new();
+        let count = self.entries[id].written.len();
+        let mut children = limits::reserve(count)?;
         let mut texts = vec![(self.entries[id].text.clone(), self.entries[id].text_place.clone())];
+        limits::expect_room(64 + 8 * count)?;
         for child in self.entries[id].written.clone() {
             if !self.node(child).is("include") {
                 self.expand(child, depth)?;
-                children.push(child);
+                limits::push(&mut children, child)?;
             } else if self.node(child).get(&["parse"]) == Some("text") {
                 let text = self.include_text(child).map_err(|error| self.blame(child, error))?;
-                texts.push((text.share(text.as_str()), Some((text.name, 1))));
+                limits::expect_room(text.as_str().len().min(1 << 16))?;
+                limits::push(&mut texts, (text.share(text.as_str()), Some((text.name, 1))))?;
             } else {
                 let targets = self.include(child, depth);
-                children.extend(targets.map_err(|error| self.blame(child, error))?);
+                limits::extend(&mut children, targets.map_err(|error| self.blame(child, error))?)?;
             }
-            texts.push((self.entries[child].tail.clone(), None));
+            limits::push(&mut texts, (self.entries[child].tail.clone(), None))?;
         }
         texts.retain(|(text, _)| !text.is_empty());
+        if texts.len() > 1 {
+            limits::expect_room(texts.iter().map(|(text, _)| 32 + text.len()).sum())?;
+        }
         let entry = &mut self.entries[id];
         (entry.text, entry.text_place) = match texts.len() {
             0 | 1 => texts.pop().unwrap_or_default(),
@@ -127,10 +133,10 @@ impl Document {
         for target in targets {
             self.repeat(1)?;
             if self.node(target).is("include") {
-                nodes.extend(self.include(target, depth)?);
+                limits::extend(&mut nodes, self.include(target, depth)?)?;
             } else {
                 self.expand(target, depth)?;
-                nodes.push(target);
+                limits::push(&mut nodes, target)?;
             }
         }
         self.entries[include].is_being_expanded = false;
@@ -177,7 +183,7 @@ impl Document {
         }
         let text = self.read(&path)?;
         let (file, top) = (self.files.len(), self.entries.len());
-        self.add_file(&text, xml::parse(&text)?, self.node(include).folder().of_included(&path));
+        self.add_file(&text, xml::parse(&text)?, self.node(include).folder().of_included(&path))?;
         self.by_path.insert(path, file);
         self.expand(top, depth)?;
         Ok(file)

@@ -11,6 +11,7 @@ use super::slab::Slab;
 use crate::array::Data;
 use crate::error::{Result, error};
 use crate::io::number::parse_integer;
+use crate::limits;
 
 /// An array, which may still be on disk.
 #[derive(Clone)]
@@ -58,6 +59,7 @@ impl DataItem {
     pub fn indices(&self) -> Result<Vec<usize>> {
         let values = self.data.load()?.longs().map_err(|error| self.place.locate(error))?;
         let negative = |value| self.place.locate(error!(Read, "the index {value} is negative"));
+        limits::expect_room(3 * size_of_val(&values[..]))?;
         values.iter().map(|&value| value.try_into().map_err(|_| negative(value))).collect()
     }
 

@@ -19,10 +19,12 @@ use super::slab::Hyperslab;
 use super::xpath;
 use crate::array::{Data, hdf5};
 use crate::error::{Diagnostic, Error, ErrorKind, Result, bail, error};
-use crate::limits::Limit;
+use crate::limits::{self, Limit};
 
 /// Reading an element once more counts as this many nodes of expansion, for the memory it takes.
 const VISIT_COST: usize = 64;
+/// The same for a region, field or group that no element of its own stands for.
+const PART_COST: usize = 1024;
 
 pub(super) struct XdmfReader<'d> {
     pub document: &'d Document,
@@ -115,6 +117,7 @@ impl<'d> XdmfReader<'d> {
         }
         // These levels take more stack than those of the XML parser.
         Limit::Nesting.check(4 * (self.ancestors.len() + 1), "the nesting of grids and items")?;
+        self.expect_room_for_part()?;
         self.ancestors.push(node.id);
         let result = read(self);
         self.ancestors.pop();
@@ -127,5 +130,23 @@ impl<'d> XdmfReader<'d> {
             self.repeated += VISIT_COST + node.children().count() + node.text().len() / 16;
         }
         Limit::Expansion.check(self.repeated, "what the includes and references repeat")
+    }
+
+    /// Fails unless there is memory to read one more element, and to remember it.
+    pub fn expect_room_for_part(&self) -> Result<()> {
+        let items = self.known_items.len() * size_of::<DataItem>();
+        limits::expect_growth(
+            4096,
+            items + 128 * (self.known_slabs.len() + self.regions.part_count()),
+        )
+    }
+
+    /// Refuses a grid whose `children` would make far more fields than the document has elements.
+    pub fn expect_few_parts(&self, children: usize) -> Result<()> {
+        let parts = self.regions.part_count() + children;
+        Limit::Objects.check(parts, "the number of grids, attributes and sets")?;
+        let repeated = parts.saturating_sub(self.document.entries.len());
+        Limit::Expansion
+            .check(repeated.saturating_mul(PART_COST), "what the includes and references repeat")
     }
 }

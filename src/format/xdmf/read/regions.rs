@@ -16,6 +16,7 @@ use crate::array::Data;
 use crate::error::Result;
 use crate::format::xdmf::names::UniqueNames;
 use crate::format::xdmf::outline::{self, Collection};
+use crate::limits;
 use crate::mesh::{Dataset, Region};
 
 /// A grid is compared with the first region of its size, and with this many of the latest.
@@ -147,9 +148,15 @@ pub(super) struct Regions {
     tracks: FxHashMap<Track, [usize; 2]>,
     /// By the numbers of points and of cells.
     by_size: FxHashMap<(usize, usize), Vec<usize>>,
+    part_count: usize,
 }
 
 impl Regions {
+    /// How many regions, fields and groups there are so far.
+    pub fn part_count(&self) -> usize {
+        self.part_count
+    }
+
     /// Puts a grid into a region, and names that in its leaf. Returns whether it had to leave its
     /// temporal collection because another step has its time.
     pub fn add(
@@ -179,6 +186,8 @@ impl Regions {
             !own.contains(&index) && own.iter().any(|&i| self.drafts[i].points.contains_key(&at));
         if found.is_none() {
             alike.push(index);
+            limits::grow(&mut self.drafts, 1)?;
+            self.part_count += 1;
             // The characters that separate the parts of a path or of an object's name are replaced.
             let name = contents.leaf.name.trim().replace(['/', '.'], "_");
             self.drafts.push(RegionDraft {
@@ -195,7 +204,14 @@ impl Regions {
                 sets: IndexMap::new(),
             });
         }
-        self.drafts[index].take(mesh.points, contents);
+        let draft = &mut self.drafts[index];
+        let before = draft.attributes.len() + draft.sets.len();
+        limits::expect_growth(
+            1536 * (contents.attributes.len() + contents.sets.len()),
+            256 * before,
+        )?;
+        draft.take(mesh.points, contents);
+        self.part_count += draft.attributes.len() + draft.sets.len() - before;
         if let Some(track) = track {
             self.tracks.entry(track).or_insert([index; 2])[1] = index;
         }
@@ -213,8 +229,10 @@ impl Regions {
     }
 
     pub fn finish(self, outline: &Collection) -> Result<Dataset> {
-        let mut regions =
-            self.drafts.into_iter().map(RegionDraft::finish).collect::<Result<Vec<_>>>()?;
+        let mut regions = limits::reserve(self.drafts.len())?;
+        for draft in self.drafts {
+            regions.push(draft.finish()?);
+        }
         if regions.is_empty() {
             regions.push(Region { path: "/".into(), ..Region::default() });
         }

@@ -99,7 +99,7 @@ impl Hyperslab {
                 let mut ends = positions.clone();
                 let Some(first) = ends.next() else { return source.load_range(0..0) };
                 let span = source.load_range(first..ends.next_back().unwrap_or(first) + 1)?;
-                Ok(span.pick(positions.map(|position| position - first)))
+                span.pick(positions.map(|position| position - first))
             },
         ))
     }

@@ -87,7 +87,7 @@ impl PointNumbering {
         match item.data.load_range(range)? {
             Values::Int(indices) => {
                 self.check(&indices)?;
-                let (mut ids, shift) = (Arc::unwrap_or_clone(indices), (1 - self.base) as i32);
+                let (mut ids, shift) = (limits::unshare(indices)?, (1 - self.base) as i32);
                 ids.iter_mut().for_each(|id| *id = id.wrapping_add(shift));
                 Ok(ids.into())
             }
@@ -182,7 +182,7 @@ impl<'d> XdmfReader<'d> {
         };
         let nodes = Data::ranged(points, NumberKind::Int, |range| {
             Limit::UnbackedValues.check(range.len(), "the implied connectivity")?;
-            Ok(range.map(|index| index as i32 + 1).collect::<Vec<_>>().into())
+            Ok(limits::collect(range.map(|index| index as i32 + 1))?.into())
         });
         Ok(LeafCells::of(TopologyBlock::new(kind, width, &[], Members::counted(count), nodes)?))
     }
@@ -288,7 +288,7 @@ fn mixed(item: &DataItem, numbering: PointNumbering) -> Result<LeafCells> {
             (count as i32, runs.entry((kind.code, indices.len())).or_insert((kind, Vec::new())));
         match runs.last_mut() {
             Some((_, last, _)) if *last == id - 1 => *last = id,
-            _ => runs.push((id, id, 1)),
+            _ => limits::push(runs, (id, id, 1))?,
         }
         Ok(())
     })?;

@@ -11,6 +11,7 @@ use crate::error::Result;
 use crate::format::cells::{RegionView, Remarks};
 use crate::format::xdmf::outline::{Collection, Grouping, Leaf, LeafPart, OutlineGrid};
 use crate::graph::Graph;
+use crate::limits;
 use crate::mesh::{Dataset, FieldData, NodeSet, Region};
 
 /// Ends the region of a leaf that holds the region's datapoints. No path has two slashes in a row.
@@ -86,6 +87,9 @@ pub(super) fn outline(
         [] => times_of(leaves.iter().flat_map(|(region, _)| &region.fields)),
         given => ascending(given.to_vec()),
     };
+    let parts: usize =
+        leaves.iter().map(|(_, leaf)| 2 + leaf.attributes.len() + leaf.sets.len()).sum();
+    limits::expect_room(256 * parts * times.len().max(1))?;
     let step = |time: Option<f64>| {
         let dated = |(_, leaf): &(_, Leaf)| {
             OutlineGrid::Leaf(Leaf { time, is_dated: time.is_some(), ..leaf.clone() })

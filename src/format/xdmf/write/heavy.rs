@@ -127,7 +127,7 @@ impl Heavy {
         let reals = positions.values.reals()?;
         let (rows, width) = (reals.len() / positions.width, positions.width.max(2));
         let values = match positions.width {
-            1 => reals.iter().flat_map(|&x| [x, 0.0]).collect::<Vec<_>>().into(),
+            1 => limits::collect(reals.iter().flat_map(|&x| [x, 0.0]))?.into(),
             _ => Values::Real(reals),
         };
         GridChild::geometry(rows, width, |shape| self.store("geometry", shape, values))

@@ -15,6 +15,7 @@ use crate::format::cells::{
 };
 use crate::format::xdmf::cells::CellType;
 use crate::format::xdmf::outline::{CENTER, COORDINATES, Leaf, LeafPart, NOTE};
+use crate::limits;
 use crate::mesh::{FieldData, FieldKind, Group, note};
 
 /// A structured grid with more cells than this stays structured. Smaller ones get explicit cells,
@@ -57,7 +58,7 @@ fn topology(plan: &CellPlan, view: RegionView, heavy: &mut Heavy) -> Result<Grid
     // Points without any cell get one each, so that viewers show them, unless XDMF gave them so.
     let is_cloud = plan.element_count() == 0 && note(&view.region.notes, NOTE).is_none();
     match plan.nodes_as_points() {
-        Some(nodes) if is_cloud => heavy.topology(Connectivity::vertices(nodes.len())),
+        Some(nodes) if is_cloud => heavy.topology(Connectivity::vertices(nodes.len())?),
         _ => heavy.topology(plan.connectivity()?),
     }
 }
@@ -66,11 +67,11 @@ fn topology(plan: &CellPlan, view: RegionView, heavy: &mut Heavy) -> Result<Grid
 fn identifiers(plan: &CellPlan, view: RegionView, out: &mut Outlets) -> Result<Vec<GridChild>> {
     let mut arrays = Vec::new();
     if plan.nodes_as_points().is_some_and(|nodes| *nodes != Members::counted(nodes.len())) {
-        let values = plan.point_nodes().into();
+        let values = plan.point_nodes()?.into();
         arrays.push(("node_identifier", ViewerArray { center: Center::Point, width: 1, values }));
     }
     if !plan.are_cells_counted() {
-        arrays.push(("element_identifier", plan.cell_elements()));
+        arrays.push(("element_identifier", plan.cell_elements()?));
     }
     let mut attributes = Vec::new();
     for (name, array) in arrays.into_iter().filter(|(name, _)| view.region.field(name).is_none()) {
@@ -167,6 +168,7 @@ impl RegionGrids {
         time: f64,
         out: &mut Outlets,
     ) -> Result<Option<GridChild>> {
+        limits::expect_growth(2048, 256 * self.steady_attributes.len())?;
         let Some(field) = view.region.field(&part.source) else { return Ok(None) };
         if let Some(stored) = self.steady_attributes.get(&field.name) {
             return Ok(with_markup(stored.clone(), part));
@@ -208,9 +210,9 @@ impl RegionGrids {
         let key = (group.name.clone(), part.has_cells);
         if !self.sets.contains_key(&key) {
             let indices = if part.has_cells {
-                self.plan.cells_in(view, group, &mut out.remarks)
+                self.plan.cells_in(view, group, &mut out.remarks)?
             } else {
-                self.plan.points_in(view, group, &mut out.remarks)
+                self.plan.points_in(view, group, &mut out.remarks)?
             };
             let set = indices.map(|indices| out.heavy.set(&part.name, part.has_cells, indices));
             self.sets.insert(key.clone(), set.transpose()?);

@@ -25,6 +25,7 @@ use crate::graph::Graph;
 use crate::io::number::{format_real, parse_real};
 use crate::io::replace::{Replacement, SideFiles};
 use crate::io::text::Text;
+use crate::limits;
 use crate::mesh::{CoordinateSystem, Dataset, NodeSet};
 
 const HEAVY: HeavyFormat =
@@ -128,7 +129,7 @@ impl SeriesWriter {
     /// Gives the next step `[element][component]`, for the elements in ascending order.
     pub fn set_element_values(&mut self, name: &str, width: usize, values: Values) -> Result<()> {
         check_values(name, &values, width, self.plan.element_count(), "element")?;
-        self.set(name, self.plan.per_cell(values, width))
+        self.set(name, self.plan.per_cell(values, width)?)
     }
 
     /// Gives the next step the values that a field on the series' mesh has at its points.
@@ -155,7 +156,7 @@ impl SeriesWriter {
         }
         // Under another name, any number of components would do.
         checks::expect_components(name, width, true).map_err(|error| error.blaming("name"))?;
-        let (points, width) = system.to_cartesian_rows(values.reals()?.to_vec(), width);
+        let (points, width) = system.to_cartesian_rows(limits::copy(&values.reals()?)?, width)?;
         self.pending
             .insert(COORDINATES.into(), ViewerArray { center, width, values: points.into() });
         Ok(())
@@ -170,6 +171,7 @@ impl SeriesWriter {
                 .unwrap_or_default();
             bail!(Bad("time"), "expected a finite time{last}, found {}", format_real(time));
         }
+        limits::expect_room(2 * self.steps.len())?;
         let step = self.write_step(time).map_err(|error| error.in_file(&self.path))?;
         self.steps.extend(step);
         (self.count, self.last_time) = (self.count + 1, Some(time));
