@@ -21,9 +21,9 @@ endif()
 # The reference library's names, for Makefiles that were written for it.
 file(MAKE_DIRECTORY "${made}")
 foreach(ending IN LISTS endings)
-  foreach(part IN ITEMS core io)
-    file(CREATE_LINK libfieldml${ending} "${made}/libfieldml-${part}${ending}" SYMBOLIC)
-    install(FILES "${made}/libfieldml-${part}${ending}" DESTINATION "${lib}")
+  foreach(name IN ITEMS fieldml-core fieldml-io fieldml_api fieldml_io_api)
+    file(CREATE_LINK libfieldml${ending} "${made}/lib${name}${ending}" SYMBOLIC)
+    install(FILES "${made}/lib${name}${ending}" DESTINATION "${lib}")
   endforeach()
 endforeach()
 

@@ -233,6 +233,11 @@ fn pkg_config_and_the_reference_library_names_link() {
            ./a.out
            cc "$HERE/consumer/main.c" -I"$P/include" -L"$P/lib" -lfieldml-io -lfieldml-core
            ./a.out
+           cc "$HERE/consumer/main.c" -I"$P/include" -L"$P/lib" -lfieldml_api -lfieldml_io_api
+           ./a.out
+           cc "$HERE/consumer/main.c" $(pkg-config --static --cflags --libs fieldml |
+               sed 's/-lfieldml/-Wl,-Bstatic -lfieldml_api -lfieldml_io_api -Wl,-Bdynamic/')
+           LD_LIBRARY_PATH= ./a.out
            make -f "$P/share/fieldml/examples-c/Makefile"
            ./evaluate "$P/share/fieldml/models/artery.fieldml"
            gfortran $STRICT "$HERE/consumer/modules.f90" $(pkg-config --cflags --libs fieldml-fortran)
