@@ -1240,8 +1240,8 @@ contains
     integer(c_int), value :: buffer_length
     character(len=*, kind=c_char), intent(in) :: name
     integer(c_int) :: made
-    made = Fieldml_CreateFromBuffer(c_loc(buffer), buffer_length, transfer(name//c_null_char, &
-        [c_null_char]))
+    made = Fieldml_CreateFromBuffer(c_loc(buffer), buffer_length, &
+        transfer(trim(name)//c_null_char, [c_null_char]))
   end function
 
   function Fieldml_CreateFromBuffer_array(buffer, buffer_length, name) result(made)
@@ -1249,8 +1249,8 @@ contains
     integer(c_int), value :: buffer_length
     character(len=*, kind=c_char), intent(in) :: name
     integer(c_int) :: made
-    made = Fieldml_CreateFromBuffer(c_loc(buffer), buffer_length, transfer(name//c_null_char, &
-        [c_null_char]))
+    made = Fieldml_CreateFromBuffer(c_loc(buffer), buffer_length, &
+        transfer(trim(name)//c_null_char, [c_null_char]))
   end function
 
   function Fieldml_CreateFromBuffer_address(buffer, buffer_length, name) result(made)
@@ -1258,7 +1258,7 @@ contains
     integer(c_int), value :: buffer_length
     character(len=*, kind=c_char), intent(in) :: name
     integer(c_int) :: made
-    made = Fieldml_CreateFromBuffer(buffer, buffer_length, transfer(name//c_null_char, &
+    made = Fieldml_CreateFromBuffer(buffer, buffer_length, transfer(trim(name)//c_null_char, &
         [c_null_char]))
   end function
 

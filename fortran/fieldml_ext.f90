@@ -44,14 +44,491 @@ module fieldml_ext
     end function
   end interface
 
+  interface Fieldml_CreateHrefDataResource
+    procedure Fieldml_CreateHrefDataResource, Fieldml_CreateHrefDataResource_1, &
+        Fieldml_CreateHrefDataResource_2, Fieldml_CreateHrefDataResource_3, &
+        Fieldml_CreateHrefDataResource_4, Fieldml_CreateHrefDataResource_5, &
+        Fieldml_CreateHrefDataResource_6, Fieldml_CreateHrefDataResource_7
+  end interface
+  private :: Fieldml_CreateHrefDataResource_1, Fieldml_CreateHrefDataResource_2, &
+      Fieldml_CreateHrefDataResource_3, Fieldml_CreateHrefDataResource_4, &
+      Fieldml_CreateHrefDataResource_5, Fieldml_CreateHrefDataResource_6, &
+      Fieldml_CreateHrefDataResource_7
+
+  interface Fieldml_CreateInlineDataResource
+    procedure Fieldml_CreateInlineDataResource, Fieldml_CreateInlineDataResource_1
+  end interface
+  private :: Fieldml_CreateInlineDataResource_1
+
+  interface Fieldml_CreateArrayDataSource
+    procedure Fieldml_CreateArrayDataSource, Fieldml_CreateArrayDataSource_1, &
+        Fieldml_CreateArrayDataSource_2, Fieldml_CreateArrayDataSource_3
+  end interface
+  private :: Fieldml_CreateArrayDataSource_1, Fieldml_CreateArrayDataSource_2, &
+      Fieldml_CreateArrayDataSource_3
+
+  interface Fieldml_CreateArgumentEvaluator
+    procedure Fieldml_CreateArgumentEvaluator, Fieldml_CreateArgumentEvaluator_1
+  end interface
+  private :: Fieldml_CreateArgumentEvaluator_1
+
+  interface Fieldml_CreateExternalEvaluator
+    procedure Fieldml_CreateExternalEvaluator, Fieldml_CreateExternalEvaluator_1
+  end interface
+  private :: Fieldml_CreateExternalEvaluator_1
+
+  interface Fieldml_CreateConstantEvaluator
+    procedure Fieldml_CreateConstantEvaluator, Fieldml_CreateConstantEvaluator_1, &
+        Fieldml_CreateConstantEvaluator_2, Fieldml_CreateConstantEvaluator_3
+  end interface
+  private :: Fieldml_CreateConstantEvaluator_1, Fieldml_CreateConstantEvaluator_2, &
+      Fieldml_CreateConstantEvaluator_3
+
+  interface Fieldml_CreateReferenceEvaluator
+    procedure Fieldml_CreateReferenceEvaluator, Fieldml_CreateReferenceEvaluator_1
+  end interface
+  private :: Fieldml_CreateReferenceEvaluator_1
+
+  interface Fieldml_CreateParameterEvaluator
+    procedure Fieldml_CreateParameterEvaluator, Fieldml_CreateParameterEvaluator_1
+  end interface
+  private :: Fieldml_CreateParameterEvaluator_1
+
+  interface Fieldml_CreatePiecewiseEvaluator
+    procedure Fieldml_CreatePiecewiseEvaluator, Fieldml_CreatePiecewiseEvaluator_1
+  end interface
+  private :: Fieldml_CreatePiecewiseEvaluator_1
+
+  interface Fieldml_CreateAggregateEvaluator
+    procedure Fieldml_CreateAggregateEvaluator, Fieldml_CreateAggregateEvaluator_1
+  end interface
+  private :: Fieldml_CreateAggregateEvaluator_1
+
+  interface Fieldml_AddImportSource
+    procedure Fieldml_AddImportSource, Fieldml_AddImportSource_1, Fieldml_AddImportSource_2, &
+        Fieldml_AddImportSource_3
+  end interface
+  private :: Fieldml_AddImportSource_1, Fieldml_AddImportSource_2, Fieldml_AddImportSource_3
+
+  interface Fieldml_AddImport
+    procedure Fieldml_AddImport, Fieldml_AddImport_1, Fieldml_AddImport_2, Fieldml_AddImport_3
+  end interface
+  private :: Fieldml_AddImport_1, Fieldml_AddImport_2, Fieldml_AddImport_3
+
+  interface Fieldml_GetObjectByName
+    procedure Fieldml_GetObjectByName, Fieldml_GetObjectByName_1
+  end interface
+  private :: Fieldml_GetObjectByName_1
+
+  interface Fieldml_GetObjectByDeclaredName
+    procedure Fieldml_GetObjectByDeclaredName, Fieldml_GetObjectByDeclaredName_1
+  end interface
+  private :: Fieldml_GetObjectByDeclaredName_1
+
+  interface Fieldml_CreateFromFile
+    procedure Fieldml_CreateFromFile, Fieldml_CreateFromFile_1
+  end interface
+  private :: Fieldml_CreateFromFile_1
+
+  interface Fieldml_Create
+    procedure Fieldml_Create, Fieldml_Create_1, Fieldml_Create_2, Fieldml_Create_3
+  end interface
+  private :: Fieldml_Create_1, Fieldml_Create_2, Fieldml_Create_3
+
+  interface Fieldml_WriteFile
+    procedure Fieldml_WriteFile, Fieldml_WriteFile_1
+  end interface
+  private :: Fieldml_WriteFile_1
+
+  interface Fieldml_CreateBooleanType
+    procedure Fieldml_CreateBooleanType, Fieldml_CreateBooleanType_1
+  end interface
+  private :: Fieldml_CreateBooleanType_1
+
+  interface Fieldml_CreateContinuousType
+    procedure Fieldml_CreateContinuousType, Fieldml_CreateContinuousType_1
+  end interface
+  private :: Fieldml_CreateContinuousType_1
+
+  interface Fieldml_CreateContinuousTypeComponents
+    procedure Fieldml_CreateContinuousTypeComponents, Fieldml_CreateContinuousTypeComponents_1
+  end interface
+  private :: Fieldml_CreateContinuousTypeComponents_1
+
+  interface Fieldml_CreateEnsembleType
+    procedure Fieldml_CreateEnsembleType, Fieldml_CreateEnsembleType_1
+  end interface
+  private :: Fieldml_CreateEnsembleType_1
+
+  interface Fieldml_CreateMeshType
+    procedure Fieldml_CreateMeshType, Fieldml_CreateMeshType_1
+  end interface
+  private :: Fieldml_CreateMeshType_1
+
+  interface Fieldml_CreateMeshElementsType
+    procedure Fieldml_CreateMeshElementsType, Fieldml_CreateMeshElementsType_1
+  end interface
+  private :: Fieldml_CreateMeshElementsType_1
+
+  interface Fieldml_CreateMeshChartType
+    procedure Fieldml_CreateMeshChartType, Fieldml_CreateMeshChartType_1
+  end interface
+  private :: Fieldml_CreateMeshChartType_1
+
+  private :: fml_terminated
   private :: fml_pass_string
   private :: fml_pass_strings
+  private :: fml_length
+  private :: fml_state_lengths
   private :: fml_make_room
   private :: fml_size
   private :: fml_take_text
   private :: fml_text
 
 contains
+
+  function Fieldml_CreateHrefDataResource_1(handle, name, format, href) result(c_result)
+    integer(c_int), value :: handle
+    character(*), intent(in) :: name
+    character(kind=c_char) :: format(*)
+    character(kind=c_char) :: href(*)
+    integer(c_int) :: c_result
+    c_result = Fieldml_CreateHrefDataResource(handle, fml_terminated(name), format, href)
+  end function
+
+  function Fieldml_CreateHrefDataResource_2(handle, name, format, href) result(c_result)
+    integer(c_int), value :: handle
+    character(kind=c_char) :: name(*)
+    character(*), intent(in) :: format
+    character(kind=c_char) :: href(*)
+    integer(c_int) :: c_result
+    c_result = Fieldml_CreateHrefDataResource(handle, name, fml_terminated(format), href)
+  end function
+
+  function Fieldml_CreateHrefDataResource_3(handle, name, format, href) result(c_result)
+    integer(c_int), value :: handle
+    character(*), intent(in) :: name
+    character(*), intent(in) :: format
+    character(kind=c_char) :: href(*)
+    integer(c_int) :: c_result
+    c_result = Fieldml_CreateHrefDataResource(handle, fml_terminated(name), fml_terminated(format), &
+        href)
+  end function
+
+  function Fieldml_CreateHrefDataResource_4(handle, name, format, href) result(c_result)
+    integer(c_int), value :: handle
+    character(kind=c_char) :: name(*)
+    character(kind=c_char) :: format(*)
+    character(*), intent(in) :: href
+    integer(c_int) :: c_result
+    c_result = Fieldml_CreateHrefDataResource(handle, name, format, fml_terminated(href))
+  end function
+
+  function Fieldml_CreateHrefDataResource_5(handle, name, format, href) result(c_result)
+    integer(c_int), value :: handle
+    character(*), intent(in) :: name
+    character(kind=c_char) :: format(*)
+    character(*), intent(in) :: href
+    integer(c_int) :: c_result
+    c_result = Fieldml_CreateHrefDataResource(handle, fml_terminated(name), format, &
+        fml_terminated(href))
+  end function
+
+  function Fieldml_CreateHrefDataResource_6(handle, name, format, href) result(c_result)
+    integer(c_int), value :: handle
+    character(kind=c_char) :: name(*)
+    character(*), intent(in) :: format
+    character(*), intent(in) :: href
+    integer(c_int) :: c_result
+    c_result = Fieldml_CreateHrefDataResource(handle, name, fml_terminated(format), &
+        fml_terminated(href))
+  end function
+
+  function Fieldml_CreateHrefDataResource_7(handle, name, format, href) result(c_result)
+    integer(c_int), value :: handle
+    character(*), intent(in) :: name
+    character(*), intent(in) :: format
+    character(*), intent(in) :: href
+    integer(c_int) :: c_result
+    c_result = Fieldml_CreateHrefDataResource(handle, fml_terminated(name), fml_terminated(format), &
+        fml_terminated(href))
+  end function
+
+  function Fieldml_CreateInlineDataResource_1(handle, name) result(c_result)
+    integer(c_int), value :: handle
+    character(*), intent(in) :: name
+    integer(c_int) :: c_result
+    c_result = Fieldml_CreateInlineDataResource(handle, fml_terminated(name))
+  end function
+
+  function Fieldml_CreateArrayDataSource_1(handle, name, resourceHandle, location, &
+      rank) result(c_result)
+    integer(c_int), value :: handle
+    character(*), intent(in) :: name
+    integer(c_int), value :: resourceHandle
+    character(kind=c_char) :: location(*)
+    integer(c_int), value :: rank
+    integer(c_int) :: c_result
+    c_result = Fieldml_CreateArrayDataSource(handle, fml_terminated(name), resourceHandle, location, &
+        rank)
+  end function
+
+  function Fieldml_CreateArrayDataSource_2(handle, name, resourceHandle, location, &
+      rank) result(c_result)
+    integer(c_int), value :: handle
+    character(kind=c_char) :: name(*)
+    integer(c_int), value :: resourceHandle
+    character(*), intent(in) :: location
+    integer(c_int), value :: rank
+    integer(c_int) :: c_result
+    c_result = Fieldml_CreateArrayDataSource(handle, name, resourceHandle, fml_terminated(location), &
+        rank)
+  end function
+
+  function Fieldml_CreateArrayDataSource_3(handle, name, resourceHandle, location, &
+      rank) result(c_result)
+    integer(c_int), value :: handle
+    character(*), intent(in) :: name
+    integer(c_int), value :: resourceHandle
+    character(*), intent(in) :: location
+    integer(c_int), value :: rank
+    integer(c_int) :: c_result
+    c_result = Fieldml_CreateArrayDataSource(handle, fml_terminated(name), resourceHandle, &
+        fml_terminated(location), rank)
+  end function
+
+  function Fieldml_CreateArgumentEvaluator_1(handle, name, valueType) result(c_result)
+    integer(c_int), value :: handle
+    character(*), intent(in) :: name
+    integer(c_int), value :: valueType
+    integer(c_int) :: c_result
+    c_result = Fieldml_CreateArgumentEvaluator(handle, fml_terminated(name), valueType)
+  end function
+
+  function Fieldml_CreateExternalEvaluator_1(handle, name, valueType) result(c_result)
+    integer(c_int), value :: handle
+    character(*), intent(in) :: name
+    integer(c_int), value :: valueType
+    integer(c_int) :: c_result
+    c_result = Fieldml_CreateExternalEvaluator(handle, fml_terminated(name), valueType)
+  end function
+
+  function Fieldml_CreateConstantEvaluator_1(handle, name, literal, valueType) result(c_result)
+    integer(c_int), value :: handle
+    character(*), intent(in) :: name
+    character(kind=c_char) :: literal(*)
+    integer(c_int), value :: valueType
+    integer(c_int) :: c_result
+    c_result = Fieldml_CreateConstantEvaluator(handle, fml_terminated(name), literal, valueType)
+  end function
+
+  function Fieldml_CreateConstantEvaluator_2(handle, name, literal, valueType) result(c_result)
+    integer(c_int), value :: handle
+    character(kind=c_char) :: name(*)
+    character(*), intent(in) :: literal
+    integer(c_int), value :: valueType
+    integer(c_int) :: c_result
+    c_result = Fieldml_CreateConstantEvaluator(handle, name, fml_terminated(literal), valueType)
+  end function
+
+  function Fieldml_CreateConstantEvaluator_3(handle, name, literal, valueType) result(c_result)
+    integer(c_int), value :: handle
+    character(*), intent(in) :: name
+    character(*), intent(in) :: literal
+    integer(c_int), value :: valueType
+    integer(c_int) :: c_result
+    c_result = Fieldml_CreateConstantEvaluator(handle, fml_terminated(name), &
+        fml_terminated(literal), valueType)
+  end function
+
+  function Fieldml_CreateReferenceEvaluator_1(handle, name, sourceEvaluator, &
+      valueType) result(c_result)
+    integer(c_int), value :: handle
+    character(*), intent(in) :: name
+    integer(c_int), value :: sourceEvaluator
+    integer(c_int), value :: valueType
+    integer(c_int) :: c_result
+    c_result = Fieldml_CreateReferenceEvaluator(handle, fml_terminated(name), sourceEvaluator, &
+        valueType)
+  end function
+
+  function Fieldml_CreateParameterEvaluator_1(handle, name, valueType) result(c_result)
+    integer(c_int), value :: handle
+    character(*), intent(in) :: name
+    integer(c_int), value :: valueType
+    integer(c_int) :: c_result
+    c_result = Fieldml_CreateParameterEvaluator(handle, fml_terminated(name), valueType)
+  end function
+
+  function Fieldml_CreatePiecewiseEvaluator_1(handle, name, valueType) result(c_result)
+    integer(c_int), value :: handle
+    character(*), intent(in) :: name
+    integer(c_int), value :: valueType
+    integer(c_int) :: c_result
+    c_result = Fieldml_CreatePiecewiseEvaluator(handle, fml_terminated(name), valueType)
+  end function
+
+  function Fieldml_CreateAggregateEvaluator_1(handle, name, valueType) result(c_result)
+    integer(c_int), value :: handle
+    character(*), intent(in) :: name
+    integer(c_int), value :: valueType
+    integer(c_int) :: c_result
+    c_result = Fieldml_CreateAggregateEvaluator(handle, fml_terminated(name), valueType)
+  end function
+
+  function Fieldml_AddImportSource_1(handle, href, regionName) result(c_result)
+    integer(c_int), value :: handle
+    character(*), intent(in) :: href
+    character(kind=c_char) :: regionName(*)
+    integer(c_int) :: c_result
+    c_result = Fieldml_AddImportSource(handle, fml_terminated(href), regionName)
+  end function
+
+  function Fieldml_AddImportSource_2(handle, href, regionName) result(c_result)
+    integer(c_int), value :: handle
+    character(kind=c_char) :: href(*)
+    character(*), intent(in) :: regionName
+    integer(c_int) :: c_result
+    c_result = Fieldml_AddImportSource(handle, href, fml_terminated(regionName))
+  end function
+
+  function Fieldml_AddImportSource_3(handle, href, regionName) result(c_result)
+    integer(c_int), value :: handle
+    character(*), intent(in) :: href
+    character(*), intent(in) :: regionName
+    integer(c_int) :: c_result
+    c_result = Fieldml_AddImportSource(handle, fml_terminated(href), fml_terminated(regionName))
+  end function
+
+  function Fieldml_AddImport_1(handle, importSourceIndex, localName, remoteName) result(c_result)
+    integer(c_int), value :: handle
+    integer(c_int), value :: importSourceIndex
+    character(*), intent(in) :: localName
+    character(kind=c_char) :: remoteName(*)
+    integer(c_int) :: c_result
+    c_result = Fieldml_AddImport(handle, importSourceIndex, fml_terminated(localName), remoteName)
+  end function
+
+  function Fieldml_AddImport_2(handle, importSourceIndex, localName, remoteName) result(c_result)
+    integer(c_int), value :: handle
+    integer(c_int), value :: importSourceIndex
+    character(kind=c_char) :: localName(*)
+    character(*), intent(in) :: remoteName
+    integer(c_int) :: c_result
+    c_result = Fieldml_AddImport(handle, importSourceIndex, localName, fml_terminated(remoteName))
+  end function
+
+  function Fieldml_AddImport_3(handle, importSourceIndex, localName, remoteName) result(c_result)
+    integer(c_int), value :: handle
+    integer(c_int), value :: importSourceIndex
+    character(*), intent(in) :: localName
+    character(*), intent(in) :: remoteName
+    integer(c_int) :: c_result
+    c_result = Fieldml_AddImport(handle, importSourceIndex, fml_terminated(localName), &
+        fml_terminated(remoteName))
+  end function
+
+  function Fieldml_GetObjectByName_1(handle, name) result(c_result)
+    integer(c_int), value :: handle
+    character(*), intent(in) :: name
+    integer(c_int) :: c_result
+    c_result = Fieldml_GetObjectByName(handle, fml_terminated(name))
+  end function
+
+  function Fieldml_GetObjectByDeclaredName_1(handle, name) result(c_result)
+    integer(c_int), value :: handle
+    character(*), intent(in) :: name
+    integer(c_int) :: c_result
+    c_result = Fieldml_GetObjectByDeclaredName(handle, fml_terminated(name))
+  end function
+
+  function Fieldml_CreateFromFile_1(filename) result(c_result)
+    character(*), intent(in) :: filename
+    integer(c_int) :: c_result
+    c_result = Fieldml_CreateFromFile(fml_terminated(filename))
+  end function
+
+  function Fieldml_Create_1(location, name) result(c_result)
+    character(*), intent(in) :: location
+    character(kind=c_char) :: name(*)
+    integer(c_int) :: c_result
+    c_result = Fieldml_Create(fml_terminated(location), name)
+  end function
+
+  function Fieldml_Create_2(location, name) result(c_result)
+    character(kind=c_char) :: location(*)
+    character(*), intent(in) :: name
+    integer(c_int) :: c_result
+    c_result = Fieldml_Create(location, fml_terminated(name))
+  end function
+
+  function Fieldml_Create_3(location, name) result(c_result)
+    character(*), intent(in) :: location
+    character(*), intent(in) :: name
+    integer(c_int) :: c_result
+    c_result = Fieldml_Create(fml_terminated(location), fml_terminated(name))
+  end function
+
+  function Fieldml_WriteFile_1(handle, filename) result(c_result)
+    integer(c_int), value :: handle
+    character(*), intent(in) :: filename
+    integer(c_int) :: c_result
+    c_result = Fieldml_WriteFile(handle, fml_terminated(filename))
+  end function
+
+  function Fieldml_CreateBooleanType_1(handle, name) result(c_result)
+    integer(c_int), value :: handle
+    character(*), intent(in) :: name
+    integer(c_int) :: c_result
+    c_result = Fieldml_CreateBooleanType(handle, fml_terminated(name))
+  end function
+
+  function Fieldml_CreateContinuousType_1(handle, name) result(c_result)
+    integer(c_int), value :: handle
+    character(*), intent(in) :: name
+    integer(c_int) :: c_result
+    c_result = Fieldml_CreateContinuousType(handle, fml_terminated(name))
+  end function
+
+  function Fieldml_CreateContinuousTypeComponents_1(handle, typeHandle, name, count) result(c_result)
+    integer(c_int), value :: handle
+    integer(c_int), value :: typeHandle
+    character(*), intent(in) :: name
+    integer(c_int), value :: count
+    integer(c_int) :: c_result
+    c_result = Fieldml_CreateContinuousTypeComponents(handle, typeHandle, fml_terminated(name), &
+        count)
+  end function
+
+  function Fieldml_CreateEnsembleType_1(handle, name) result(c_result)
+    integer(c_int), value :: handle
+    character(*), intent(in) :: name
+    integer(c_int) :: c_result
+    c_result = Fieldml_CreateEnsembleType(handle, fml_terminated(name))
+  end function
+
+  function Fieldml_CreateMeshType_1(handle, name) result(c_result)
+    integer(c_int), value :: handle
+    character(*), intent(in) :: name
+    integer(c_int) :: c_result
+    c_result = Fieldml_CreateMeshType(handle, fml_terminated(name))
+  end function
+
+  function Fieldml_CreateMeshElementsType_1(handle, meshHandle, name) result(c_result)
+    integer(c_int), value :: handle
+    integer(c_int), value :: meshHandle
+    character(*), intent(in) :: name
+    integer(c_int) :: c_result
+    c_result = Fieldml_CreateMeshElementsType(handle, meshHandle, fml_terminated(name))
+  end function
+
+  function Fieldml_CreateMeshChartType_1(handle, meshHandle, name) result(c_result)
+    integer(c_int), value :: handle
+    integer(c_int), value :: meshHandle
+    character(*), intent(in) :: name
+    integer(c_int) :: c_result
+    c_result = Fieldml_CreateMeshChartType(handle, meshHandle, fml_terminated(name))
+  end function
 
   ! Returns the number of blocks, which is 0 for an interpreted field. In a block, each component
   ! has one basis in all the elements. Blocks and components are counted from 1.
@@ -86,13 +563,14 @@ contains
     c_result = c_call(field, block)
   end function
 
-  ! Gets their identifiers, in ascending order.
+  ! Gets the identifiers of those `elements[element]`, in ascending order.
   function Fieldml_GetBlockElements(field, block, elements) result(c_result)
     integer(c_int), intent(in) :: field
     integer(c_int), intent(in) :: block
     integer(c_int), dimension(..), contiguous, target, intent(inout) :: elements
     integer(c_int) :: c_result
     type(c_ptr) :: c_elements
+    integer(c_int64_t) :: c_lengths(3)
     interface
       function c_call(field, block, elements) &
           bind(c, name="Fieldml_GetBlockElements")
@@ -104,6 +582,9 @@ contains
       end function
     end interface
     c_elements = c_loc(elements)
+    c_lengths = -1
+    c_lengths(3) = fml_length(elements)
+    call fml_state_lengths(c_lengths)
     c_result = c_call(field, block, c_elements)
   end function
 
@@ -180,6 +661,7 @@ contains
     integer(c_int), dimension(..), contiguous, target, intent(inout) :: nodes
     integer(c_int) :: c_result
     type(c_ptr) :: c_nodes
+    integer(c_int64_t) :: c_lengths(4)
     interface
       function c_call(field, block, component, nodes) &
           bind(c, name="Fieldml_GetBlockConnectivity")
@@ -192,6 +674,9 @@ contains
       end function
     end interface
     c_nodes = c_loc(nodes)
+    c_lengths = -1
+    c_lengths(4) = fml_length(nodes)
+    call fml_state_lengths(c_lengths)
     c_result = c_call(field, block, component, c_nodes)
   end function
 
@@ -204,6 +689,7 @@ contains
     real(c_double), dimension(..), contiguous, target, intent(inout) :: parameters
     integer(c_int) :: c_result
     type(c_ptr) :: c_parameters
+    integer(c_int64_t) :: c_lengths(4)
     interface
       function c_call(field, block, component, parameters) &
           bind(c, name="Fieldml_GetBlockParameters")
@@ -216,14 +702,17 @@ contains
       end function
     end interface
     c_parameters = c_loc(parameters)
+    c_lengths = -1
+    c_lengths(4) = fml_length(parameters)
+    call fml_state_lengths(c_lengths)
     c_result = c_call(field, block, component, c_parameters)
   end function
 
-  ! Creates a mesh with nodes of its own, and returns its mesh type. `shapes` has `shapeCount`
-  ! entries: one for each element, or one for all. Elements have the nodes of the Lagrange
-  ! `degree`, which is 1 for corners alone. `connectivity` has the identifiers of each element's
-  ! nodes in turn, with xi1 varying fastest. `nodeIds` and `elementIds` may be NULL, for 1, 2, 3
-  ! and so on. Fields list their values in the order of these identifiers.
+  ! Creates a mesh with nodes of its own, and returns its mesh type. `shapes[shapeCount]` has one
+  ! entry for each element, or one for all. Elements have the nodes of the Lagrange `degree`, which
+  ! is 1 for corners alone. `connectivity[element][node]` has the identifiers of each element's
+  ! nodes in turn, with xi1 varying fastest. `nodeIds[nodeCount]` and `elementIds[elementCount]` may
+  ! be NULL, for 1, 2, 3 and so on. Fields list their values in the order of these identifiers.
   ! Optional in Fortran: `nodeIds`, `elementIds`.
   function Fieldml_BuildMesh(handle, name, nodeCount, elementCount, shapeCount, shapes, degree, &
       connectivity, nodeIds, elementIds) result(c_result)
@@ -244,6 +733,7 @@ contains
     type(c_ptr) :: c_connectivity
     type(c_ptr) :: c_nodeIds
     type(c_ptr) :: c_elementIds
+    integer(c_int64_t) :: c_lengths(10)
     interface
       function c_call(handle, name, nodeCount, elementCount, shapeCount, shapes, degree, &
           connectivity, nodeIds, elementIds) &
@@ -269,6 +759,12 @@ contains
     if (present(nodeIds)) c_nodeIds = c_loc(nodeIds)
     c_elementIds = c_null_ptr
     if (present(elementIds)) c_elementIds = c_loc(elementIds)
+    c_lengths = -1
+    c_lengths(6) = fml_length(shapes)
+    c_lengths(8) = fml_length(connectivity)
+    if (present(nodeIds)) c_lengths(9) = fml_length(nodeIds)
+    if (present(elementIds)) c_lengths(10) = fml_length(elementIds)
+    call fml_state_lengths(c_lengths)
     c_result = c_call(handle, c_name, nodeCount, elementCount, shapeCount, c_shapes, degree, &
         c_connectivity, c_nodeIds, c_elementIds)
   end function
@@ -288,6 +784,7 @@ contains
     character(kind=c_char), allocatable, target :: c_name_text(:)
     type(c_ptr) :: c_name
     type(c_ptr) :: c_values
+    integer(c_int64_t) :: c_lengths(6)
     interface
       function c_call(handle, mesh, name, componentCount, values, isCoordinates) &
           bind(c, name="Fieldml_BuildNodalField")
@@ -303,6 +800,9 @@ contains
     end interface
     call fml_pass_string(name, c_name_text, c_name)
     c_values = c_loc(values)
+    c_lengths = -1
+    c_lengths(5) = fml_length(values)
+    call fml_state_lengths(c_lengths)
     c_result = c_call(handle, mesh, c_name, componentCount, c_values, isCoordinates)
   end function
 
@@ -325,6 +825,7 @@ contains
     type(c_ptr) :: c_name
     type(c_ptr) :: c_values
     type(c_ptr) :: c_scaleFactors
+    integer(c_int64_t) :: c_lengths(7)
     interface
       function c_call(handle, mesh, name, componentCount, values, scaleFactors, isCoordinates) &
           bind(c, name="Fieldml_BuildHermiteField")
@@ -343,6 +844,10 @@ contains
     c_values = c_loc(values)
     c_scaleFactors = c_null_ptr
     if (present(scaleFactors)) c_scaleFactors = c_loc(scaleFactors)
+    c_lengths = -1
+    c_lengths(5) = fml_length(values)
+    if (present(scaleFactors)) c_lengths(6) = fml_length(scaleFactors)
+    call fml_state_lengths(c_lengths)
     c_result = c_call(handle, mesh, c_name, componentCount, c_values, c_scaleFactors, isCoordinates)
   end function
 
@@ -358,6 +863,7 @@ contains
     character(kind=c_char), allocatable, target :: c_name_text(:)
     type(c_ptr) :: c_name
     type(c_ptr) :: c_values
+    integer(c_int64_t) :: c_lengths(5)
     interface
       function c_call(handle, mesh, name, componentCount, values) &
           bind(c, name="Fieldml_BuildElementField")
@@ -372,6 +878,9 @@ contains
     end interface
     call fml_pass_string(name, c_name_text, c_name)
     c_values = c_loc(values)
+    c_lengths = -1
+    c_lengths(5) = fml_length(values)
+    call fml_state_lengths(c_lengths)
     c_result = c_call(handle, mesh, c_name, componentCount, c_values)
   end function
 
@@ -424,14 +933,15 @@ contains
     c_result = c_call(handle, mesh)
   end function
 
-  ! Gets the members of an ensemble, or the elements of a mesh, in ascending order. `members` has
-  ! room for `Fieldml_GetMemberCount` of them.
+  ! Gets the members of an ensemble, or the elements of a mesh, in ascending order. They go into
+  ! `members[Fieldml_GetMemberCount]`.
   function Fieldml_GetMembers(handle, objectHandle, members) result(c_result)
     integer(c_int), intent(in) :: handle
     integer(c_int), intent(in) :: objectHandle
     integer(c_int), dimension(..), contiguous, target, intent(inout) :: members
     integer(c_int) :: c_result
     type(c_ptr) :: c_members
+    integer(c_int64_t) :: c_lengths(3)
     interface
       function c_call(handle, objectHandle, members) &
           bind(c, name="Fieldml_GetMembers")
@@ -443,6 +953,9 @@ contains
       end function
     end interface
     c_members = c_loc(members)
+    c_lengths = -1
+    c_lengths(3) = fml_length(members)
+    call fml_state_lengths(c_lengths)
     c_result = c_call(handle, objectHandle, c_members)
   end function
 
@@ -623,11 +1136,11 @@ contains
     c_result = c_call(handle)
   end function
 
-  ! Evaluates any evaluator, given values for `argumentCount` of its free `arguments`.
-  ! `argumentValues` has the components of each of those in turn, and `values` takes those of the
-  ! result. Ensemble members and booleans travel as reals. For a place in a mesh, give the mesh
-  ! argument's chart and element arguments. Without arguments, `arguments` and `argumentValues`
-  ! may be NULL.
+  ! Evaluates any evaluator, given values for its free `arguments[argumentCount]`.
+  ! `argumentValues[argument][component]` has the components of each of those in turn, and
+  ! `values[component]` takes those of the result. Ensemble members and booleans travel as reals.
+  ! For a place in a mesh, give the mesh argument's chart and element arguments. Without arguments,
+  ! `arguments` and `argumentValues` may be NULL.
   ! Optional in Fortran: `arguments`, `argumentValues`.
   function Fieldml_EvaluateObject(handle, evaluator, argumentCount, arguments, argumentValues, &
       values) result(c_result)
@@ -641,6 +1154,7 @@ contains
     type(c_ptr) :: c_arguments
     type(c_ptr) :: c_argumentValues
     type(c_ptr) :: c_values
+    integer(c_int64_t) :: c_lengths(6)
     interface
       function c_call(handle, evaluator, argumentCount, arguments, argumentValues, values) &
           bind(c, name="Fieldml_EvaluateObject")
@@ -659,6 +1173,11 @@ contains
     c_argumentValues = c_null_ptr
     if (present(argumentValues)) c_argumentValues = c_loc(argumentValues)
     c_values = c_loc(values)
+    c_lengths = -1
+    if (present(arguments)) c_lengths(4) = fml_length(arguments)
+    if (present(argumentValues)) c_lengths(5) = fml_length(argumentValues)
+    c_lengths(6) = fml_length(values)
+    call fml_state_lengths(c_lengths)
     c_result = c_call(handle, evaluator, argumentCount, c_arguments, c_argumentValues, c_values)
   end function
 
@@ -826,12 +1345,13 @@ contains
     c_result = c_call(field)
   end function
 
-  ! Gets the identifiers of those elements, in ascending order.
+  ! Gets the identifiers of those `elements[element]`, in ascending order.
   function Fieldml_GetFieldElements(field, elements) result(c_result)
     integer(c_int), intent(in) :: field
     integer(c_int), dimension(..), contiguous, target, intent(inout) :: elements
     integer(c_int) :: c_result
     type(c_ptr) :: c_elements
+    integer(c_int64_t) :: c_lengths(2)
     interface
       function c_call(field, elements) &
           bind(c, name="Fieldml_GetFieldElements")
@@ -842,15 +1362,19 @@ contains
       end function
     end interface
     c_elements = c_loc(elements)
+    c_lengths = -1
+    c_lengths(2) = fml_length(elements)
+    call fml_state_lengths(c_lengths)
     c_result = c_call(field, c_elements)
   end function
 
-  ! Gets the shape of each of those elements.
+  ! Gets `shapes[element]` for each of those elements.
   function Fieldml_GetFieldShapes(field, shapes) result(c_result)
     integer(c_int), intent(in) :: field
     integer(c_int), dimension(..), contiguous, target, intent(inout) :: shapes
     integer(c_int) :: c_result
     type(c_ptr) :: c_shapes
+    integer(c_int64_t) :: c_lengths(2)
     interface
       function c_call(field, shapes) &
           bind(c, name="Fieldml_GetFieldShapes")
@@ -861,6 +1385,9 @@ contains
       end function
     end interface
     c_shapes = c_loc(shapes)
+    c_lengths = -1
+    c_lengths(2) = fml_length(shapes)
+    call fml_state_lengths(c_lengths)
     c_result = c_call(field, c_shapes)
   end function
 
@@ -880,6 +1407,7 @@ contains
     type(c_ptr) :: c_xi
     type(c_ptr) :: c_values
     type(c_ptr) :: c_derivatives
+    integer(c_int64_t) :: c_lengths(6)
     interface
       function c_call(field, count, elements, xi, values, derivatives) &
           bind(c, name="Fieldml_EvaluateField")
@@ -898,12 +1426,18 @@ contains
     c_values = c_loc(values)
     c_derivatives = c_null_ptr
     if (present(derivatives)) c_derivatives = c_loc(derivatives)
+    c_lengths = -1
+    c_lengths(3) = fml_length(elements)
+    c_lengths(4) = fml_length(xi)
+    c_lengths(5) = fml_length(values)
+    if (present(derivatives)) c_lengths(6) = fml_length(derivatives)
+    call fml_state_lengths(c_lengths)
     c_result = c_call(field, count, c_elements, c_xi, c_values, c_derivatives)
   end function
 
-  ! Evaluates at the same `xi[pointCount][dimension]` in each of the elements, which is much
-  ! faster. Gives `values[elementCount][pointCount][components]`, and derivatives as
-  ! `Fieldml_EvaluateField` does. `derivatives` may be NULL.
+  ! Evaluates at the same `xi[pointCount][dimension]` in each of `elements[elementCount]`, which is
+  ! much faster. Gives `values[elementCount][pointCount][components]` and
+  ! `derivatives[elementCount][pointCount][dimension][components]`. `derivatives` may be NULL.
   ! Optional in Fortran: `derivatives`.
   function Fieldml_TabulateField(field, elementCount, elements, pointCount, xi, values, &
       derivatives) result(c_result)
@@ -919,6 +1453,7 @@ contains
     type(c_ptr) :: c_xi
     type(c_ptr) :: c_values
     type(c_ptr) :: c_derivatives
+    integer(c_int64_t) :: c_lengths(7)
     interface
       function c_call(field, elementCount, elements, pointCount, xi, values, derivatives) &
           bind(c, name="Fieldml_TabulateField")
@@ -938,6 +1473,12 @@ contains
     c_values = c_loc(values)
     c_derivatives = c_null_ptr
     if (present(derivatives)) c_derivatives = c_loc(derivatives)
+    c_lengths = -1
+    c_lengths(3) = fml_length(elements)
+    c_lengths(5) = fml_length(xi)
+    c_lengths(6) = fml_length(values)
+    if (present(derivatives)) c_lengths(7) = fml_length(derivatives)
+    call fml_state_lengths(c_lengths)
     c_result = c_call(field, elementCount, c_elements, pointCount, c_xi, c_values, c_derivatives)
   end function
 
@@ -954,6 +1495,7 @@ contains
     type(c_ptr) :: c_points
     type(c_ptr) :: c_elements
     type(c_ptr) :: c_xi
+    integer(c_int64_t) :: c_lengths(5)
     interface
       function c_call(coordinates, count, points, elements, xi) &
           bind(c, name="Fieldml_LocatePoints")
@@ -969,12 +1511,17 @@ contains
     c_points = c_loc(points)
     c_elements = c_loc(elements)
     c_xi = c_loc(xi)
+    c_lengths = -1
+    c_lengths(3) = fml_length(points)
+    c_lengths(4) = fml_length(elements)
+    c_lengths(5) = fml_length(xi)
+    call fml_state_lengths(c_lengths)
     c_result = c_call(coordinates, count, c_points, c_elements, c_xi)
   end function
 
-  ! Differentiates with respect to the Cartesian position that `coordinates` gives, at points as
-  ! for `Fieldml_EvaluateField`. Gives `gradients[count][coordinate][component]`. On a line or a
-  ! surface this is the gradient along it.
+  ! Differentiates with respect to the Cartesian position that `coordinates` gives, at
+  ! `xi[count][dimension]` in `elements[count]`. Gives `gradients[count][coordinate][component]`. On a
+  ! line or a surface this is the gradient along it.
   function Fieldml_EvaluateFieldGradient(field, coordinates, count, elements, xi, &
       gradients) result(c_result)
     integer(c_int), intent(in) :: field
@@ -987,6 +1534,7 @@ contains
     type(c_ptr) :: c_elements
     type(c_ptr) :: c_xi
     type(c_ptr) :: c_gradients
+    integer(c_int64_t) :: c_lengths(6)
     interface
       function c_call(field, coordinates, count, elements, xi, gradients) &
           bind(c, name="Fieldml_EvaluateFieldGradient")
@@ -1003,10 +1551,15 @@ contains
     c_elements = c_loc(elements)
     c_xi = c_loc(xi)
     c_gradients = c_loc(gradients)
+    c_lengths = -1
+    c_lengths(4) = fml_length(elements)
+    c_lengths(5) = fml_length(xi)
+    c_lengths(6) = fml_length(gradients)
+    call fml_state_lengths(c_lengths)
     c_result = c_call(field, coordinates, count, c_elements, c_xi, c_gradients)
   end function
 
-  ! Gives the integral of each component over the field's elements. The Gauss rule is exact up to
+  ! Gives `integrals[component]` over the field's elements. The Gauss rule is exact up to
   ! `degree` in each direction. With -1 it is exact for a polynomial, and is otherwise raised until
   ! the result settles.
   function Fieldml_IntegrateField(field, coordinates, degree, integrals) result(c_result)
@@ -1016,6 +1569,7 @@ contains
     real(c_double), dimension(..), contiguous, target, intent(inout) :: integrals
     integer(c_int) :: c_result
     type(c_ptr) :: c_integrals
+    integer(c_int64_t) :: c_lengths(4)
     interface
       function c_call(field, coordinates, degree, integrals) &
           bind(c, name="Fieldml_IntegrateField")
@@ -1028,6 +1582,9 @@ contains
       end function
     end interface
     c_integrals = c_loc(integrals)
+    c_lengths = -1
+    c_lengths(4) = fml_length(integrals)
+    call fml_state_lengths(c_lengths)
     c_result = c_call(field, coordinates, degree, c_integrals)
   end function
 
@@ -1039,6 +1596,7 @@ contains
     real(c_double), dimension(..), contiguous, target, intent(inout) :: measure
     integer(c_int) :: c_result
     type(c_ptr) :: c_measure
+    integer(c_int64_t) :: c_lengths(3)
     interface
       function c_call(coordinates, degree, measure) &
           bind(c, name="Fieldml_MeasureField")
@@ -1050,11 +1608,14 @@ contains
       end function
     end interface
     c_measure = c_loc(measure)
+    c_lengths = -1
+    c_lengths(3) = fml_length(measure)
+    call fml_state_lengths(c_lengths)
     c_result = c_call(coordinates, degree, c_measure)
   end function
 
-  ! As `Fieldml_CreateFromFile`, for `count` files that load in order into one model, such as an EX
-  ! node file and its element file.
+  ! As `Fieldml_CreateFromFile`, for `filenames[count]`, which load in order into one model, such as
+  ! an EX node file and its element file.
   function Fieldml_CreateFromFiles(filenames, count) result(c_result)
     character(*), dimension(:), intent(in) :: filenames
     integer(c_int), intent(in) :: count
@@ -1062,6 +1623,7 @@ contains
     character(kind=c_char), allocatable, target :: c_filenames_text(:)
     type(c_ptr), allocatable, target :: c_filenames_list(:)
     type(c_ptr) :: c_filenames
+    integer(c_int64_t) :: c_lengths(2)
     interface
       function c_call(filenames, count) &
           bind(c, name="Fieldml_CreateFromFiles")
@@ -1072,6 +1634,9 @@ contains
       end function
     end interface
     call fml_pass_strings(filenames, c_filenames_text, c_filenames_list, c_filenames)
+    c_lengths = -1
+    c_lengths(1) = fml_length(filenames)
+    call fml_state_lengths(c_lengths)
     c_result = c_call(c_filenames, count)
   end function
 
@@ -1250,6 +1815,7 @@ contains
     type(c_ptr) :: c_arguments
     type(c_ptr) :: c_values
     type(c_ptr) :: c_derivatives
+    integer(c_int64_t) :: c_lengths(5)
     interface
       function c_call(function, count, arguments, values, derivatives) &
           bind(c, name="Fieldml_EvaluateFunction")
@@ -1266,6 +1832,11 @@ contains
     c_values = c_loc(values)
     c_derivatives = c_null_ptr
     if (present(derivatives)) c_derivatives = c_loc(derivatives)
+    c_lengths = -1
+    c_lengths(3) = fml_length(arguments)
+    c_lengths(4) = fml_length(values)
+    if (present(derivatives)) c_lengths(5) = fml_length(derivatives)
+    call fml_state_lengths(c_lengths)
     c_result = c_call(function, count, c_arguments, c_values, c_derivatives)
   end function
 
@@ -1278,6 +1849,7 @@ contains
     integer(c_int) :: c_result
     type(c_ptr) :: c_arguments
     type(c_ptr) :: c_bounds
+    integer(c_int64_t) :: c_lengths(3)
     interface
       function c_call(function, arguments, bounds) &
           bind(c, name="Fieldml_EvaluateFunctionBounds")
@@ -1290,10 +1862,14 @@ contains
     end interface
     c_arguments = c_loc(arguments)
     c_bounds = c_loc(bounds)
+    c_lengths = -1
+    c_lengths(2) = fml_length(arguments)
+    c_lengths(3) = fml_length(bounds)
+    call fml_state_lengths(c_lengths)
     c_result = c_call(function, c_arguments, c_bounds)
   end function
 
-  ! Returns what `fieldml calc` prints for `count` assignments such as `t=250ms`. Unlike the other
+  ! Returns what `fieldml calc` prints for `assignments[count]` such as `t=250ms`. Unlike the other
   ! calls, this takes and gives strings and complex numbers too.
   function Fieldml_CalculateFunction(function, count, assignments) result(c_result)
     integer(c_int), intent(in) :: function
@@ -1303,6 +1879,7 @@ contains
     character(kind=c_char), allocatable, target :: c_assignments_text(:)
     type(c_ptr), allocatable, target :: c_assignments_list(:)
     type(c_ptr) :: c_assignments
+    integer(c_int64_t) :: c_lengths(3)
     interface
       function c_call(function, count, assignments) &
           bind(c, name="Fieldml_CalculateFunction")
@@ -1314,6 +1891,9 @@ contains
       end function
     end interface
     call fml_pass_strings(assignments, c_assignments_text, c_assignments_list, c_assignments)
+    c_lengths = -1
+    c_lengths(3) = fml_length(assignments)
+    call fml_state_lengths(c_lengths)
     c_result = fml_take_text(c_call(function, count, c_assignments))
   end function
 
@@ -1341,6 +1921,7 @@ contains
     type(c_ptr) :: c_symbols
     type(c_ptr) :: c_sources
     type(c_ptr) :: c_components
+    integer(c_int64_t) :: c_lengths(8)
     interface
       function c_call(handle, mesh, name, function, count, symbols, sources, components) &
           bind(c, name="Fieldml_BuildFormulaField")
@@ -1361,6 +1942,11 @@ contains
     c_sources = c_loc(sources)
     c_components = c_null_ptr
     if (present(components)) c_components = c_loc(components)
+    c_lengths = -1
+    c_lengths(6) = fml_length(symbols)
+    c_lengths(7) = fml_length(sources)
+    if (present(components)) c_lengths(8) = fml_length(components)
+    call fml_state_lengths(c_lengths)
     c_result = c_call(handle, mesh, c_name, function, count, c_symbols, c_sources, c_components)
   end function
 
@@ -1422,7 +2008,7 @@ contains
     c_result = c_call(handle, evaluator, time)
   end function
 
-  ! The same for a share of the caller's choosing: `count` elements in any order. This is not
+  ! The same for a share of the caller's choosing: `elements[count]`, in any order. This is not
   ! collective. With a `count` of 0, `elements` may be NULL.
   ! Optional in Fortran: `elements`.
   function Fieldml_OpenFieldOnElements(handle, evaluator, time, count, elements) result(c_result)
@@ -1433,6 +2019,7 @@ contains
     integer(c_int), dimension(..), contiguous, target, intent(in), optional :: elements
     integer(c_int) :: c_result
     type(c_ptr) :: c_elements
+    integer(c_int64_t) :: c_lengths(5)
     interface
       function c_call(handle, evaluator, time, count, elements) &
           bind(c, name="Fieldml_OpenFieldOnElements")
@@ -1447,6 +2034,9 @@ contains
     end interface
     c_elements = c_null_ptr
     if (present(elements)) c_elements = c_loc(elements)
+    c_lengths = -1
+    if (present(elements)) c_lengths(5) = fml_length(elements)
+    call fml_state_lengths(c_lengths)
     c_result = c_call(handle, evaluator, time, count, c_elements)
   end function
 
@@ -1454,6 +2044,8 @@ contains
   ! parts of a mesh, or returns -1. The session only supplies the communicator. The arrays are as
   ! for `Fieldml_BuildMesh`, with the identifiers of the whole mesh. Several ranks may list a node
   ! or an element, and a rank may have none, in which case its arrays are not looked at.
+  ! They are `shapes[shapeCount]`, `connectivity[element][node]`, `nodeIds[nodeCount]` and
+  ! `elementIds[elementCount]`.
   function Fieldml_OpenMeshWriter(handle, filename, nodeCount, elementCount, shapeCount, shapes, &
       degree, connectivity, nodeIds, elementIds) result(c_result)
     integer(c_int), intent(in) :: handle
@@ -1473,6 +2065,7 @@ contains
     type(c_ptr) :: c_connectivity
     type(c_ptr) :: c_nodeIds
     type(c_ptr) :: c_elementIds
+    integer(c_int64_t) :: c_lengths(10)
     interface
       function c_call(handle, filename, nodeCount, elementCount, shapeCount, shapes, degree, &
           connectivity, nodeIds, elementIds) &
@@ -1496,6 +2089,12 @@ contains
     c_connectivity = c_loc(connectivity)
     c_nodeIds = c_loc(nodeIds)
     c_elementIds = c_loc(elementIds)
+    c_lengths = -1
+    c_lengths(6) = fml_length(shapes)
+    c_lengths(8) = fml_length(connectivity)
+    c_lengths(9) = fml_length(nodeIds)
+    c_lengths(10) = fml_length(elementIds)
+    call fml_state_lengths(c_lengths)
     c_result = c_call(handle, c_filename, nodeCount, elementCount, shapeCount, c_shapes, degree, &
         c_connectivity, c_nodeIds, c_elementIds)
   end function
@@ -1513,6 +2112,7 @@ contains
     character(kind=c_char), allocatable, target :: c_name_text(:)
     type(c_ptr) :: c_name
     type(c_ptr) :: c_values
+    integer(c_int64_t) :: c_lengths(5)
     interface
       function c_call(writer, name, componentCount, values, isCoordinates) &
           bind(c, name="Fieldml_WriteNodalField")
@@ -1527,6 +2127,9 @@ contains
     end interface
     call fml_pass_string(name, c_name_text, c_name)
     c_values = c_loc(values)
+    c_lengths = -1
+    c_lengths(4) = fml_length(values)
+    call fml_state_lengths(c_lengths)
     c_result = c_call(writer, c_name, componentCount, c_values, isCoordinates)
   end function
 
@@ -1541,6 +2144,7 @@ contains
     character(kind=c_char), allocatable, target :: c_name_text(:)
     type(c_ptr) :: c_name
     type(c_ptr) :: c_values
+    integer(c_int64_t) :: c_lengths(4)
     interface
       function c_call(writer, name, componentCount, values) &
           bind(c, name="Fieldml_WriteElementField")
@@ -1554,6 +2158,9 @@ contains
     end interface
     call fml_pass_string(name, c_name_text, c_name)
     c_values = c_loc(values)
+    c_lengths = -1
+    c_lengths(4) = fml_length(values)
+    call fml_state_lengths(c_lengths)
     c_result = c_call(writer, c_name, componentCount, c_values)
   end function
 
@@ -1631,6 +2238,7 @@ contains
     character(kind=c_char), allocatable, target :: c_name_text(:)
     type(c_ptr) :: c_name
     type(c_ptr) :: c_values
+    integer(c_int64_t) :: c_lengths(5)
     interface
       function c_call(series, name, nodeCount, componentCount, values) &
           bind(c, name="Fieldml_SetSeriesNodeValues")
@@ -1645,6 +2253,9 @@ contains
     end interface
     call fml_pass_string(name, c_name_text, c_name)
     c_values = c_loc(values)
+    c_lengths = -1
+    c_lengths(5) = fml_length(values)
+    call fml_state_lengths(c_lengths)
     c_result = c_call(series, c_name, nodeCount, componentCount, c_values)
   end function
 
@@ -1661,6 +2272,7 @@ contains
     character(kind=c_char), allocatable, target :: c_name_text(:)
     type(c_ptr) :: c_name
     type(c_ptr) :: c_values
+    integer(c_int64_t) :: c_lengths(5)
     interface
       function c_call(series, name, elementCount, componentCount, values) &
           bind(c, name="Fieldml_SetSeriesElementValues")
@@ -1675,6 +2287,9 @@ contains
     end interface
     call fml_pass_string(name, c_name_text, c_name)
     c_values = c_loc(values)
+    c_lengths = -1
+    c_lengths(5) = fml_length(values)
+    call fml_state_lengths(c_lengths)
     c_result = c_call(series, c_name, elementCount, componentCount, c_values)
   end function
 
@@ -1812,6 +2427,7 @@ contains
     character(kind=c_char), allocatable, target :: c_toUnit_text(:)
     type(c_ptr) :: c_toUnit
     type(c_ptr) :: c_values
+    integer(c_int64_t) :: c_lengths(4)
     interface
       function c_call(fromUnit, toUnit, count, values) &
           bind(c, name="Fieldml_ConvertValues")
@@ -1826,6 +2442,9 @@ contains
     call fml_pass_string(fromUnit, c_fromUnit_text, c_fromUnit)
     call fml_pass_string(toUnit, c_toUnit_text, c_toUnit)
     c_values = c_loc(values)
+    c_lengths = -1
+    c_lengths(4) = fml_length(values)
+    call fml_state_lengths(c_lengths)
     c_result = c_call(c_fromUnit, c_toUnit, count, c_values)
   end function
 
@@ -1934,6 +2553,13 @@ contains
     c_result = c_call(handle, evaluator, time, c_unit)
   end function
 
+  ! The characters of `string` without its trailing blanks, and a NUL.
+  function fml_terminated(string) result(text)
+    character(*), intent(in) :: string
+    character(kind=c_char) :: text(len_trim(string) + 1)
+    text = transfer(trim(string)//c_null_char, text)
+  end function
+
   ! Gives the address of a C string that has the text of `string` without its trailing blanks.
   subroutine fml_pass_string(string, text, address)
     character(*), intent(in) :: string
@@ -1943,22 +2569,41 @@ contains
     address = c_loc(text)
   end subroutine
 
-  ! Gives the address of a list of C strings. It ends in NULL, so too large a count is refused.
+  ! Gives the address of a list of C strings.
   subroutine fml_pass_strings(strings, text, list, address)
     character(*), intent(in) :: strings(:)
     character(kind=c_char), allocatable, target, intent(out) :: text(:)
     type(c_ptr), allocatable, target, intent(out) :: list(:)
     type(c_ptr), intent(out) :: address
     integer :: i, first, length
-    allocate (text(size(strings)*(len(strings) + 1)), list(size(strings) + 1))
+    allocate (text(size(strings)*(len(strings) + 1)), list(max(size(strings), 1)))
     do i = 1, size(strings)
       first = (i - 1)*(len(strings) + 1) + 1
       length = len_trim(strings(i))
       text(first:first + length) = transfer(trim(strings(i))//c_null_char, c_null_char, length + 1)
       list(i) = c_loc(text(first))
     end do
-    list(size(list)) = c_null_ptr
     address = c_loc(list)
+  end subroutine
+
+  ! The number of entries. It is negative for an assumed-size array, whose length nobody knows.
+  integer(c_int64_t) function fml_length(array)
+    type(*), dimension(..), intent(in) :: array
+    fml_length = size(array, kind=c_int64_t)
+  end function
+
+  ! Makes the next call fail if it needs more of an argument than its entry in `lengths`.
+  subroutine fml_state_lengths(lengths)
+    integer(c_int64_t), intent(in) :: lengths(:)
+    integer(c_int) :: code
+    interface
+      integer(c_int) function c_call(count, lengths) bind(c, name="Fieldml_SetArrayLengths")
+        import
+        integer(c_int), value :: count
+        integer(c_int64_t), intent(in) :: lengths(*)
+      end function
+    end interface
+    code = c_call(size(lengths, kind=c_int), lengths)
   end subroutine
 
   ! Makes an empty C string with room for as much text as `string` holds.

@@ -107,7 +107,8 @@ extern "C" {
 #endif // __cplusplus
 
 /**
- * Starts reading an array, or returns -1. `Fieldml_GetLastErrorMessage` then says why.
+ * Starts reading an array, or returns -1. `Fieldml_GetLastErrorMessage` then says why. An HDF5
+ * source without sizes or offsets has the rank of its dataset.
  */
 FmlReaderHandle Fieldml_OpenReader(FmlSessionHandle handle, FmlObjectHandle objectHandle);
 
@@ -151,7 +152,7 @@ FmlIoErrorNumber Fieldml_CloseReader(FmlReaderHandle readerHandle);
 /**
  * Starts writing an array of an ensemble, boolean or scalar continuous type, or returns -1.
  * Unless `append` is 1, the whole resource is replaced. An HDF5 dataset gets the `rank` extents
- * in `sizes`. Text becomes one line.
+ * in `sizes`. A source that has sizes or offsets must have that rank. Text becomes one line.
  */
 FmlWriterHandle Fieldml_OpenArrayWriter(FmlSessionHandle handle,
                                         FmlObjectHandle objectHandle,

@@ -158,7 +158,8 @@ typedef int32_t FmlShape;
  * `arguments` has the components of the evaluator's declared arguments, one after another in the
  * order of `Fieldml_GetArgument`. `values` takes the components of the result. `jacobian` is NULL
  * unless derivatives are wanted, and then takes `jacobian[input][component]`. It is called from
- * whichever threads evaluate, and may call this library.
+ * whichever threads evaluate, in the floating-point environment of the thread that made the call,
+ * and may call this library.
  */
 typedef int (*FmlExternalCallback)(void *userData,
                                    const double *arguments,
@@ -196,7 +197,7 @@ int Fieldml_GetFieldBlockCount(FmlFieldHandle field);
 int Fieldml_GetBlockElementCount(FmlFieldHandle field, int block);
 
 /**
- * Gets their identifiers, in ascending order.
+ * Gets the identifiers of those `elements[element]`, in ascending order.
  */
 FmlErrorNumber Fieldml_GetBlockElements(FmlFieldHandle field,
                                         int block,
@@ -241,11 +242,11 @@ FmlErrorNumber Fieldml_GetBlockParameters(FmlFieldHandle field,
                                           double *parameters);
 
 /**
- * Creates a mesh with nodes of its own, and returns its mesh type. `shapes` has `shapeCount`
- * entries: one for each element, or one for all. Elements have the nodes of the Lagrange
- * `degree`, which is 1 for corners alone. `connectivity` has the identifiers of each element's
- * nodes in turn, with xi1 varying fastest. `nodeIds` and `elementIds` may be NULL, for 1, 2, 3
- * and so on. Fields list their values in the order of these identifiers.
+ * Creates a mesh with nodes of its own, and returns its mesh type. `shapes[shapeCount]` has one
+ * entry for each element, or one for all. Elements have the nodes of the Lagrange `degree`, which
+ * is 1 for corners alone. `connectivity[element][node]` has the identifiers of each element's
+ * nodes in turn, with xi1 varying fastest. `nodeIds[nodeCount]` and `elementIds[elementCount]` may
+ * be NULL, for 1, 2, 3 and so on. Fields list their values in the order of these identifiers.
  *
  * Optional in Fortran: `nodeIds`, `elementIds`.
  */
@@ -314,8 +315,8 @@ FmlObjectHandle Fieldml_GetMesh(FmlSessionHandle handle, int meshIndex);
 int Fieldml_GetMeshDimension(FmlSessionHandle handle, FmlObjectHandle mesh);
 
 /**
- * Gets the members of an ensemble, or the elements of a mesh, in ascending order. `members` has
- * room for `Fieldml_GetMemberCount` of them.
+ * Gets the members of an ensemble, or the elements of a mesh, in ascending order. They go into
+ * `members[Fieldml_GetMemberCount]`.
  */
 FmlErrorNumber Fieldml_GetMembers(FmlSessionHandle handle,
                                   FmlObjectHandle objectHandle,
@@ -377,11 +378,11 @@ int Fieldml_CopyWarning(FmlSessionHandle handle, int index, char *buffer, int bu
 int Fieldml_CheckModel(FmlSessionHandle handle);
 
 /**
- * Evaluates any evaluator, given values for `argumentCount` of its free `arguments`.
- * `argumentValues` has the components of each of those in turn, and `values` takes those of the
- * result. Ensemble members and booleans travel as reals. For a place in a mesh, give the mesh
- * argument's chart and element arguments. Without arguments, `arguments` and `argumentValues`
- * may be NULL.
+ * Evaluates any evaluator, given values for its free `arguments[argumentCount]`.
+ * `argumentValues[argument][component]` has the components of each of those in turn, and
+ * `values[component]` takes those of the result. Ensemble members and booleans travel as reals.
+ * For a place in a mesh, give the mesh argument's chart and element arguments. Without arguments,
+ * `arguments` and `argumentValues` may be NULL.
  *
  * Optional in Fortran: `arguments`, `argumentValues`.
  */
@@ -453,12 +454,12 @@ FmlBoolean Fieldml_IsFieldCompiled(FmlFieldHandle field);
 int Fieldml_GetFieldElementCount(FmlFieldHandle field);
 
 /**
- * Gets the identifiers of those elements, in ascending order.
+ * Gets the identifiers of those `elements[element]`, in ascending order.
  */
 FmlErrorNumber Fieldml_GetFieldElements(FmlFieldHandle field, FmlEnsembleValue *elements);
 
 /**
- * Gets the shape of each of those elements.
+ * Gets `shapes[element]` for each of those elements.
  */
 FmlErrorNumber Fieldml_GetFieldShapes(FmlFieldHandle field, FmlShape *shapes);
 
@@ -477,9 +478,9 @@ FmlErrorNumber Fieldml_EvaluateField(FmlFieldHandle field,
                                      double *derivatives);
 
 /**
- * Evaluates at the same `xi[pointCount][dimension]` in each of the elements, which is much
- * faster. Gives `values[elementCount][pointCount][components]`, and derivatives as
- * `Fieldml_EvaluateField` does. `derivatives` may be NULL.
+ * Evaluates at the same `xi[pointCount][dimension]` in each of `elements[elementCount]`, which is
+ * much faster. Gives `values[elementCount][pointCount][components]` and
+ * `derivatives[elementCount][pointCount][dimension][components]`. `derivatives` may be NULL.
  *
  * Optional in Fortran: `derivatives`.
  */
@@ -503,9 +504,9 @@ FmlErrorNumber Fieldml_LocatePoints(FmlFieldHandle coordinates,
                                     double *xi);
 
 /**
- * Differentiates with respect to the Cartesian position that `coordinates` gives, at points as
- * for `Fieldml_EvaluateField`. Gives `gradients[count][coordinate][component]`. On a line or a
- * surface this is the gradient along it.
+ * Differentiates with respect to the Cartesian position that `coordinates` gives, at
+ * `xi[count][dimension]` in `elements[count]`. Gives `gradients[count][coordinate][component]`. On a
+ * line or a surface this is the gradient along it.
  */
 FmlErrorNumber Fieldml_EvaluateFieldGradient(FmlFieldHandle field,
                                              FmlFieldHandle coordinates,
@@ -515,7 +516,7 @@ FmlErrorNumber Fieldml_EvaluateFieldGradient(FmlFieldHandle field,
                                              double *gradients);
 
 /**
- * Gives the integral of each component over the field's elements. The Gauss rule is exact up to
+ * Gives `integrals[component]` over the field's elements. The Gauss rule is exact up to
  * `degree` in each direction. With -1 it is exact for a polynomial, and is otherwise raised until
  * the result settles.
  */
@@ -531,8 +532,8 @@ FmlErrorNumber Fieldml_IntegrateField(FmlFieldHandle field,
 FmlErrorNumber Fieldml_MeasureField(FmlFieldHandle coordinates, int degree, double *measure);
 
 /**
- * As `Fieldml_CreateFromFile`, for `count` files that load in order into one model, such as an EX
- * node file and its element file.
+ * As `Fieldml_CreateFromFile`, for `filenames[count]`, which load in order into one model, such as
+ * an EX node file and its element file.
  */
 FmlSessionHandle Fieldml_CreateFromFiles(const char *const *filenames, int count);
 
@@ -608,7 +609,7 @@ FmlErrorNumber Fieldml_EvaluateFunctionBounds(FmlFunctionHandle function,
                                               double *bounds);
 
 /**
- * Returns what `fieldml calc` prints for `count` assignments such as `t=250ms`. Unlike the other
+ * Returns what `fieldml calc` prints for `assignments[count]` such as `t=250ms`. Unlike the other
  * calls, this takes and gives strings and complex numbers too.
  */
 char *Fieldml_CalculateFunction(FmlFunctionHandle function,
@@ -656,7 +657,7 @@ FmlFieldHandle Fieldml_OpenFieldShare(FmlSessionHandle handle,
                                       double time);
 
 /**
- * The same for a share of the caller's choosing: `count` elements in any order. This is not
+ * The same for a share of the caller's choosing: `elements[count]`, in any order. This is not
  * collective. With a `count` of 0, `elements` may be NULL.
  *
  * Optional in Fortran: `elements`.
@@ -672,6 +673,8 @@ FmlFieldHandle Fieldml_OpenFieldOnElements(FmlSessionHandle handle,
  * parts of a mesh, or returns -1. The session only supplies the communicator. The arrays are as
  * for `Fieldml_BuildMesh`, with the identifiers of the whole mesh. Several ranks may list a node
  * or an element, and a rank may have none, in which case its arrays are not looked at.
+ * They are `shapes[shapeCount]`, `connectivity[element][node]`, `nodeIds[nodeCount]` and
+ * `elementIds[elementCount]`.
  */
 FmlMeshWriterHandle Fieldml_OpenMeshWriter(FmlSessionHandle handle,
                                            const char *filename,
@@ -783,6 +786,14 @@ FmlErrorNumber Fieldml_ConfineReads(FmlBoolean confine);
  * cores. It starts at 1, and no thread is started then. Results are the same for any number.
  */
 FmlErrorNumber Fieldml_SetThreadCount(int threadCount);
+
+/**
+ * States how many entries the arrays of this thread's next call have, so that it fails if one is
+ * too short. `lengths[count]` has a number for each argument of that call in turn, which is
+ * negative where the length is not known or the argument is no array. It is meant for bindings to
+ * other languages, and the Fortran module uses it for every call that takes an array.
+ */
+FmlErrorNumber Fieldml_SetArrayLengths(int count, const int64_t *lengths);
 
 /**
  * Converts `values[count]` in place, between units that are written like `kPa`, `mm/s^2` or

@@ -56,6 +56,7 @@ mod mesh;
 mod model;
 mod mpi;
 mod parallel;
+mod process;
 
 pub use api::{At, Communicator, Field, FieldBlock, Location, MeshWriter, Model, Series};
 pub use basis::Shape;

@@ -6,7 +6,7 @@
 
 use std::fmt;
 use std::ops::Range;
-use std::sync::{Arc, Mutex, PoisonError, Weak};
+use std::sync::{Arc, Mutex, Weak};
 
 use crate::error::{Result, bail, error};
 use crate::limits::{self, Limit};
@@ -315,7 +315,7 @@ impl Data {
         let all = match &self.0 {
             Repr::Loaded(values) => values.clone(),
             Repr::Lazy(lazy) => {
-                let mut cache = lazy.cache.lock().unwrap_or_else(PoisonError::into_inner);
+                let mut cache = crate::process::wait::lock(&lazy.cache)?;
                 match cache.get() {
                     Some(values) => values,
                     None => {

@@ -53,13 +53,15 @@ pub(crate) struct ArrayReader {
 impl ArrayReader {
     /// A text's location and sizes are not looked at until the first read.
     pub fn open(store: Store, window: Window) -> Result<Self> {
-        let rank = window.rank()?;
+        window.rank()?;
         let input = match store {
             Store::Text { bytes, file, first_line } => Input::inline(bytes, file, first_line),
             Store::TextFile(path) => Input::open(&path)?,
             Store::Hdf5 { path, folder } => {
                 let dataset = Hdf5Dataset::open(&path, &window.location, &folder)?;
                 let shape = dataset.shape();
+                let window = window.on_dataset(shape.len());
+                let rank = window.rank()?;
                 if shape.len() != rank {
                     let cause = error!(Read, "it has rank {}, and its source {rank}", shape.len());
                     return Err(dataset.place(cause));

@@ -6,6 +6,9 @@
 use crate::error::{Error, Result, bail, error};
 use crate::limits;
 
+/// The most dimensions that HDF5 allows.
+const HDF5_RANK: usize = 32;
+
 /// What a data source says about its array. Each list has an entry for each dimension, slowest
 /// first, and a zero stands for a size that is not set.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -24,6 +27,25 @@ impl Window {
             bail!(Inconsistent, "an array needs a raw size, an offset and a size per dimension");
         }
         Ok(rank)
+    }
+
+    /// A source without offsets and sizes stands for a whole dataset, whatever rank it declares.
+    fn is_blank(&self) -> bool {
+        self.offsets.iter().chain(&self.sizes).all(|&number| number == 0)
+    }
+
+    /// The most dimensions that an HDF5 dataset can have to suit the source.
+    pub fn greatest_rank(&self) -> usize {
+        if self.is_blank() { HDF5_RANK } else { self.raw_sizes.len() }
+    }
+
+    /// The window on an HDF5 dataset of `rank`.
+    pub(super) fn on_dataset(&self, rank: usize) -> Self {
+        if rank == self.raw_sizes.len() || !self.is_blank() || !(1..=HDF5_RANK).contains(&rank) {
+            return self.clone();
+        }
+        let [raw_sizes, offsets, sizes] = [rank; 3].map(|rank| vec![0; rank]);
+        Self { location: self.location.clone(), raw_sizes, offsets, sizes }
     }
 
     /// The stored shape as the source declares it. Without a raw size, it ends with the window.

@@ -1,35 +1,71 @@
 //! Turns the result of safe Rust into what C receives, and lets no panic through.
 
-use std::cell::{Cell, RefCell};
+use std::cell::RefCell;
 use std::ffi::{c_char, c_int};
+use std::mem::ManuallyDrop;
 use std::panic::{self, AssertUnwindSafe};
-use std::sync::Once;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::classic::*;
 use super::ext::{FML_ERR_INTERNAL, FML_ERR_LIMIT, FML_ERR_UNDEFINED, FML_ERR_WRITE_ERR};
+use super::lengths;
 use crate::error::{Error, ErrorKind, Result, error};
 use crate::model::ObjectId;
+use crate::process::fork::expect_whole;
+use crate::process::{self, Call};
 
 thread_local! {
-    static IS_GUARDED: Cell<bool> = const { Cell::new(false) };
-    static LAST_FAILURE: RefCell<Option<Error>> = const { RefCell::new(None) };
+    /// It has no destructor, because exit handlers run after those of the main thread.
+    static LAST_FAILURE: ManuallyDrop<RefCell<Option<Error>>> =
+        const { ManuallyDrop::new(RefCell::new(None)) };
+    static FORGETS_FAILURE: ForgetsFailure = const { ForgetsFailure };
 }
 
-/// Runs `body`, turns a panic into an error, and remembers a failure for this thread.
+struct ForgetsFailure;
+
+impl Drop for ForgetsFailure {
+    fn drop(&mut self) {
+        LAST_FAILURE.with(|last| last.take());
+    }
+}
+
+/// Runs `body` as one call from the host, or as a part of the call in hand. All that an exported
+/// function does must be inside.
+#[inline]
+pub(super) fn enter<T>(body: impl FnOnce() -> T) -> T {
+    static HAS_SETTLED: AtomicBool = AtomicBool::new(false);
+    let call = Call::begin();
+    if !HAS_SETTLED.load(Ordering::Relaxed) && !HAS_SETTLED.swap(true, Ordering::Relaxed) {
+        settle_in();
+    }
+    let result = process::apart(body);
+    if call.is_some() {
+        lengths::take();
+    }
+    result
+}
+
+#[cold]
+fn settle_in() {
+    // A panic of ours is reported as an error and not printed. A Rust host's own still are.
+    let hosts = panic::take_hook();
+    panic::set_hook(Box::new(move |panic| {
+        if !process::is_in_call() {
+            hosts(panic);
+        }
+    }));
+    process::stay_loaded();
+}
+
+/// Runs `body` inside a call, turns a panic into an error, and remembers a failure for this thread.
+#[inline]
 pub(super) fn guard<T>(body: impl FnOnce() -> Result<T>) -> Result<T> {
-    static HOOK: Once = Once::new();
-    HOOK.call_once(|| {
-        // A panic of ours is reported as an error and not printed. A Rust host's own still are.
-        let hosts = panic::take_hook();
-        panic::set_hook(Box::new(move |panic| {
-            if !IS_GUARDED.get() {
-                hosts(panic);
-            }
-        }));
-    });
-    let was_guarded = IS_GUARDED.replace(true);
+    enter(|| caught(|| expect_whole().and_then(|()| body())))
+}
+
+#[inline]
+fn caught<T>(body: impl FnOnce() -> Result<T>) -> Result<T> {
     let outcome = panic::catch_unwind(AssertUnwindSafe(body));
-    IS_GUARDED.set(was_guarded);
     let result = outcome.unwrap_or_else(|panic| {
         let words = panic
             .downcast_ref::<String>()
@@ -38,15 +74,16 @@ pub(super) fn guard<T>(body: impl FnOnce() -> Result<T>) -> Result<T> {
         Err(error!(Internal, "a fault in the fieldml library: {}", words.unwrap_or("unknown")))
     });
     if let Err(error) = &result {
-        // While a thread ends there may be nowhere to keep it, and nobody left to ask.
-        let _ = LAST_FAILURE.try_with(|last| last.replace(Some(error.clone())));
+        LAST_FAILURE.with(|last| last.replace(Some(error.clone())));
+        // A failure after the thread's destructors have run is never freed.
+        let _ = FORGETS_FAILURE.try_with(|_| ());
     }
     result
 }
 
 /// The latest failure of any call on this thread.
 pub(super) fn last_failure() -> Option<Error> {
-    LAST_FAILURE.try_with(|last| last.borrow().clone()).ok().flatten()
+    LAST_FAILURE.with(|last| last.borrow().clone())
 }
 
 pub(super) fn error_code(error: &Error) -> FmlErrorNumber {
@@ -83,6 +120,11 @@ pub(super) trait Answer {
 /// Runs a call that belongs to no session.
 pub(super) fn answer<T: Answer>(body: impl FnOnce() -> Result<T>) -> T::C {
     guard(|| body()?.success()).unwrap_or_else(|error| T::failure(&error))
+}
+
+/// As [`answer`], for a call that says what is wrong, and so must work where no other does.
+pub(super) fn explain<T: Answer>(body: impl FnOnce() -> Result<T>) -> T::C {
+    enter(|| caught(|| body()?.success())).unwrap_or_else(|error| T::failure(&error))
 }
 
 /// An integer for which failure is 0 and not -1, such as what most `Copy…` functions return.

@@ -1,9 +1,10 @@
 //! Tables of the things that C holds by number.
 
 use std::collections::BTreeMap;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError, RwLock};
+use std::sync::{Arc, PoisonError, RwLock};
 
 use crate::error::{Error, Result, bail, error};
+pub(super) use crate::process::wait::lock;
 
 /// Numbers count from 0 and are never used twice, so a stale handle finds nothing.
 pub(super) struct Handles<T> {
@@ -41,9 +42,4 @@ impl<T> Handles<T> {
     fn unknown(&self, handle: i32) -> Error {
         error!(UnknownHandle, "there is no open {} with handle {handle}", self.what)
     }
-}
-
-/// Locks a mutex. A panic that poisoned it has been reported to the caller that met it.
-pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -1,6 +1,6 @@
 //! The 11 calls of `FieldmlIoApi.h`, with its types and constants.
 
-use super::boundary::guard;
+use super::boundary::{enter, guard};
 use super::prelude::*;
 use super::streams::{Recent, Streams};
 use crate::array::{ArrayReader, ArrayWriter, Sharing};
@@ -204,7 +204,8 @@ unsafe fn write_slab<T>(
     result.map_or_else(|error| io_code(&error, bad_block), |()| FML_IOERR_NO_ERROR)
 }
 
-/// Starts reading an array, or returns -1. `Fieldml_GetLastErrorMessage` then says why.
+/// Starts reading an array, or returns -1. `Fieldml_GetLastErrorMessage` then says why. An HDF5
+/// source without sizes or offsets has the rank of its dataset.
 #[unsafe(no_mangle)]
 pub extern "C" fn Fieldml_OpenReader(
     handle: FmlSessionHandle,
@@ -271,7 +272,7 @@ pub extern "C" fn Fieldml_CloseReader(readerHandle: FmlReaderHandle) -> FmlIoErr
 
 /// Starts writing an array of an ensemble, boolean or scalar continuous type, or returns -1.
 /// Unless `append` is 1, the whole resource is replaced. An HDF5 dataset gets the `rank` extents
-/// in `sizes`. Text becomes one line.
+/// in `sizes`. A source that has sizes or offsets must have that rank. Text becomes one line.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn Fieldml_OpenArrayWriter(
     handle: FmlSessionHandle,
@@ -285,9 +286,11 @@ pub unsafe extern "C" fn Fieldml_OpenArrayWriter(
         let (model, id, append) = (session.objects(), ObjectId(objectHandle), append == 1);
         let source = model.source(id);
         let is_hdf5 = source.and_then(|source| model.is_hdf5(source.resource)).unwrap_or(false);
+        // One size too many is enough to refuse them.
+        let most = |id| model.source(id).map(|source| source.window.greatest_rank() + 1);
         let extents = || {
             // As in the reference, text does not look at the sizes.
-            let len = if is_hdf5 { count(rank, 6)?.min(model.source(id)?.rank() + 1) } else { 0 };
+            let len = if is_hdf5 { count(rank, 6)?.min(most(id)?) } else { 0 };
             let mut extents = vec![0; len];
             // SAFETY: the caller gives `rank` sizes, and no more are read.
             unsafe { copy_extents(sizes, &mut extents, 5) }.map(|()| extents)
@@ -305,7 +308,8 @@ pub unsafe extern "C" fn Fieldml_OpenArrayWriter(
             (model.open_writer(id, ObjectId(typeHandle), &extents()?, append)?, Sharing::NONE)
         };
         let source = model.source(id)?;
-        let (rank, resource) = (source.rank(), source.resource);
+        let (rank, resource) =
+            (if is_hdf5 { rank as usize } else { source.rank() }, source.resource);
         WRITERS.insert(Writer { array, rank, is_hdf5, sharing, session: handle, resource, append })
     })
 }
@@ -349,7 +353,11 @@ pub unsafe extern "C" fn Fieldml_WriteBooleanSlab(
 /// Completes the output and ends the writer. The resource changes only now, so test the result.
 #[unsafe(no_mangle)]
 pub extern "C" fn Fieldml_CloseWriter(writerHandle: FmlWriterHandle) -> FmlIoErrorNumber {
-    let Ok(writer) = guard(|| WRITERS.remove(writerHandle)) else {
+    enter(|| close_writer(writerHandle))
+}
+
+fn close_writer(handle: FmlWriterHandle) -> FmlIoErrorNumber {
+    let Ok(writer) = guard(|| WRITERS.remove(handle)) else {
         return FML_IOERR_UNKNOWN_OBJECT;
     };
     let Writer { array, session, resource, append, .. } = writer;

@@ -11,6 +11,7 @@ mod classic;
 mod ext;
 mod handles;
 mod io;
+mod lengths;
 mod pointers;
 mod prelude;
 mod session;

@@ -1,5 +1,6 @@
 //! Every use of a pointer from C. `position` is the pointer's place among the call's arguments,
-//! counted from 1, and decides the error code.
+//! counted from 1, and decides the error code. An array is checked against the length that the
+//! caller has stated for that place, which is how Fortran's are checked.
 //!
 //! # Safety
 //!
@@ -9,6 +10,7 @@
 use std::ffi::{CStr, c_char, c_int};
 use std::path::Path;
 
+use super::lengths;
 use crate::array::Members;
 use crate::error::{Result, bail, error};
 use crate::io::folder::without_file_scheme;
@@ -53,7 +55,7 @@ fn check_array<T>(array: *const T, len: usize, position: u8) -> Result<()> {
     if array.is_null() || !array.is_aligned() || len > isize::MAX as usize / size_of::<T>() {
         bail!(Argument(position), "argument {position} is NULL, misaligned or impossibly long");
     }
-    Ok(())
+    lengths::expect(len, position)
 }
 
 /// An array of no values may be NULL.

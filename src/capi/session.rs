@@ -3,8 +3,8 @@
 use std::io::Write;
 use std::sync::{Arc, Mutex};
 
-use super::boundary::{Answer, answer, error_code, guard};
-use super::classic::{FML_ERR_NO_ERROR, FML_INVALID_HANDLE, FmlErrorNumber, FmlSessionHandle};
+use super::boundary::{Answer, answer, enter, error_code, guard};
+use super::classic::{FML_ERR_NO_ERROR, FmlErrorNumber, FmlSessionHandle};
 use super::handles::{Handles, lock};
 use crate::api::Model;
 use crate::error::{Error, ErrorKind, Result, bail};
@@ -30,7 +30,10 @@ pub(super) struct Session {
 impl Session {
     /// Starts a session, which is live even if its model could not be made.
     pub fn start(make: impl FnOnce() -> Result<Model>) -> FmlSessionHandle {
-        let made = guard(make);
+        answer(|| SESSIONS.insert(Mutex::new(Self::new(guard(make)))))
+    }
+
+    fn new(made: Result<Model>) -> Self {
         let mut session = Self {
             model: Model::new(""),
             has_region: made.is_ok(),
@@ -49,7 +52,7 @@ impl Session {
                 session.record(error);
             }
         }
-        SESSIONS.insert(Mutex::new(session)).unwrap_or(FML_INVALID_HANDLE)
+        session
     }
 
     fn record(&mut self, error: Error) {
@@ -95,8 +98,9 @@ pub(super) fn with_session<T: Answer>(
     handle: FmlSessionHandle,
     body: impl FnOnce(&mut Session) -> Result<T>,
 ) -> T::C {
-    let result = guard(|| SESSIONS.get(handle)).and_then(|session| {
-        let mut session = lock(&session);
+    let result = guard(|| {
+        let session = SESSIONS.get(handle)?;
+        let mut session = lock(&session)?;
         (session.last_code, session.last_failure) = (FML_ERR_NO_ERROR, None);
         guard(|| body(&mut session)?.success()).inspect_err(|error| session.record(error.clone()))
     });
@@ -108,11 +112,13 @@ pub(super) fn unlocked<T: Answer>(
     handle: FmlSessionHandle,
     body: impl FnOnce(&Arc<Graph>) -> Result<T>,
 ) -> T::C {
-    let result = guard(|| {
-        let graph = lock(&*SESSIONS.get(handle)?).region()?.live.analysed()?;
-        body(&graph)
-    });
-    with_session(handle, |_| result)
+    enter(|| {
+        let result = guard(|| {
+            let graph = lock(&*SESSIONS.get(handle)?)?.region()?.live.analysed()?;
+            body(&graph)
+        });
+        with_session(handle, |_| result)
+    })
 }
 
 /// Looks at a session, and leaves its last error as it is.
@@ -120,7 +126,7 @@ pub(super) fn peek<T: Answer>(
     handle: FmlSessionHandle,
     body: impl FnOnce(&Session) -> Result<T>,
 ) -> T::C {
-    answer(|| body(&lock(&*SESSIONS.get(handle)?)))
+    answer(|| body(&*lock(&*SESSIONS.get(handle)?)?))
 }
 
 /// Asks about a session's objects, of which there are none if it has no region.

@@ -47,13 +47,14 @@ impl<T> Streams<T> {
             Some((known, slot)) if known == handle => slot,
             _ => self.table.get(handle)?,
         };
-        let result = lock(&slot).as_mut().map_or_else(|| Err(self.closed(handle)), body);
+        let result = lock(&slot)?.as_mut().map_or_else(|| Err(self.closed(handle)), body);
         swap(Some((handle, slot)));
         result
     }
 
     pub fn remove(&self, handle: i32) -> Result<T> {
-        lock(&*self.table.remove(handle)?).take().ok_or_else(|| self.closed(handle))
+        let stream = lock(&*self.table.get(handle)?)?.take().ok_or_else(|| self.closed(handle))?;
+        self.table.remove(handle).map(|_| stream)
     }
 
     #[cold]

@@ -11,12 +11,26 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::error::Result;
 use crate::limits;
+use crate::process::fork::Hold;
+use crate::process::{self, Caller};
 
 /// More threads than this would only exhaust the host.
 const MAX_THREADS: usize = 1024;
 
 static COUNT: AtomicUsize = AtomicUsize::new(1);
-static POOL: Mutex<Option<Arc<ThreadPool>>> = Mutex::new(None);
+/// The pool, and the process that has its threads.
+static POOL: Mutex<(Option<Arc<ThreadPool>>, u32)> = Mutex::new((None, 0));
+
+fn with_pool<T>(body: impl FnOnce(&mut Option<Arc<ThreadPool>>) -> T) -> T {
+    let _hold = Hold::new();
+    let (pool, owner) = &mut *POOL.lock().unwrap_or_else(PoisonError::into_inner);
+    let this = std::process::id();
+    if std::mem::replace(owner, this) != this {
+        // A forked child has none of its parent's threads, and cannot even tell them to end.
+        std::mem::forget(pool.take());
+    }
+    body(pool)
+}
 
 /// Sets how many threads share each large evaluation, search or integral, in the whole process.
 ///
@@ -27,10 +41,11 @@ pub fn set_thread_count(count: usize) {
         0 => std::thread::available_parallelism().map_or(1, usize::from),
         count => count.min(MAX_THREADS),
     };
-    let mut pool = POOL.lock().unwrap_or_else(PoisonError::into_inner);
-    if COUNT.swap(count, Ordering::Relaxed) != count {
-        *pool = None;
-    }
+    with_pool(|pool| {
+        if COUNT.swap(count, Ordering::Relaxed) != count {
+            *pool = None;
+        }
+    });
 }
 
 pub(crate) fn thread_count() -> usize {
@@ -39,13 +54,16 @@ pub(crate) fn thread_count() -> usize {
 
 /// The pool, unless the work should stay on this thread. It does if threads cannot be started.
 fn pool() -> Option<Arc<ThreadPool>> {
-    let mut pool = POOL.lock().unwrap_or_else(PoisonError::into_inner);
-    if pool.is_none() && thread_count() > 1 && limits::has_room_for_threads(thread_count()) {
-        let builder = ThreadPoolBuilder::new().thread_name(|i| format!("fieldml-{i}"));
-        *pool = builder.num_threads(thread_count()).build().ok().map(Arc::new);
-    }
-    // A worker that waited for nested work could pick up a job that needs a lock which it holds.
-    pool.clone().filter(|pool| pool.current_thread_index().is_none())
+    with_pool(|pool| {
+        if pool.is_none() && thread_count() > 1 && limits::has_room_for_threads(thread_count()) {
+            let builder = ThreadPoolBuilder::new()
+                .thread_name(|i| format!("fieldml-{i}"))
+                .start_handler(|_| process::start_worker());
+            *pool = builder.num_threads(thread_count()).build().ok().map(Arc::new);
+        }
+        // A worker that waited for nested work could pick up a job that needs a lock which it holds.
+        pool.clone().filter(|pool| pool.current_thread_index().is_none())
+    })
 }
 
 /// How many of `count` items to put in each job, given the fewest that are worth a job.
@@ -79,7 +97,14 @@ type ErasedJob<'a> = dyn FnMut() -> bool + Send + 'a;
 
 fn run_tasks(tasks: Vec<&mut ErasedJob>) {
     match (tasks.len() > 1).then(pool).flatten() {
-        Some(pool) => pool.install(|| tasks.into_par_iter().for_each(|task| _ = task())),
+        Some(pool) => {
+            let caller = Caller::current();
+            let run = |task: &mut ErasedJob| {
+                caller.serve();
+                task();
+            };
+            pool.install(|| tasks.into_par_iter().for_each(run));
+        }
         None => _ = tasks.into_iter().all(|task| task()),
     }
 }

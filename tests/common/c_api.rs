@@ -125,10 +125,13 @@ impl Api {
         // SAFETY: on the 64-bit systems that the tests run on, integers and pointers are passed in
         // whole words, and surplus ones are ignored. Each test gives what its function needs.
         unsafe {
-            self.0.get::<Function>(format!("Fieldml_{name}").as_bytes()).unwrap()(
-                a, b, c, d, e, f, g, h, i, j,
-            )
+            std::mem::transmute::<usize, Function>(self.address(name))(a, b, c, d, e, f, g, h, i, j)
         }
+    }
+
+    pub fn address(&self, name: &str) -> usize {
+        // SAFETY: only the symbol's address is taken.
+        unsafe { *self.0.get::<usize>(format!("Fieldml_{name}").as_bytes()).unwrap() }
     }
 
     pub fn call(&self, name: &str, arguments: &[Arg]) -> i32 {

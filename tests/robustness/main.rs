@@ -16,21 +16,15 @@ mod saving;
 mod targets;
 
 use std::path::{Path, PathBuf};
-use std::sync::LazyLock;
 
 use fastrand::Rng;
-use libloading::Library;
 
 fn project(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
 }
 
 fn address(name: &str) -> usize {
-    // SAFETY: loading our own library runs nothing that could do harm.
-    static LIBRARY: LazyLock<Library> =
-        LazyLock::new(|| unsafe { Library::new(c_api::our_library()) }.unwrap());
-    // SAFETY: only the symbol's address is taken.
-    unsafe { *LIBRARY.get::<usize>(format!("Fieldml_{name}").as_bytes()).unwrap() }
+    c_api::ours().address(name)
 }
 
 /// The limits that this sets reach only the Rust API in this process, which no other test here uses.

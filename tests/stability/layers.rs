@@ -8,7 +8,7 @@ use crate::source::{Names, Source, names};
 
 /// From the bottom up. A folder may use its own row and those before it.
 const LAYERS: [&[&str]; 12] = [
-    &["error", "limits", "io", "mpi"],
+    &["error", "limits", "io", "mpi", "process"],
     &["basis", "math", "array"],
     &["model"],
     &["mesh"],

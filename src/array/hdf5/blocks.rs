@@ -164,7 +164,7 @@ impl BlockWriter {
         append: bool,
         sharing: Sharing,
     ) -> Result<Self> {
-        let ranks = sharing.ranks;
+        let (ranks, window) = (sharing.ranks, &window.on_dataset(extents.len()));
         let frame = ranks.agree(Self::frame(window, extents))?;
         let choices = (&window.location, &frame.shape, stored as u8, append, sharing.is_collective);
         ranks.expect_same(choices, "the dataset that they open, or in how they open it")?;

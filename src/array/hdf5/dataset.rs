@@ -38,6 +38,7 @@ pub(crate) struct Hdf5Dataset {
     unpacks_again: bool,
     /// The bytes of one chunk, or 0 if there are none.
     chunk: usize,
+    is_stored_whole: bool,
     /// The ranks that make each transfer together, and the transfer list that says so.
     collective: Option<(Ranks, Id)>,
 }
@@ -121,6 +122,7 @@ impl Hdf5Dataset {
         let sizes = &sizes[..if is_null { 1 } else { rank }];
         let shape = sizes.iter().map(|&size| size.try_into().unwrap_or(usize::MAX)).collect();
         let mut dataset = Self {
+            is_stored_whole: is_stored_whole(&id)?,
             id,
             path: path.into(),
             name: name.into(),
@@ -240,29 +242,26 @@ impl Hdf5Dataset {
         let room = self.expect_backing(block.len).and_then(|()| limits::reserve::<T>(block.len));
         let room = room.and_then(|values| self.expect_room_to_move(block.len).map(|()| values));
         let mut values = self.agree(room)?;
-        // SAFETY: there is room for the block, and any bits are a number. The zeros are for
-        // datasets that tell HDF5 to leave unwritten parts alone.
+        // SAFETY: there is room for the block, `transfer` fills it, and any bits are a number.
         unsafe {
-            if !self.is_stored_whole() {
-                values.as_mut_ptr().write_bytes(0, block.len);
-            }
             self.transfer(block, memory, values.as_mut_ptr())?;
             values.set_len(block.len);
         }
         Ok(values)
     }
 
-    fn is_stored_whole(&self) -> bool {
-        // SAFETY: the dataset is open. Only contiguous, allocated storage has an offset.
-        unsafe { h5d::H5Dget_offset(*self.id) != hdf5_sys::h5::HADDR_UNDEF }
-    }
-
+    /// Sets every value of the block. Those that were never written and have no fill value are 0.
+    ///
     /// # Safety
-    /// `out` must have room for the block as values of type `memory`.
+    /// `out` must have room for the block as values of type `memory`, which has the size of `T`.
     unsafe fn transfer<T>(&self, block: &TransferSpaces, memory: hid_t, out: *mut T) -> Result<()> {
-        let TransferSpaces { in_memory, in_file, .. } = block;
+        let TransferSpaces { in_memory, in_file, len } = block;
         // SAFETY: the identifiers are open, and the caller vouches for the buffer.
         check(unsafe {
+            // A dataset can tell HDF5 to leave the buffer alone where it stores nothing.
+            if !self.is_stored_whole {
+                out.write_bytes(0, *len);
+            }
             h5d::H5Dread(*self.id, memory, **in_memory, **in_file, self.transfer_list(), out.cast())
         })?;
         Ok(())
@@ -358,9 +357,20 @@ impl Hdf5Dataset {
         // SAFETY: the dataset is open.
         let claimed = unsafe { h5d::H5Dget_storage_size(*self.id) };
         let stored = claimed.min(self.path.metadata().map_or(0, |file| file.len()));
-        let ratio = if self.is_stored_whole() { 1 } else { BEST_COMPRESSION };
+        let ratio = if self.is_stored_whole { 1 } else { BEST_COMPRESSION };
         let backed = stored.saturating_mul(ratio) / self.width() as u64;
         if len as u64 <= backed { Ok(()) } else { unbacked }
+    }
+}
+
+/// Whether a dataset has one stretch of its own file, with room for each value.
+fn is_stored_whole(dataset: &Id) -> Result<bool> {
+    // SAFETY: the dataset is open. Contiguous storage is allocated all at once, or has no size.
+    unsafe {
+        let layout = Id::new(h5d::H5Dget_create_plist(**dataset))?;
+        Ok(h5p::H5Pget_layout(*layout) == h5d::H5D_layout_t::H5D_CONTIGUOUS
+            && h5p::H5Pget_external_count(*layout) == 0
+            && h5d::H5Dget_storage_size(**dataset) > 0)
     }
 }
 

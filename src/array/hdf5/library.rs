@@ -8,13 +8,14 @@ use std::ffi::{CStr, CString, c_char, c_uint, c_void};
 use std::ops::Deref;
 use std::path::Path;
 use std::ptr::null_mut;
-use std::sync::{Mutex, PoisonError};
 
-use hdf5_sys::h5::{H5open, herr_t};
+use hdf5_sys::h5::herr_t;
 use hdf5_sys::h5e::{self, H5E_DEFAULT, H5E_auto2_t, H5E_error2_t};
-use hdf5_sys::h5i::{H5Idec_ref, hid_t};
+use hdf5_sys::h5i::{H5I_INVALID_HID, H5Idec_ref, hid_t};
 use hdf5_sys::{h5f, h5p, h5t};
 
+use super::lifetime::{self, Life};
+use super::turn::in_turn;
 use crate::array::Stored;
 use crate::error::{Error, ErrorKind, Result, error};
 use crate::limits;
@@ -22,18 +23,22 @@ use crate::mpi::Ranks;
 
 thread_local! {
     static IS_QUIET: Cell<bool> = const { Cell::new(false) };
+    /// Whether the calls in hand were given an identifier from before an `H5close`.
+    static HAS_MET_ENDED: Cell<bool> = const { Cell::new(false) };
 }
 
 /// Runs HDF5 calls, one thread at a time and with nothing printed. Every call goes through here,
-/// the closing of handles included: outside, the `hdf5` crate would silence the host for good.
+/// the closing of handles included.
 pub(super) fn quietly<T>(calls: impl FnOnce() -> T) -> T {
-    static TURN: Mutex<()> = Mutex::new(());
     if IS_QUIET.get() {
         return calls();
     }
-    let _turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
-    let _handler = HostHandler::set_aside();
-    hdf5::sync::sync(calls)
+    in_turn(|| {
+        let _handler = HostHandler::set_aside();
+        lifetime::watch();
+        HAS_MET_ENDED.set(false);
+        calls()
+    })
 }
 
 type GetOldHandler = unsafe extern "C" fn(*mut *mut c_void, *mut *mut c_void) -> herr_t;
@@ -48,12 +53,10 @@ enum HostHandler {
 
 impl HostHandler {
     fn set_aside() -> Self {
-        let _lock = hdf5_sys::LOCK.lock();
         let (mut is_current, mut function, mut data) = (1, None, null_mut());
         IS_QUIET.set(true);
         // SAFETY: the library is locked, and each output is a local of the type that it expects.
         unsafe {
-            H5open();
             h5e::H5Eauto_is_v2(H5E_DEFAULT, &mut is_current);
             let old = if is_current == 0 { Self::old() } else { None };
             let handler = old.unwrap_or_else(|| {
@@ -86,7 +89,6 @@ impl HostHandler {
 
 impl Drop for HostHandler {
     fn drop(&mut self) {
-        let _lock = hdf5_sys::LOCK.lock();
         IS_QUIET.set(false);
         // SAFETY: the library is locked, and gets back the values that it gave.
         unsafe {
@@ -101,19 +103,22 @@ impl Drop for HostHandler {
 }
 
 /// An identifier of any kind, which is closed when dropped.
-pub(super) struct Id(hid_t);
+///
+/// After an `H5close` its number may be one of the host's. It then gives one that every call refuses.
+pub(super) struct Id(hid_t, Life);
 
 impl Id {
     /// Owns the result of a call that makes an identifier.
     pub fn new(id: hid_t) -> Result<Self> {
-        check(id).map(Self)
+        check(id).map(|id| Self(id, Life::present()))
     }
 
     /// Closes the identifier, which for a file is when the last of it is written.
-    pub fn close(self) -> Result<()> {
-        let id = std::mem::ManuallyDrop::new(self).0;
+    pub fn close(mut self) -> Result<()> {
         // SAFETY: the identifier is ours, and is not used again.
-        quietly(|| check(unsafe { H5Idec_ref(id) }).map(drop))
+        let closed = quietly(|| check(unsafe { H5Idec_ref(*self) }).map(drop));
+        self.0 = H5I_INVALID_HID;
+        closed
     }
 }
 
@@ -121,14 +126,20 @@ impl Deref for Id {
     type Target = hid_t;
 
     fn deref(&self) -> &hid_t {
+        if self.1.has_ended() {
+            HAS_MET_ENDED.set(true);
+            return &H5I_INVALID_HID;
+        }
         &self.0
     }
 }
 
 impl Drop for Id {
     fn drop(&mut self) {
-        // SAFETY: the identifier is ours, and is not used again.
-        quietly(|| unsafe { H5Idec_ref(self.0) });
+        if self.0 != H5I_INVALID_HID && !self.1.has_ended() {
+            // SAFETY: the identifier is ours, and is not used again.
+            quietly(|| unsafe { H5Idec_ref(**self) });
+        }
     }
 }
 
@@ -140,8 +151,10 @@ pub(super) fn file_id(id: hid_t) -> Result<Id> {
     // SAFETY: the file is open, and the handle of the `sec2` driver is a pointer to a descriptor.
     unsafe {
         let access = Id::new(h5f::H5Fget_access_plist(*file))?;
+        let plain = Id::new(h5p::H5Pcreate(*h5p::H5P_CLS_FILE_ACCESS))?;
+        check(h5p::H5Pset_fapl_sec2(*plain))?;
         let mut handle = null_mut();
-        if h5p::H5Pget_driver(*access) == *hdf5::globals::H5FD_SEC2
+        if h5p::H5Pget_driver(*access) == h5p::H5Pget_driver(*plain)
             && h5f::H5Fget_vfd_handle(*file, *access, &mut handle) >= 0
         {
             libc::fcntl(*handle.cast(), libc::F_SETFD, libc::FD_CLOEXEC);
@@ -181,6 +194,9 @@ pub(super) fn check<T: Default + PartialOrd>(result: T) -> Result<T> {
     }
     if result >= T::default() {
         return Ok(result);
+    }
+    if HAS_MET_ENDED.get() {
+        return Err(error!(Read, "HDF5 was shut down, by H5close or at exit, while this was open"));
     }
     let mut cause = String::new();
     // SAFETY: `keep` gets the string that it expects, which outlives the walk.

@@ -11,6 +11,8 @@ mod dataset;
 #[cfg(feature = "hdf5")]
 mod library;
 #[cfg(feature = "hdf5")]
+mod lifetime;
+#[cfg(feature = "hdf5")]
 mod links;
 #[cfg(feature = "hdf5")]
 mod output;
@@ -18,6 +20,8 @@ mod output;
 mod space;
 #[cfg(all(test, feature = "hdf5"))]
 mod tests;
+#[cfg(feature = "hdf5")]
+mod turn;
 
 #[cfg(not(feature = "hdf5"))]
 pub(crate) use absent::{Hdf5Dataset, Output};

@@ -92,7 +92,9 @@ fn rows_go_in_any_order_through_a_window() {
         back.read(&[0, 1], &[1, 2], &mut [0.0; 2]).unwrap_err().kind(),
         ErrorKind::InvalidIndex
     );
-    let error = reader(&path, window("mesh/nodes", 1)).err().unwrap();
+    assert_eq!(reader(&path, window("mesh/nodes", 1)).unwrap().extents(), [rows, 3]);
+    let flat = Window { sizes: vec![3], ..window("mesh/nodes", 1) };
+    let error = reader(&path, flat).err().unwrap();
     assert!(error.to_string().contains("rank 2"), "{error}");
 }
 
@@ -273,7 +275,7 @@ fn a_failed_open_calls_no_handler_and_holds_no_file() {
     if quietly(hdf5::is_library_threadsafe) {
         std::thread::scope(|scope| scope.spawn(host).join().unwrap());
     }
-    assert!(reader(&path, window("d", 2)).is_err());
+    assert!(reader(&path, Window { sizes: vec![1, 1], ..window("d", 2) }).is_err());
     Output::open(&path, &path, true, Ranks::ALONE).unwrap().close().unwrap();
 }
 

@@ -4,7 +4,7 @@
 //! file is never held whole, and it gives errors their place.
 
 use std::fs::File;
-use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::io::{self, Read, Seek, Write};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -206,10 +206,15 @@ impl<'a> Input<'a> {
 
 /// Fills as much of `buffer` as the file has from `offset`.
 fn read_at(file: &mut File, offset: u64, buffer: &mut [u8]) -> io::Result<usize> {
-    file.seek(SeekFrom::Start(offset))?;
     let mut filled = 0;
     while filled < buffer.len() {
-        match file.read(&mut buffer[filled..]) {
+        let (rest, at) = (&mut buffer[filled..], offset + filled as u64);
+        // A forked child shares the file's position with its parent, so that is not used.
+        #[cfg(unix)]
+        let read = std::os::unix::fs::FileExt::read_at(file, rest, at);
+        #[cfg(not(unix))]
+        let read = file.seek(io::SeekFrom::Start(at)).and_then(|_| file.read(rest));
+        match read {
             Ok(0) => break,
             Ok(count) => filled += count,
             Err(cause) if cause.kind() == io::ErrorKind::Interrupted => {}

@@ -23,7 +23,7 @@ pub extern "C" fn Fieldml_GetBlockElementCount(field: FmlFieldHandle, block: c_i
     with_field(field, |open| Ok(find(open, block, 1)?.elements.len()))
 }
 
-/// Gets their identifiers, in ascending order.
+/// Gets the identifiers of those `elements[element]`, in ascending order.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn Fieldml_GetBlockElements(
     field: FmlFieldHandle,

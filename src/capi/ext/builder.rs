@@ -33,11 +33,11 @@ unsafe fn add_field(handle: FmlSessionHandle, new: NewField) -> FmlObjectHandle 
     })
 }
 
-/// Creates a mesh with nodes of its own, and returns its mesh type. `shapes` has `shapeCount`
-/// entries: one for each element, or one for all. Elements have the nodes of the Lagrange
-/// `degree`, which is 1 for corners alone. `connectivity` has the identifiers of each element's
-/// nodes in turn, with xi1 varying fastest. `nodeIds` and `elementIds` may be NULL, for 1, 2, 3
-/// and so on. Fields list their values in the order of these identifiers.
+/// Creates a mesh with nodes of its own, and returns its mesh type. `shapes[shapeCount]` has one
+/// entry for each element, or one for all. Elements have the nodes of the Lagrange `degree`, which
+/// is 1 for corners alone. `connectivity[element][node]` has the identifiers of each element's
+/// nodes in turn, with xi1 varying fastest. `nodeIds[nodeCount]` and `elementIds[elementCount]` may
+/// be NULL, for 1, 2, 3 and so on. Fields list their values in the order of these identifiers.
 ///
 /// Optional in Fortran: `nodeIds`, `elementIds`.
 #[unsafe(no_mangle)]

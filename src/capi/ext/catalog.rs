@@ -34,8 +34,8 @@ pub extern "C" fn Fieldml_GetMeshDimension(
     query(handle, |model| model.analysed()?.dimension(ObjectId(mesh)))
 }
 
-/// Gets the members of an ensemble, or the elements of a mesh, in ascending order. `members` has
-/// room for `Fieldml_GetMemberCount` of them.
+/// Gets the members of an ensemble, or the elements of a mesh, in ascending order. They go into
+/// `members[Fieldml_GetMemberCount]`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn Fieldml_GetMembers(
     handle: FmlSessionHandle,

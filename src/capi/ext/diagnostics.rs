@@ -1,9 +1,11 @@
 //! Errors and warnings in words.
 
-use crate::capi::boundary::last_failure;
+use crate::capi::boundary::{explain, last_failure};
+use crate::capi::handles::lock;
 use crate::capi::prelude::*;
 use crate::capi::session::SESSIONS;
 use crate::limits;
+use crate::process::fork::expect_whole;
 
 /// A file could not be written. This is what the reference's `Fieldml_WriteFile` returns then.
 pub const FML_ERR_WRITE_ERR: i32 = 1;
@@ -20,10 +22,10 @@ fn warning(model: &Model, index: c_int) -> Result<String> {
 }
 
 fn last_message(handle: FmlSessionHandle) -> String {
-    let failure = match SESSIONS.get(handle) {
-        Ok(session) => crate::capi::handles::lock(&session).last_failure.clone(),
-        Err(_) if handle == FML_INVALID_HANDLE => last_failure(),
-        Err(unknown) => Some(unknown),
+    let of_session = || Ok(lock(&*SESSIONS.get(handle)?)?.last_failure.clone());
+    let failure = match handle {
+        FML_INVALID_HANDLE => last_failure(),
+        _ => expect_whole().and_then(|()| of_session()).unwrap_or_else(Some),
     };
     failure.map(|failure| failure.to_string()).unwrap_or_default()
 }
@@ -33,7 +35,7 @@ fn last_message(handle: FmlSessionHandle) -> String {
 /// `FML_INVALID_HANDLE` for the latest failure of any call on this thread.
 #[unsafe(no_mangle)]
 pub extern "C" fn Fieldml_GetLastErrorMessage(handle: FmlSessionHandle) -> *mut c_char {
-    answer(|| new_string(last_message(handle)))
+    explain(|| new_string(last_message(handle)))
 }
 
 /// Copies that message.
@@ -44,7 +46,7 @@ pub unsafe extern "C" fn Fieldml_CopyLastErrorMessage(
     bufferLength: c_int,
 ) -> c_int {
     // SAFETY: the caller gives `buffer` the documented length.
-    answer(|| unsafe { copy_out(last_message(handle), buffer, bufferLength, 2).map(OrZero) })
+    explain(|| unsafe { copy_out(last_message(handle), buffer, bufferLength, 2).map(OrZero) })
 }
 
 /// Returns the number of warnings: what was accepted although its format does not allow it, and

@@ -2,15 +2,18 @@
 
 use std::sync::Arc;
 
+use crate::capi::lengths;
 use crate::capi::prelude::*;
 use crate::model::HostFunction;
+use crate::process;
 
 /// Gives the value of an external evaluator, and returns 0, or fails and returns anything else.
 ///
 /// `arguments` has the components of the evaluator's declared arguments, one after another in the
 /// order of `Fieldml_GetArgument`. `values` takes the components of the result. `jacobian` is NULL
 /// unless derivatives are wanted, and then takes `jacobian[input][component]`. It is called from
-/// whichever threads evaluate, and may call this library.
+/// whichever threads evaluate, in the floating-point environment of the thread that made the call,
+/// and may call this library.
 pub type FmlExternalCallback = Option<
     unsafe extern "C" fn(
         userData: *mut c_void,
@@ -20,11 +23,11 @@ pub type FmlExternalCallback = Option<
     ) -> c_int,
 >;
 
-/// Evaluates any evaluator, given values for `argumentCount` of its free `arguments`.
-/// `argumentValues` has the components of each of those in turn, and `values` takes those of the
-/// result. Ensemble members and booleans travel as reals. For a place in a mesh, give the mesh
-/// argument's chart and element arguments. Without arguments, `arguments` and `argumentValues`
-/// may be NULL.
+/// Evaluates any evaluator, given values for its free `arguments[argumentCount]`.
+/// `argumentValues[argument][component]` has the components of each of those in turn, and
+/// `values[component]` takes those of the result. Ensemble members and booleans travel as reals.
+/// For a place in a mesh, give the mesh argument's chart and element arguments. Without arguments,
+/// `arguments` and `argumentValues` may be NULL.
 ///
 /// Optional in Fortran: `arguments`, `argumentValues`.
 #[unsafe(no_mangle)]
@@ -77,8 +80,10 @@ pub unsafe extern "C" fn Fieldml_SetExternalCallback(
                 let jacobian = jacobian.map_or(std::ptr::null_mut(), <[f64]>::as_mut_ptr);
                 let user_data = std::ptr::with_exposed_provenance_mut(address);
                 // SAFETY: the host gave a function of this type, and the arrays have the documented lengths.
-                match unsafe { callback(user_data, inputs.as_ptr(), values.as_mut_ptr(), jacobian) }
-                {
+                let call = || unsafe {
+                    callback(user_data, inputs.as_ptr(), values.as_mut_ptr(), jacobian)
+                };
+                match lengths::set_aside(|| process::call_back(call)) {
                     0 => Ok(()),
                     code => Err(error!(Undefined, "the host's callback returned {code}")),
                 }

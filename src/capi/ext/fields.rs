@@ -115,7 +115,7 @@ pub extern "C" fn Fieldml_GetFieldElementCount(field: FmlFieldHandle) -> c_int {
     with_field(field, |open| Ok(open.info().domain.elements.len()))
 }
 
-/// Gets the identifiers of those elements, in ascending order.
+/// Gets the identifiers of those `elements[element]`, in ascending order.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn Fieldml_GetFieldElements(
     field: FmlFieldHandle,
@@ -125,7 +125,7 @@ pub unsafe extern "C" fn Fieldml_GetFieldElements(
     with_field(field, |open| unsafe { put_members(&open.info().domain.elements, elements, 2) })
 }
 
-/// Gets the shape of each of those elements.
+/// Gets `shapes[element]` for each of those elements.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn Fieldml_GetFieldShapes(
     field: FmlFieldHandle,
@@ -165,9 +165,9 @@ pub unsafe extern "C" fn Fieldml_EvaluateField(
     })
 }
 
-/// Evaluates at the same `xi[pointCount][dimension]` in each of the elements, which is much
-/// faster. Gives `values[elementCount][pointCount][components]`, and derivatives as
-/// `Fieldml_EvaluateField` does. `derivatives` may be NULL.
+/// Evaluates at the same `xi[pointCount][dimension]` in each of `elements[elementCount]`, which is
+/// much faster. Gives `values[elementCount][pointCount][components]` and
+/// `derivatives[elementCount][pointCount][dimension][components]`. `derivatives` may be NULL.
 ///
 /// Optional in Fortran: `derivatives`.
 #[unsafe(no_mangle)]
@@ -214,9 +214,9 @@ pub unsafe extern "C" fn Fieldml_LocatePoints(
     })
 }
 
-/// Differentiates with respect to the Cartesian position that `coordinates` gives, at points as
-/// for `Fieldml_EvaluateField`. Gives `gradients[count][coordinate][component]`. On a line or a
-/// surface this is the gradient along it.
+/// Differentiates with respect to the Cartesian position that `coordinates` gives, at
+/// `xi[count][dimension]` in `elements[count]`. Gives `gradients[count][coordinate][component]`. On a
+/// line or a surface this is the gradient along it.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn Fieldml_EvaluateFieldGradient(
     field: FmlFieldHandle,
@@ -241,7 +241,7 @@ pub unsafe extern "C" fn Fieldml_EvaluateFieldGradient(
     })
 }
 
-/// Gives the integral of each component over the field's elements. The Gauss rule is exact up to
+/// Gives `integrals[component]` over the field's elements. The Gauss rule is exact up to
 /// `degree` in each direction. With -1 it is exact for a polynomial, and is otherwise raised until
 /// the result settles.
 #[unsafe(no_mangle)]

@@ -39,8 +39,8 @@ fn options(flags: c_int) -> Result<SaveOptions> {
     })
 }
 
-/// As `Fieldml_CreateFromFile`, for `count` files that load in order into one model, such as an EX
-/// node file and its element file.
+/// As `Fieldml_CreateFromFile`, for `filenames[count]`, which load in order into one model, such as
+/// an EX node file and its element file.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn Fieldml_CreateFromFiles(
     filenames: *const *const c_char,

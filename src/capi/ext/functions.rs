@@ -154,7 +154,7 @@ pub unsafe extern "C" fn Fieldml_EvaluateFunctionBounds(
     })
 }
 
-/// Returns what `fieldml calc` prints for `count` assignments such as `t=250ms`. Unlike the other
+/// Returns what `fieldml calc` prints for `assignments[count]` such as `t=250ms`. Unlike the other
 /// calls, this takes and gives strings and complex numbers too.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn Fieldml_CalculateFunction(

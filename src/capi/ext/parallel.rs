@@ -76,7 +76,7 @@ pub extern "C" fn Fieldml_OpenFieldShare(
     })
 }
 
-/// The same for a share of the caller's choosing: `count` elements in any order. This is not
+/// The same for a share of the caller's choosing: `elements[count]`, in any order. This is not
 /// collective. With a `count` of 0, `elements` may be NULL.
 ///
 /// Optional in Fortran: `elements`.
@@ -101,6 +101,8 @@ pub unsafe extern "C" fn Fieldml_OpenFieldOnElements(
 /// parts of a mesh, or returns -1. The session only supplies the communicator. The arrays are as
 /// for `Fieldml_BuildMesh`, with the identifiers of the whole mesh. Several ranks may list a node
 /// or an element, and a rank may have none, in which case its arrays are not looked at.
+/// They are `shapes[shapeCount]`, `connectivity[element][node]`, `nodeIds[nodeCount]` and
+/// `elementIds[elementCount]`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn Fieldml_OpenMeshWriter(
     handle: FmlSessionHandle,
@@ -147,7 +149,7 @@ unsafe fn write_field(
 ) -> FmlErrorNumber {
     answer(|| {
         let writer = WRITERS.get(writer)?;
-        let mut writer = lock(&writer);
+        let mut writer = lock(&writer)?;
         let writer =
             writer.as_mut().ok_or_else(|| error!(UnknownHandle, "the writer is closed"))?;
         // SAFETY: the caller ends `name` with a NUL, and gives the values of all its rows.
@@ -189,5 +191,5 @@ pub unsafe extern "C" fn Fieldml_WriteElementField(
 /// Collective. Writes the files and ends the writer. A failure leaves an earlier model whole.
 #[unsafe(no_mangle)]
 pub extern "C" fn Fieldml_CloseMeshWriter(writer: FmlMeshWriterHandle) -> FmlErrorNumber {
-    answer(|| lock(&*WRITERS.remove(writer)?).take().map_or(Ok(()), CollectiveWriter::close))
+    answer(|| lock(&*WRITERS.remove(writer)?)?.take().map_or(Ok(()), CollectiveWriter::close))
 }

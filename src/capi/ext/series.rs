@@ -37,7 +37,7 @@ unsafe fn set_values(
     answer(|| unsafe {
         let (series, name, width) = (SERIES.get(series)?, text(name, 2)?, count(width, 4)?);
         let values = slice(values, limits::product([count(rows, 3)?, width])?, 5)?;
-        let set = lock(&series).set_rows(name, at, width, values);
+        let set = lock(&series)?.set_rows(name, at, width, values);
         set.positions(&[("name", 2), ("values", 3), ("components", 4)])
     })
 }
@@ -106,7 +106,7 @@ pub unsafe extern "C" fn Fieldml_SetSeriesField(
     answer(|| {
         let series = SERIES.get(series)?;
         // SAFETY: the caller gives a string.
-        lock(&series)
+        lock(&series)?
             .set_field(unsafe { text(name, 2) }?, &Field(OpenField::clone(&*FIELDS.get(field)?)))
             .positions(&[("name", 2), ("field", 3)])
     })
@@ -117,11 +117,11 @@ pub unsafe extern "C" fn Fieldml_SetSeriesField(
 /// series still has all its earlier steps, and the call can be repeated.
 #[unsafe(no_mangle)]
 pub extern "C" fn Fieldml_AppendSeriesStep(series: FmlSeriesHandle, time: f64) -> FmlErrorNumber {
-    answer(|| lock(&*SERIES.get(series)?).append(time).positions(&[("time", 2)]))
+    answer(|| lock(&*SERIES.get(series)?)?.append(time).positions(&[("time", 2)]))
 }
 
 /// Releases the handle. It is an error if fields were set after the last step, which are lost.
 #[unsafe(no_mangle)]
 pub extern "C" fn Fieldml_CloseSeries(series: FmlSeriesHandle) -> FmlErrorNumber {
-    answer(|| lock(&*SERIES.remove(series)?).expect_nothing_pending())
+    answer(|| lock(&*SERIES.remove(series)?)?.expect_nothing_pending())
 }

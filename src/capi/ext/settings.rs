@@ -1,5 +1,7 @@
-//! Settings of the whole process.
+//! Settings of the whole process, and of the next call.
 
+use crate::capi::boundary::{error_code, guard};
+use crate::capi::lengths::{self, Lengths};
 use crate::capi::prelude::*;
 use crate::limits::Limit;
 
@@ -64,4 +66,19 @@ pub extern "C" fn Fieldml_SetThreadCount(threadCount: c_int) -> FmlErrorNumber {
         crate::field::set_thread_count(count(threadCount, 1)?);
         Ok(())
     })
+}
+
+/// States how many entries the arrays of this thread's next call have, so that it fails if one is
+/// too short. `lengths[count]` has a number for each argument of that call in turn, which is
+/// negative where the length is not known or the argument is no array. It is meant for bindings to
+/// other languages, and the Fortran module uses it for every call that takes an array.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn Fieldml_SetArrayLengths(
+    count: c_int,
+    lengths: *const i64,
+) -> FmlErrorNumber {
+    // SAFETY: the caller gives `lengths` the documented length.
+    let stated = guard(|| Lengths::new(unsafe { slice(lengths, self::count(count, 1)?, 2) }?));
+    // They are stated only now, since the end of any call forgets them.
+    stated.map(lengths::state).map_or_else(|error| error_code(&error), |()| FML_ERR_NO_ERROR)
 }

@@ -52,7 +52,7 @@ fn buffer_forms(function: &Function) -> impl Iterator<Item = (&'static str, &'st
     forms.into_iter().chain(has_strings.then_some(("address", "type(c_ptr), value")))
 }
 
-fn declaration(name: &str, meaning: &Type) -> String {
+pub(super) fn declaration(name: &str, meaning: &Type) -> String {
     if meaning.is("char", 1) {
         format!("character(kind=c_char) :: {name}(*)")
     } else {
@@ -74,7 +74,7 @@ fn buffer_wrapper(source: &mut Source, function: &Function, (ending, buffer): (&
             (format!("{buffer} :: {name}"), address)
         } else if meaning.is("char", 1) {
             let string = format!("character(len=*, kind=c_char), intent(in) :: {name}");
-            (string, format!("transfer({name}//c_null_char, [c_null_char])"))
+            (string, format!("transfer(trim({name})//c_null_char, [c_null_char])"))
         } else {
             (by_value(name, meaning), name.clone())
         };

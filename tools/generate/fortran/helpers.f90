@@ -1,3 +1,10 @@
+! The characters of `string` without its trailing blanks, and a NUL.
+function fml_terminated(string) result(text)
+  character(*), intent(in) :: string
+  character(kind=c_char) :: text(len_trim(string) + 1)
+  text = transfer(trim(string)//c_null_char, text)
+end function
+
 ! Gives the address of a C string that has the text of `string` without its trailing blanks.
 subroutine fml_pass_string(string, text, address)
   character(*), intent(in) :: string
@@ -7,22 +14,41 @@ subroutine fml_pass_string(string, text, address)
   address = c_loc(text)
 end subroutine
 
-! Gives the address of a list of C strings. It ends in NULL, so too large a count is refused.
+! Gives the address of a list of C strings.
 subroutine fml_pass_strings(strings, text, list, address)
   character(*), intent(in) :: strings(:)
   character(kind=c_char), allocatable, target, intent(out) :: text(:)
   type(c_ptr), allocatable, target, intent(out) :: list(:)
   type(c_ptr), intent(out) :: address
   integer :: i, first, length
-  allocate (text(size(strings)*(len(strings) + 1)), list(size(strings) + 1))
+  allocate (text(size(strings)*(len(strings) + 1)), list(max(size(strings), 1)))
   do i = 1, size(strings)
     first = (i - 1)*(len(strings) + 1) + 1
     length = len_trim(strings(i))
     text(first:first + length) = transfer(trim(strings(i))//c_null_char, c_null_char, length + 1)
     list(i) = c_loc(text(first))
   end do
-  list(size(list)) = c_null_ptr
   address = c_loc(list)
+end subroutine
+
+! The number of entries. It is negative for an assumed-size array, whose length nobody knows.
+integer(c_int64_t) function fml_length(array)
+  type(*), dimension(..), intent(in) :: array
+  fml_length = size(array, kind=c_int64_t)
+end function
+
+! Makes the next call fail if it needs more of an argument than its entry in `lengths`.
+subroutine fml_state_lengths(lengths)
+  integer(c_int64_t), intent(in) :: lengths(:)
+  integer(c_int) :: code
+  interface
+    integer(c_int) function c_call(count, lengths) bind(c, name="Fieldml_SetArrayLengths")
+      import
+      integer(c_int), value :: count
+      integer(c_int64_t), intent(in) :: lengths(*)
+    end function
+  end interface
+  code = c_call(size(lengths, kind=c_int), lengths)
 end subroutine
 
 ! Makes an empty C string with room for as much text as `string` holds.

@@ -3,6 +3,7 @@
 
 pub mod classic;
 pub mod declarations;
+mod names;
 mod source;
 pub mod wrappers;
 
@@ -21,7 +22,7 @@ pub fn classic_declarations(api: &str, io: &str) -> Header {
 
 /// The module for the text of `fieldml_ext.h`, which uses the types of the `classic` headers.
 pub fn extension_module(classic: Header, ext: &str) -> String {
-    let mut header = Header { aliases: classic.aliases, ..Header::default() };
+    let mut header = Header { aliases: classic.aliases.clone(), ..Header::default() };
     header.parse(ext);
-    wrappers::module(&header)
+    wrappers::module(&header, &classic)
 }

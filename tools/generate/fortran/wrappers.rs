@@ -2,9 +2,14 @@
 //! docs/fortran.md gives the rules.
 
 use super::declarations::{CALLBACK, Function, Header, Type};
+use super::names;
 use super::source::{Source, by_value, element_type, procedure_kind, value_type};
 
-pub fn module(header: &Header) -> String {
+/// The call by which the wrappers tell the library how long their arrays are. The library knows how
+/// long they must be, so it does the checking, and ranks that work together all hear of a fault.
+const STATES_LENGTHS: &str = "Fieldml_SetArrayLengths";
+
+pub fn module(header: &Header, classic: &Header) -> String {
     let mut source = Source::generated_from("fieldml_ext.h and the headers that it includes");
     source.open("module fieldml_ext");
     source.line("use, intrinsic :: iso_c_binding");
@@ -18,7 +23,10 @@ pub fn module(header: &Header) -> String {
         source.close("end interface");
     }
     let mut procedures = Source::default();
-    for function in &header.functions {
+    for function in classic.functions.iter().filter(|function| names::takes_names(function)) {
+        names::extend(&mut source, &mut procedures, function);
+    }
+    for function in header.functions.iter().filter(|function| function.name != STATES_LENGTHS) {
         procedures.line("");
         Wrapper::of(function).write(&mut procedures, function);
     }
@@ -68,6 +76,15 @@ fn is_string_output(meaning: &Type) -> bool {
     meaning.is("char", 1) && !meaning.is_const
 }
 
+fn is_array(meaning: &Type) -> bool {
+    meaning.pointers > usize::from(["char", "void"].contains(&meaning.base.as_str()))
+}
+
+fn expect_size_rule(function: &Function, name: &str) {
+    let is_stated = function.doc.iter().any(|line| line.contains(&format!("`{name}[")));
+    assert!(is_stated, "{} must state the size of `{name}`, as in `{name}[count]`", function.name);
+}
+
 /// Locals start with `c_` and helpers with `fml_`, since a C parameter may be called anything,
 /// even `size` or `len`.
 #[derive(Default)]
@@ -78,6 +95,8 @@ struct Wrapper {
     before: Vec<String>,
     arguments: Vec<String>,
     after: Vec<String>,
+    /// The statements that note the lengths of arrays.
+    lengths: Vec<String>,
 }
 
 impl Wrapper {
@@ -92,10 +111,32 @@ impl Wrapper {
                 assert!(has_length, "in {}, an int length must follow `{name}`", function.name);
                 wrapper.string_output(name);
             } else {
-                wrapper.input(name, meaning, optional.contains(&name.as_str()));
+                let is_optional = optional.contains(&name.as_str());
+                wrapper.input(name, meaning, is_optional);
+                if is_array(meaning) {
+                    expect_size_rule(function, name);
+                    wrapper.note_length(name, is_optional);
+                }
             }
         }
+        wrapper.state_lengths();
         wrapper
+    }
+
+    /// For the array that has just become an argument.
+    fn note_length(&mut self, name: &str, is_optional: bool) {
+        let condition = if is_optional { format!("if (present({name})) ") } else { String::new() };
+        let position = self.arguments.len();
+        self.lengths.push(format!("{condition}c_lengths({position}) = fml_length({name})"));
+    }
+
+    fn state_lengths(&mut self) {
+        if !self.lengths.is_empty() {
+            self.locals.push(format!("integer(c_int64_t) :: c_lengths({})", self.arguments.len()));
+            self.before.push("c_lengths = -1".into());
+            self.before.append(&mut self.lengths);
+            self.before.push("call fml_state_lengths(c_lengths)".into());
+        }
     }
 
     fn string_output(&mut self, name: &str) {

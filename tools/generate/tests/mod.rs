@@ -18,7 +18,7 @@ fn run(command: &mut Command) {
 fn module_for(declarations: &str) -> String {
     let mut header = Header::default();
     header.parse(declarations);
-    wrappers::module(&header)
+    wrappers::module(&header, &Header::default())
 }
 
 #[test]
@@ -68,7 +68,7 @@ fn wrappers_pass_native_strings_and_arrays() {
 #[test]
 fn only_the_mark_makes_an_argument_optional() {
     let module = module_for(
-        "/** `a` may be NULL.\n * Optional in Fortran: `b`. */ void F(double *a, double *b);",
+        "/** `a[1]` and `b[1]` may be NULL.\n * Optional in Fortran: `b`. */ void F(double *a, double *b);",
     );
     assert!(module.contains("optional :: b") && !module.contains("optional :: a"), "{module}");
 }
@@ -77,4 +77,10 @@ fn only_the_mark_makes_an_argument_optional() {
 #[should_panic(expected = "F has no pointer `count` that can be optional")]
 fn a_mark_must_name_a_pointer() {
     module_for("/** Optional in Fortran: `count`. */ void F(int count, double *values);");
+}
+
+#[test]
+#[should_panic(expected = "F must state the size of `b`")]
+fn an_array_must_have_a_size_rule() {
+    module_for("/** Copies `a[count]` to `b`. */ void F(int count, const double *a, double *b);");
 }

@@ -14,13 +14,17 @@ typedef int64_t SampleCount;
 typedef double (*SampleCallback)(void *context, const double *x);
 
 /**
- * Joins the names.
+ * Joins `names[size]`.
  *
  * Optional in Fortran: `separator`.
  */
 int Sample_Join(const char *const *names, int size, const char *separator, char *buffer, int len);
 
-/** Optional in Fortran: `squares`, `total`. */
+/**
+ * Gives `squares[count]` of `values[count]`, and adds those to `total[0]`.
+ *
+ * Optional in Fortran: `squares`, `total`.
+ */
 void Sample_Add(SampleCount count, const double *values, double *squares, double *total);
 
 /** Optional in Fortran: `context`. */
