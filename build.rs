@@ -4,6 +4,12 @@
 fn main() {
     #[cfg(feature = "mpi")]
     link_mpi();
+    // `H5Pset_file_locking` came with HDF5 1.10.7 and 1.12.1.
+    let has = |version| std::env::var_os(format!("DEP_HDF5_VERSION_{version}")).is_some();
+    println!("cargo::rustc-check-cfg=cfg(hdf5_file_locking)");
+    if has("1_12_1") || (has("1_10_7") && !has("1_12_0")) {
+        println!("cargo::rustc-cfg=hdf5_file_locking");
+    }
     for (variable, flag) in
         [("FIELDML_SHARED", "shared"), ("FIELDML_PEERS", "peers"), ("FIELDML_SLOW", "slow")]
     {

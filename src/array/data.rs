@@ -9,6 +9,7 @@ use std::ops::Range;
 use std::sync::{Arc, Mutex, Weak};
 
 use crate::error::{Result, bail, error};
+use crate::io::token::Token;
 use crate::limits::{self, Limit};
 
 /// How an array's numbers are held.
@@ -57,6 +58,18 @@ impl NumberKind {
 }
 
 impl Values {
+    /// The token of these values, as the stretch of an array that starts at `first`.
+    pub fn token(&self, first: usize) -> Token {
+        let first = first as u64;
+        match self {
+            Self::Int(values) => Token::of_words(first, values.iter().map(|&value| value as u64)),
+            Self::Long(values) => Token::of_words(first, values.iter().map(|&value| value as u64)),
+            Self::Real(values) => {
+                Token::of_words(first, values.iter().map(|value| value.to_bits()))
+            }
+        }
+    }
+
     pub fn len(&self) -> usize {
         match self {
             Self::Int(values) => values.len(),

@@ -35,7 +35,7 @@ pub(super) struct FileDraft {
 impl FileDraft {
     pub fn begin(path: &Path) -> Result<Arc<Self>> {
         let key = identity(path);
-        let state = Mutex::new(Ok(Some(Replacement::begin(path)?)));
+        let state = Mutex::new(Ok(Some(Replacement::begin_part(path)?)));
         let draft = Arc::new(Self { target: path.into(), state });
         let mut drafts = lock(&DRAFTS);
         drafts.retain(|(_, draft)| draft.upgrade().is_some_and(|draft| draft.path().is_some()));
@@ -71,7 +71,7 @@ impl FileDraft {
         let mut state = lock(&self.state);
         let replacement = state.as_mut().map_err(|error| error.clone())?.take();
         replacement
-            .map_or(Ok(()), Replacement::commit_unsynced)
+            .map_or(Ok(()), Replacement::commit)
             .inspect_err(|error| *state = Err(error.clone()))
     }
 }

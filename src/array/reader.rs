@@ -14,6 +14,7 @@ use super::text::{Input, Stream};
 use super::window::{SizedWindow, Window};
 use super::{Data, NumberKind, Sharing, Values};
 use crate::error::{Result, bail, error};
+use crate::io::array_file::ArrayFile;
 use crate::io::folder::Folder;
 use crate::limits;
 
@@ -32,9 +33,17 @@ pub(crate) enum Store {
         path: PathBuf,
         folder: Folder,
     },
+    /// A side file as it was at loading. It is HDF5 if it has a folder, and otherwise text.
+    SideFile(Arc<ArrayFile>, Option<Folder>),
     /// A binary array that acts as text would: a flat stream, shaped by the raw sizes. The
     /// location is ignored.
     Memory(Data),
+}
+
+impl Store {
+    pub fn is_hdf5(&self) -> bool {
+        matches!(self, Self::Hdf5 { .. } | Self::SideFile(_, Some(_)))
+    }
 }
 
 enum OpenStore {
@@ -57,6 +66,15 @@ impl ArrayReader {
         let input = match store {
             Store::Text { bytes, file, first_line } => Input::inline(bytes, file, first_line),
             Store::TextFile(path) => Input::open(&path)?,
+            Store::SideFile(file, folder) => {
+                return file.open(|path| {
+                    let store = match folder.clone() {
+                        Some(folder) => Store::Hdf5 { path: path.into(), folder },
+                        None => Store::TextFile(path.into()),
+                    };
+                    Self::open(store, window.clone())
+                });
+            }
             Store::Hdf5 { path, folder } => {
                 let dataset = Hdf5Dataset::open(&path, &window.location, &folder)?;
                 let shape = dataset.shape();

@@ -10,6 +10,7 @@ use super::{ex, fieldml, mpfo, xdmf, xml};
 use crate::convert::raise;
 use crate::error::{Diagnostic, Error, Result, bail, error};
 use crate::io::folder::Folder;
+use crate::io::side::Sources;
 use crate::io::text::{Text, is_gzip, marked_encoding};
 use crate::limits;
 use crate::mesh::Dataset;
@@ -130,8 +131,10 @@ impl Loader {
         let root = xml::parse(&text)?;
         if xdmf::recognises(&root) {
             let folder = path.map_or_else(|| Folder::at(Path::new("")), Folder::of);
-            let dataset =
-                xdmf::read(&text, root, &folder, &mut self.warnings, &mut self.model.inputs)?;
+            let mut sources = Sources::default();
+            let dataset = xdmf::read(&text, root, &folder, &mut self.warnings, &mut sources)?;
+            self.model.inputs.append(&mut sources.files);
+            self.model.array_files.append(&mut sources.array_files);
             let under = self.region_for(&text);
             self.add_regions(dataset, &under);
         } else if !fieldml::is_fieldml(&root) {

@@ -70,7 +70,7 @@ impl LiveGraph {
         let mut warnings = Vec::new();
         let dataset = portable(dataset, &mut warnings).map_err(|error| error.in_file(path))?;
         let mut model = ObjectStore::new(&self.scope().name);
-        model.inputs = self.files();
+        (model.inputs, model.array_files) = (self.files(), self.array_files.clone());
         raise(&mut model, &dataset)?;
         if arrays == Arrays::Hdf5 {
             warnings.push(Diagnostic::new("Zinc does not read arrays from HDF5 files"));

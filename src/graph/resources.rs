@@ -3,22 +3,14 @@
 //! New numbers in a resource either change which parameters the elements use, or only the
 //! parameters' values. In the second case the structure of every field still holds.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
-use std::time::SystemTime;
 
 use indexmap::IndexMap;
 
+use crate::io::array_file::Stamp;
 use crate::model::persistent::{PersistentList, PersistentMap, PersistentSet};
 use crate::model::{Body, Definition, Kind, ObjectId, ObjectStore, Parameters};
-
-/// A file's length and time of change.
-type Stamp = Option<(u64, SystemTime)>;
-
-fn stamp(path: &Path) -> Stamp {
-    let metadata = path.metadata().ok()?;
-    Some((metadata.len(), metadata.modified().ok()?))
-}
 
 #[derive(Clone, Default)]
 pub(super) struct ResourceUses {
@@ -27,7 +19,7 @@ pub(super) struct ResourceUses {
     /// The parameter evaluators that take real values from each resource.
     tables: PersistentMap<ObjectId, PersistentList<ObjectId>>,
     /// Each file as it was, with its resources.
-    files: Arc<IndexMap<PathBuf, (Stamp, PersistentList<ObjectId>)>>,
+    files: Arc<IndexMap<PathBuf, (Option<Stamp>, PersistentList<ObjectId>)>>,
 }
 
 impl ResourceUses {
@@ -51,7 +43,7 @@ impl ResourceUses {
     fn watch(&mut self, model: &ObjectStore, resource: ObjectId) {
         if let Ok((path, _)) = model.resource_file(resource) {
             let file = Arc::make_mut(&mut self.files).entry(path);
-            file.or_insert_with_key(|path| (stamp(path), PersistentList::default()))
+            file.or_insert_with_key(|path| (Stamp::of(path), PersistentList::default()))
                 .1
                 .push_back_mut(resource);
         }
@@ -86,7 +78,7 @@ impl ResourceUses {
     /// The resources whose files have changed since they were last looked at, or those of all files.
     pub fn in_changed_files(&self, doubts_all: bool) -> Vec<ObjectId> {
         let changed =
-            self.files.iter().filter(|(path, (was, _))| doubts_all || stamp(path) != *was);
+            self.files.iter().filter(|(path, (was, _))| doubts_all || Stamp::of(path) != *was);
         changed.flat_map(|(_, (_, resources))| resources.iter().copied()).collect()
     }
 
@@ -96,7 +88,7 @@ impl ResourceUses {
             |own: &PersistentList<ObjectId>| own.first().is_some_and(|id| resources.contains(id));
         for (path, (was, own)) in Arc::make_mut(&mut self.files) {
             if is_stale(own) {
-                *was = stamp(path);
+                *was = Stamp::of(path);
             }
         }
     }

@@ -24,6 +24,9 @@ pub fn confine_reads(confine: bool) {
 pub(crate) struct Folder {
     /// Empty for the working directory.
     path: PathBuf,
+    /// Where the document really is, if it was named by a symbolic link. Saves put its side files
+    /// there.
+    behind_link: Option<PathBuf>,
     /// The real path of the folder that reads may not leave.
     fence: Option<PathBuf>,
 }
@@ -33,7 +36,8 @@ impl Folder {
     /// are read later, when the host may have changed its working directory.
     pub fn of(document: &Path) -> Self {
         let document = std::path::absolute(document).unwrap_or_else(|_| document.into());
-        Self::at(document.parent().unwrap_or(Path::new("")))
+        let folder = Self::at(document.parent().unwrap_or(Path::new("")));
+        Self { behind_link: behind_link(&document), ..folder }
     }
 
     /// The folder at `path`, which may be empty for the working directory.
@@ -42,18 +46,19 @@ impl Folder {
             let here = Path::new(".").join(path);
             here.canonicalize().unwrap_or(here)
         });
-        Self { path: path.into(), fence }
+        Self { path: path.into(), behind_link: None, fence }
     }
 
     /// The folder of a document that was reached from this one. It keeps this one's fence.
     pub fn of_included(&self, document: &Path) -> Self {
-        Self { path: document.parent().unwrap_or(Path::new("")).into(), fence: self.fence.clone() }
+        let path = document.parent().unwrap_or(Path::new("")).into();
+        Self { path, behind_link: behind_link(document), fence: self.fence.clone() }
     }
 
     /// The folder of the file to which a document is saved. A fence stays where it was.
     pub fn moved_to(&self, document: &Path) -> Self {
         let moved = Self::of(document);
-        Self { fence: self.fence.clone().or(moved.fence), path: moved.path }
+        Self { fence: self.fence.clone().or(moved.fence), ..moved }
     }
 
     pub fn path(&self) -> &Path {
@@ -78,7 +83,14 @@ impl Folder {
         let turned = without_file_scheme(href.trim()).replace('\\', "/");
         let decoded = percent_decode_str(&turned).decode_utf8_lossy();
         let spellings = [self.path.join(&turned), self.path.join(decoded.as_ref())];
-        Ok(spellings.into_iter().find(|path| path.exists()).unwrap_or(literal))
+        let found = spellings.into_iter().find(|path| path.exists());
+        Ok(found.or_else(|| self.locate_behind_link(href)).unwrap_or(literal))
+    }
+
+    /// The existing file that `href` names from where a linked document really is.
+    pub fn locate_behind_link(&self, href: &str) -> Option<PathBuf> {
+        let real = Self { path: self.behind_link.clone()?, ..Self::default() };
+        real.locate(href).ok().filter(|path| path.exists())
     }
 
     /// The existing file that `href` names, if it may be read.
@@ -103,6 +115,11 @@ impl Folder {
         }
         Ok(())
     }
+}
+
+fn behind_link(document: &Path) -> Option<PathBuf> {
+    let real = document.is_symlink().then(|| document.canonicalize().ok())??;
+    Some(real.parent()?.into())
 }
 
 /// The path in a `file:` URL, or the name itself if it is no such URL.

@@ -74,7 +74,7 @@ impl ObjectStore {
         let extents =
             ArrayReader::open(store.clone(), window.clone()).map_err(failure)?.extents().to_vec();
         let len = limits::product(extents.iter().copied()).map_err(failure)?;
-        if len == 0 && !matches!(store, Store::Hdf5 { .. }) {
+        if len == 0 && !store.is_hdf5() {
             return Err(failure(error!(Inconsistent, "its size is not given")));
         }
         let data = match store {

@@ -36,6 +36,7 @@ pub(crate) use types::component_name;
 
 use self::persistent::{PersistentList, PersistentMap, PersistentSet};
 use crate::error::{Diagnostic, Error, Result, bail, error};
+use crate::io::array_file::ArrayFile;
 use crate::limits::{self, Limit};
 
 /// The most that a usual object takes, with its binds and its entries in the indexes.
@@ -61,6 +62,8 @@ pub(crate) struct ObjectStore {
     warned: PersistentSet<Diagnostic>,
     /// The files that were read to make the model, apart from those of data resources.
     pub(crate) inputs: Vec<PathBuf>,
+    /// The side files and XDMF's HDF5 files, from which arrays are read when they are needed.
+    pub(crate) array_files: Vec<Arc<ArrayFile>>,
 }
 
 impl ObjectStore {
@@ -86,6 +89,7 @@ impl ObjectStore {
             warnings: PersistentList::default(),
             warned: PersistentSet::default(),
             inputs: Vec::new(),
+            array_files: Vec::new(),
         }
     }
 

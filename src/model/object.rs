@@ -11,6 +11,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::HostFunction;
 use crate::array::{Data, Window};
+use crate::io::array_file::ArrayFile;
 use crate::io::folder::Folder;
 
 /// An object of a [`Model`](crate::Model): a type, an evaluator, a data resource or a data source.
@@ -302,6 +303,8 @@ pub(crate) enum Content {
         format: String,
         /// The folder of the document that the resource was read from.
         origin: Option<Folder>,
+        /// The file as it was then, if a save has made it.
+        side_file: Option<std::sync::Arc<ArrayFile>>,
     },
     Inline(Inline),
 }

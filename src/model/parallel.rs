@@ -43,8 +43,12 @@ impl ObjectStore {
     ) -> Result<()> {
         let resource = self.source(source)?.resource;
         if let Body::Resource(resource) = &mut self.edit(resource).body {
-            resource.content =
-                Content::Href { href: href.into(), format: HDF5.into(), origin: None };
+            resource.content = Content::Href {
+                href: href.into(),
+                format: HDF5.into(),
+                origin: None,
+                side_file: None,
+            };
         }
         if let Body::Source(source) = &mut self.edit(source).body {
             source.window.location = dataset.into();

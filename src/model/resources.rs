@@ -4,7 +4,7 @@
 //! source this gives the store that `array` reads, or the destination that it writes.
 
 use std::path::PathBuf;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use bytes::Bytes;
 
@@ -12,7 +12,10 @@ use super::library::Library;
 use super::{Body, Content, DataSource, Inline, Kind, ObjectId, ObjectStore, Resource, extension};
 use crate::array::{self, ArrayReader, ArrayWriter, Data, Destination, Store, Stored, Window};
 use crate::error::{Result, bail};
+use crate::io::array_file::{ArrayFile, Tolerance};
 use crate::io::folder::Folder;
+use crate::io::side::{Sources, is_side_name};
+use crate::io::token::Token;
 use crate::limits::{self, Limit};
 
 pub(crate) const PLAIN_TEXT: &str = "PLAIN_TEXT";
@@ -71,10 +74,33 @@ impl ObjectStore {
         href: &str,
         origin: Option<Folder>,
     ) -> Result<ObjectId> {
+        let side_file = self.watch_side_file(href);
         self.create_resource(
             name,
-            Content::Href { href: href.into(), format: format.into(), origin },
+            Content::Href { href: href.into(), format: format.into(), origin, side_file },
         )
+    }
+
+    /// A file that the user has named may be rewritten at will, and the model follows that. One
+    /// that a save has named belongs to that save.
+    fn watch_side_file(&mut self, href: &str) -> Option<Arc<ArrayFile>> {
+        let path = is_side_name(href.as_ref()).then(|| self.scope().folder.locate(href).ok())??;
+        let path = std::path::absolute(path).ok().filter(|path| path.exists())?;
+        let is_known = |file: &&Arc<ArrayFile>| file.path() == path && file.is_in_place();
+        if let Some(known) = self.array_files.iter().rev().find(is_known) {
+            return Some(known.clone());
+        }
+        let tolerance = if Token::is_in(href) { Tolerance::Any } else { Tolerance::None };
+        self.array_files.push(ArrayFile::new(path, tolerance));
+        self.array_files.last().cloned()
+    }
+
+    /// The side file that a resource was loaded with, while that is the one that it reads.
+    pub(crate) fn side_file(&self, id: ObjectId) -> Option<&Arc<ArrayFile>> {
+        let Content::Href { side_file: Some(file), .. } = &self.resource(id).ok()?.content else {
+            return None;
+        };
+        file.stands_for(&self.resource_file(id).ok()?.0).then_some(file)
     }
 
     /// `line` is where the text begins in the document, or 0.
@@ -308,6 +334,10 @@ impl ObjectStore {
             Content::Href { .. } => {
                 let is_hdf5 = self.is_hdf5(resource)?;
                 let (path, folder) = self.resource_file(resource)?;
+                if let Some(file) = self.side_file(resource) {
+                    file.open(|path| folder.admit(path))?;
+                    return Ok(Store::SideFile(file.clone(), is_hdf5.then(|| folder.clone())));
+                }
                 folder.admit(&path)?;
                 if is_hdf5 {
                     Store::Hdf5 { path, folder: folder.clone() }
@@ -363,6 +393,7 @@ impl ObjectStore {
         let destination = match self.resource_href(*resource) {
             Err(_) => Destination::Inline,
             Ok(href) => {
+                self.side_file(*resource).map_or(Ok(()), |file| file.allow_writing())?;
                 let path = self.scope_of(*resource).folder.locate(href)?;
                 if self.is_hdf5(*resource)? {
                     Destination::Hdf5(path)
@@ -393,6 +424,11 @@ impl ObjectStore {
             .filter_map(|&id| Some(self.resource_file(id).ok()?.0))
             .chain(self.inputs.iter().cloned())
             .collect()
+    }
+
+    /// What a save of the model must take care of.
+    pub(crate) fn sources(&self) -> Sources {
+        Sources { files: self.files(), array_files: self.array_files.clone() }
     }
 
     fn local_source(&self, id: ObjectId) -> Result<&DataSource> {

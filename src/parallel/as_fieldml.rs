@@ -131,13 +131,13 @@ impl FieldmlCells {
 
     pub fn save(&self, whole: &SpreadModel) -> Result<()> {
         let (mut model, sources, stretches) = whole.ranks.agree(self.model(whole))?;
-        let file = whole.begin_file()?;
+        let file = whole.begin_file(|side_files| side_files.create("", "h5"))?;
         let href = file.href.clone();
         file.finish(&stretches, |side_files| {
             for (&source, stretch) in sources.iter().zip(&stretches) {
                 model.move_to_hdf5(source, &href, &stretch.name)?;
             }
-            fieldml::write_with(&model, &whole.path, None, Some(side_files)).map(drop)
+            fieldml::write_with(&model, None, side_files).map(drop)
         })
     }
 }

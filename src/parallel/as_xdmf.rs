@@ -10,9 +10,10 @@ use crate::basis::{Basis, VtkCell};
 use crate::convert::checks::ElementNodes;
 use crate::error::{Result, error};
 use crate::format::xdmf::{
-    AttributeHead, CellListing, CellType, Emitter, GridChild, ItemContent, StoredItem,
+    AttributeHead, CellListing, CellType, Emitter, GridChild, ItemContent, StoredItem, dataset_name,
 };
-use crate::io::replace::Replacement;
+use crate::io::side::{SideFiles, Sources};
+use crate::io::token::Token;
 
 pub(super) struct XdmfCells {
     listing: CellListing,
@@ -75,9 +76,12 @@ impl XdmfCells {
         let geometry = model.fields.iter().position(can_place).ok_or_else(|| {
             error!(Inconsistent, "XDMF needs coordinates of 2 or 3 components").in_file(&model.path)
         })?;
-        let file = model.begin_file()?;
+        let file = model.begin_file(SideFiles::create_heavy)?;
         let mut stretches = Vec::new();
-        let mut store = |name: String, shape: Vec<usize>, first_row, values: &Values| {
+        let mut store = |name: String, shape: Vec<usize>, first_row: usize, values: &Values| {
+            let own = values.token(first_row * shape[1..].iter().product::<usize>());
+            let all = from_each_rank(model.ranks, own.0)?.into_iter().map(Token);
+            let name = dataset_name(&name, all.fold(Token::default(), Token::join), &shape);
             let content = ItemContent::Hdf5 { href: file.href.clone(), dataset: name.clone() };
             stretches.push(Stretch {
                 name,
@@ -104,13 +108,14 @@ impl XdmfCells {
                 children.push(GridChild::attribute(&head, store)?);
             }
         }
-        let document = || {
-            let mut emitter = Emitter::document(Replacement::begin(&model.path)?, "")?;
+        let document = |side_files: &SideFiles| {
+            let mut emitter = Emitter::document(side_files.document()?, "")?;
             emitter.start_uniform("mesh", None, &children)?;
             emitter.finish()
         };
         file.finish(&stretches, |side_files| {
-            side_files.commit(document().map_err(|error| error.in_file(&model.path))?, &[])
+            let text = document(&side_files).map_err(|error| error.in_file(&model.path))?;
+            side_files.commit(text, &Sources::default()).map(drop)
         })
     }
 }

@@ -11,12 +11,16 @@ use crate::array::Values;
 use crate::array::hdf5::Output;
 use crate::convert::checks::{expect_components, expect_rows};
 use crate::error::{Result, bail};
-use crate::io::replace::SideFiles;
+use crate::format::xml::named_files;
+use crate::io::side::SideFiles;
 use crate::mpi::Ranks;
 
 /// How far ranks may differ on a shared value, relative to the field's largest. It allows for sums
 /// taken in another order, and not for a ghost value that is out of date.
 const ROUNDING: f64 = 1e-10;
+
+/// Adds a side file as its format names it, and returns its path and its href.
+type CreateFile = fn(&mut SideFiles) -> Result<(PathBuf, String)>;
 
 pub(super) struct SpreadField {
     pub name: String,
@@ -66,15 +70,16 @@ impl SpreadModel {
     }
 
     /// Chooses the HDF5 file, which is written by [`SharedFile::finish`].
-    pub fn begin_file(&self) -> Result<SharedFile> {
+    pub fn begin_file(&self, create: CreateFile) -> Result<SharedFile> {
         let first = self.ranks.on_first(|| {
-            let mut side_files = SideFiles::beside(&self.path);
-            let (path, href) = side_files.create("h5")?;
+            let mut side_files = SideFiles::beside(&self.path, named_files)?;
+            let (path, href) = create(&mut side_files)?;
             Ok((side_files, (path, href)))
         })?;
         let (side_files, names) = first.unzip();
         let (path, href) = names.unwrap_or_default();
-        Ok(SharedFile { ranks: self.ranks, path: self.ranks.first_path(path)?, href, side_files })
+        let (path, shown) = (self.ranks.first_path(path)?, self.path.clone());
+        Ok(SharedFile { ranks: self.ranks, path, shown, href, side_files })
     }
 }
 
@@ -97,6 +102,8 @@ pub(super) struct Stretch {
 pub(super) struct SharedFile {
     ranks: Ranks,
     path: PathBuf,
+    /// What messages call the file.
+    shown: PathBuf,
     /// What the document calls the file. Only rank 0, which writes the document, knows it.
     pub href: String,
     /// Likewise only on rank 0.
@@ -110,7 +117,7 @@ impl SharedFile {
         stretches: &[Stretch],
         document: impl FnOnce(SideFiles) -> Result<()>,
     ) -> Result<()> {
-        let output = Output::open(&self.path, &self.path, false, self.ranks)?;
+        let output = Output::open(&self.path, &self.shown, false, self.ranks)?;
         for Stretch { name, shape, first_row, values } in stretches {
             output.write_rows(name, shape, *first_row, values)?;
         }

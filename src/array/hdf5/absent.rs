@@ -71,8 +71,8 @@ impl Hdf5Dataset {
 pub(crate) enum Output {}
 
 impl Output {
-    pub fn create(path: &Path) -> Result<Self> {
-        refuse(path)
+    pub fn create(_: &Path, shown: &Path) -> Result<Self> {
+        refuse(shown)
     }
 
     pub fn open(_: &Path, shown: &Path, _: bool, _: Ranks) -> Result<Self> {
@@ -86,6 +86,18 @@ impl Output {
         _: &[usize],
         _: Option<u8>,
     ) -> Result<Hdf5Dataset> {
+        match *self {}
+    }
+
+    pub(super) fn has(&self, _: &str) -> bool {
+        match *self {}
+    }
+
+    pub(super) fn mark_unfinished(&self, _: &Hdf5Dataset) -> Result<bool> {
+        match *self {}
+    }
+
+    pub(super) fn mark_finished(&self, _: &Hdf5Dataset) -> Result<()> {
         match *self {}
     }
 

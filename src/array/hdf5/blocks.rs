@@ -5,6 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use super::overwrite::Overwrite;
 use super::{Hdf5Dataset, Output, bytes_of};
 use crate::array::cell::{Number, copy_exactly};
 use crate::array::draft::{Exclusive, FileDraft};
@@ -145,6 +146,8 @@ pub(in crate::array) struct BlockWriter {
     dataset: Hdf5Dataset,
     output: Output,
     draft: Option<Arc<FileDraft>>,
+    /// For a dataset that was there already.
+    overwrite: Option<Overwrite>,
     sharing: Sharing,
     _exclusive: Option<Exclusive>,
     stored: Stored,
@@ -179,6 +182,8 @@ impl BlockWriter {
         let actual = draft.as_ref().and_then(|draft| draft.path()).unwrap_or_else(|| path.into());
         let keep = ranks.least([keep.into()])? == [1];
         let output = Output::open(&ranks.first_path(actual)?, path, keep, ranks)?;
+        let is_old = keep && output.has(&window.location);
+        let overwrite = ranks.agree(is_old.then(|| Overwrite::begin(path)).transpose())?;
         let mut dataset = output.dataset(&window.location, stored, &frame.shape, None)?;
         if sharing.is_collective {
             dataset = ranks.agree(dataset.collective(ranks))?;
@@ -195,6 +200,7 @@ impl BlockWriter {
             dataset,
             output,
             draft,
+            overwrite,
             sharing,
             _exclusive: exclusive,
             stored,
@@ -238,7 +244,7 @@ impl BlockWriter {
             let Sharing { ranks, .. } = self.sharing;
             ranks.agree(checked)?;
             let start = self.frame.start(offsets);
-            return ranks.agree(self.dataset.write(&start, sizes, self.stored, bytes));
+            return ranks.agree(self.transfer(&start, sizes, bytes));
         }
         checked?;
         if bytes.is_empty() {
@@ -249,7 +255,7 @@ impl BlockWriter {
         if !continues || self.bytes.len() + bytes.len() > GATHERED {
             self.flush()?;
             if bytes.len() > GATHERED {
-                return self.dataset.write(&self.frame.start(offsets), sizes, self.stored, bytes);
+                return self.transfer(&self.frame.start(offsets), sizes, bytes);
             }
             self.offsets.copy_from_slice(offsets);
             self.sizes[1..].copy_from_slice(&sizes[1..]);
@@ -259,10 +265,20 @@ impl BlockWriter {
         Ok(())
     }
 
+    fn transfer(&mut self, start: &[usize], sizes: &[usize], bytes: &[u8]) -> Result<()> {
+        match &mut self.overwrite {
+            Some(overwrite) => overwrite.add(start, sizes, bytes),
+            None => self.dataset.write(start, sizes, self.stored, bytes),
+        }
+    }
+
     fn flush(&mut self) -> Result<()> {
         if !self.bytes.is_empty() {
             let start = self.frame.start(&self.offsets);
-            self.dataset.write(&start, &self.sizes, self.stored, &self.bytes)?;
+            let bytes = std::mem::take(&mut self.bytes);
+            let written = self.transfer(&start, &self.sizes.clone(), &bytes);
+            self.bytes = bytes;
+            written?;
             self.bytes.clear();
             self.sizes[0] = 0;
         }
@@ -274,6 +290,14 @@ impl BlockWriter {
     pub fn close(mut self, so_far: Result<()>) -> Result<()> {
         let ranks = self.sharing.ranks;
         ranks.agree(so_far.and_then(|()| self.flush()))?;
+        if let Some(overwrite) = self.overwrite {
+            overwrite.apply(
+                &self.output,
+                &self.dataset,
+                self.stored,
+                self.sharing.is_collective,
+            )?;
+        }
         // The dataset stays open, so that a failure to write what it holds shows in the flush.
         self.output.close()?;
         #[cfg_attr(not(feature = "hdf5"), allow(clippy::drop_non_drop))]

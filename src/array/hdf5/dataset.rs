@@ -9,7 +9,7 @@ use std::ptr::{null, null_mut};
 use hdf5_sys::h5i::hid_t;
 use hdf5_sys::h5p::H5P_DEFAULT;
 use hdf5_sys::h5t::H5T_class_t;
-use hdf5_sys::{h5d, h5f, h5p, h5s, h5t};
+use hdf5_sys::{h5a, h5d, h5f, h5p, h5s, h5t};
 
 use super::library::{Id, c_path, c_text, check, dimensions, native, open_file, quietly};
 use super::links;
@@ -27,6 +27,9 @@ const CHUNK_CACHE: (usize, usize) = (1 << 20, 12 << 20);
 const BEST_COMPRESSION: u64 = 1032;
 /// The most that HDF5 allocates for each chunk that a transfer touches.
 const CHUNK_RECORD: usize = 8192;
+
+/// The attribute that a dataset has while it is being overwritten.
+pub(super) const UNFINISHED: &std::ffi::CStr = c"fieldml_unfinished";
 
 /// A numeric dataset. Its file stays open until it is dropped.
 pub(crate) struct Hdf5Dataset {
@@ -59,6 +62,12 @@ impl Hdf5Dataset {
             |cache| Self::new(links::open(path, name.as_bytes(), folder, cache)?, path, name);
         quietly(|| {
             let dataset = open(None)?;
+            if dataset.is_unfinished()? {
+                bail!(
+                    Read,
+                    "a writer was cut short, so some values are old: write all of it again"
+                );
+            }
             // Reading by rows unpacks each chunk once if the chunks across a row stay in the cache.
             let (chunk, band) = dataset.chunk_bytes()?;
             if band <= CHUNK_CACHE.0 {
@@ -97,6 +106,16 @@ impl Hdf5Dataset {
             ranks.set_collective(*list)?;
             Ok(Self { collective: Some((ranks, list)), ..self })
         })
+    }
+
+    pub(super) fn id(&self) -> hid_t {
+        *self.id
+    }
+
+    /// Runs inside `quietly`.
+    pub(super) fn is_unfinished(&self) -> Result<bool> {
+        // SAFETY: the dataset is open, and the name is a C string.
+        Ok(check(unsafe { h5a::H5Aexists(*self.id, UNFINISHED.as_ptr()) })? > 0)
     }
 
     fn transfer_list(&self) -> hid_t {

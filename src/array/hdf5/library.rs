@@ -145,7 +145,7 @@ impl Drop for Id {
 
 /// Owns the result of a call that opens a file. HDF5 lets programs that the host starts inherit
 /// the descriptor, and with it the file's lock, so that is turned off.
-pub(super) fn file_id(id: hid_t) -> Result<Id> {
+fn file_id(id: hid_t) -> Result<Id> {
     let file = Id::new(id)?;
     #[cfg(unix)]
     // SAFETY: the file is open, and the handle of the `sec2` driver is a pointer to a descriptor.
@@ -164,9 +164,21 @@ pub(super) fn file_id(id: hid_t) -> Result<Id> {
 }
 
 /// Opens a file on all of `ranks`. `open` gets the file access list.
-pub(super) fn open_file(ranks: Ranks, open: impl FnOnce(hid_t) -> hid_t) -> Result<Id> {
+pub(super) fn open_file(ranks: Ranks, open: impl Fn(hid_t) -> hid_t) -> Result<Id> {
     if !ranks.is_mpi() {
-        return file_id(open(h5p::H5P_DEFAULT));
+        let id = open(h5p::H5P_DEFAULT);
+        #[cfg(all(unix, hdf5_file_locking))]
+        if id < 0
+            && let Some(libc::ENOLCK | libc::ENOSYS | libc::EOPNOTSUPP) =
+                std::io::Error::last_os_error().raw_os_error()
+        {
+            // SAFETY: the library is open, so the class exists.
+            let access = Id::new(unsafe { h5p::H5Pcreate(*h5p::H5P_CLS_FILE_ACCESS) })?;
+            // SAFETY: the list is open. The file system has no locks, so none is asked for.
+            check(unsafe { h5p::H5Pset_file_locking(*access, 0, 1) })?;
+            return file_id(open(*access));
+        }
+        return file_id(id);
     }
     // SAFETY: the library is open, so the class exists.
     let access = Id::new(unsafe { h5p::H5Pcreate(*h5p::H5P_CLS_FILE_ACCESS) })?;

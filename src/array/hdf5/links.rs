@@ -7,15 +7,15 @@ use std::ptr::null_mut;
 
 use hdf5_sys::h5::herr_t;
 use hdf5_sys::h5i::hid_t;
-use hdf5_sys::h5p::H5P_DEFAULT;
 use hdf5_sys::{h5d, h5f, h5p};
 use rustc_hash::FxHashSet;
 
-use super::library::{Id, c_path, c_text, check, fetch_text, file_id};
+use super::library::{Id, c_path, c_text, check, fetch_text, open_file};
 use crate::error::{Error, Result, bail};
 use crate::io::folder::Folder;
 use crate::io::path_of;
 use crate::limits::Limit;
+use crate::mpi::Ranks;
 
 /// Opens a dataset to read, with a chunk cache of `cache` bytes if that is given.
 pub(super) fn open(path: &Path, name: &[u8], folder: &Folder, cache: Option<usize>) -> Result<Id> {
@@ -62,7 +62,8 @@ impl LinkCheck<'_> {
         // SAFETY: the strings and identifiers are live, and the fence outlives the only call that
         // follows links.
         let dataset = unsafe {
-            let file = file_id(h5f::H5Fopen(c_path.as_ptr(), h5f::H5F_ACC_RDONLY, H5P_DEFAULT))?;
+            let open = |access| h5f::H5Fopen(c_path.as_ptr(), h5f::H5F_ACC_RDONLY, access);
+            let file = open_file(Ranks::ALONE, open)?;
             let access = Id::new(h5p::H5Pcreate(*h5p::H5P_CLS_DATASET_ACCESS))?;
             if let Some(bytes) = cache {
                 check(h5p::H5Pset_chunk_cache(*access, 4099, bytes, 0.75))?;

@@ -16,6 +16,7 @@ mod lifetime;
 mod links;
 #[cfg(feature = "hdf5")]
 mod output;
+mod overwrite;
 #[cfg(feature = "hdf5")]
 mod space;
 #[cfg(all(test, feature = "hdf5"))]
@@ -29,8 +30,8 @@ pub(super) use blocks::{BlockReader, BlockWriter};
 #[cfg(feature = "hdf5")]
 pub(crate) use {dataset::Hdf5Dataset, output::Output};
 
-use super::Values;
 use super::cell::Number;
+use super::{Stored, Values};
 use crate::error::Result;
 
 impl Hdf5Dataset {
@@ -62,6 +63,14 @@ impl Output {
             return Err(dataset.place(cause));
         }
         dataset.write_values(&vec![0; shape.len()], shape, values)
+    }
+
+    /// Writes a whole dataset of booleans, of which all but 0 are true.
+    pub fn write_flags(&self, name: &str, shape: &[usize], values: &[i32]) -> Result<()> {
+        let mut flags = crate::limits::reserve(values.len())?;
+        flags.extend(values.iter().map(|&value| value != 0));
+        let dataset = self.dataset(name, Stored::Boolean, shape, None)?;
+        dataset.write(&vec![0; shape.len()], shape, Stored::Boolean, bytes_of(&flags))
     }
 
     /// Creates a dataset on all ranks, of which each writes the whole rows from `first_row` on.

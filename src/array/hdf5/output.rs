@@ -10,8 +10,9 @@ use std::ptr::null;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use hdf5_sys::h5p::H5P_DEFAULT;
-use hdf5_sys::{h5d, h5f, h5p, h5s};
+use hdf5_sys::{h5a, h5d, h5f, h5p, h5s};
 
+use super::dataset::UNFINISHED;
 use super::library::{Id, c_path, c_text, check, dimensions, native, open_file, quietly};
 use super::{Hdf5Dataset, space};
 use crate::array::Stored;
@@ -32,14 +33,16 @@ pub(crate) struct Output {
     on_disk: Option<File>,
     claimed: AtomicU64,
     ranks: Ranks,
+    /// Whether the file is in use already, and is no draft that will be synced as a whole.
+    is_kept: bool,
     /// What messages call the file.
     path: PathBuf,
 }
 
 impl Output {
-    /// Starts an empty file, in place of any that is at `path`.
-    pub fn create(path: &Path) -> Result<Self> {
-        Self::open(path, path, false, Ranks::ALONE)
+    /// Starts an empty file, in place of any that is at `path`. Messages say `shown`.
+    pub fn create(path: &Path, shown: &Path) -> Result<Self> {
+        Self::open(path, shown, false, Ranks::ALONE)
     }
 
     /// Opens `path` on all of `ranks`, which then make every call together. Messages say `shown`.
@@ -71,11 +74,59 @@ impl Output {
         };
         let file = quietly(open).map_err(|cause| write_error(shown, cause))?;
         let claimed = AtomicU64::new(if keep { old.len() } else { 0 });
-        Ok(Self { file, on_disk, claimed, ranks, path: shown.into() })
+        Ok(Self { file, on_disk, claimed, ranks, is_kept: keep, path: shown.into() })
     }
 
     pub(super) fn ranks(&self) -> Ranks {
         self.ranks
+    }
+
+    /// Whether the file has a dataset of this name.
+    pub(super) fn has(&self, name: &str) -> bool {
+        let Ok(name) = c_text(name.as_bytes()) else { return false };
+        // SAFETY: the file is open, and the name is a live C string.
+        quietly(|| {
+            Id::new(unsafe { h5d::H5Dopen2(*self.file, name.as_ptr(), H5P_DEFAULT) }).is_ok()
+        })
+    }
+
+    /// Says on the disk that a dataset's values are changing. Returns whether that was said before.
+    pub(super) fn mark_unfinished(&self, dataset: &Hdf5Dataset) -> Result<bool> {
+        let mark = || {
+            if dataset.is_unfinished()? {
+                return Ok(true);
+            }
+            self.ranks.agree(self.claim(0))?;
+            let (name, element) = (UNFINISHED.as_ptr(), native(Stored::Boolean).0);
+            // SAFETY: the identifiers are open, and the name is a C string.
+            unsafe {
+                let space = Id::new(h5s::H5Screate(h5s::H5S_class_t::H5S_SCALAR))?;
+                let id =
+                    h5a::H5Acreate2(dataset.id(), name, element, *space, H5P_DEFAULT, H5P_DEFAULT);
+                self.ranks.agree(Id::new(id).and_then(Id::close))?;
+            }
+            self.sync().map(|()| false)
+        };
+        quietly(mark).map_err(|cause| write_error(&self.path, cause))
+    }
+
+    /// Takes that mark away, once the values are on the disk.
+    pub(super) fn mark_finished(&self, dataset: &Hdf5Dataset) -> Result<()> {
+        let unmark = || {
+            self.sync()?;
+            // SAFETY: the dataset is open, and the name is a C string.
+            self.ranks.agree(check(unsafe { h5a::H5Adelete(dataset.id(), UNFINISHED.as_ptr()) }))
+        };
+        quietly(unmark).map(drop).map_err(|cause| write_error(&self.path, cause))
+    }
+
+    /// Writes out what HDF5 holds. For a file that is in use, it also waits for the disk.
+    fn sync(&self) -> Result<()> {
+        // SAFETY: the file is open.
+        let flushed = unsafe { h5f::H5Fflush(*self.file, h5f::H5F_scope_t::H5F_SCOPE_LOCAL) };
+        self.ranks.agree(check(flushed))?;
+        let synced = self.on_disk.iter().filter(|_| self.is_kept).try_for_each(File::sync_data);
+        self.ranks.agree(synced.map_err(|cause| Error::new(ErrorKind::Write, cause.to_string())))
     }
 
     /// Creates a dataset, or opens one that has at least this shape and can hold the type.
@@ -164,11 +215,10 @@ impl Output {
 
     /// Writes out what HDF5 still holds, and releases the file.
     pub fn close(self) -> Result<()> {
+        let synced = quietly(|| self.sync());
         let Self { file, on_disk, ranks, path, .. } = self;
         quietly(|| {
-            // SAFETY: the file is open.
-            let flushed = unsafe { h5f::H5Fflush(*file, h5f::H5F_scope_t::H5F_SCOPE_LOCAL) };
-            ranks.agree(check(flushed))?;
+            synced?;
             // The other ranks wait, so that none makes the file longer meanwhile.
             ranks.agree(Ok(on_disk.as_ref().map(space::release)))?;
             ranks.agree(file.close())

@@ -217,7 +217,7 @@ fn whole_datasets_are_compressed_added_and_read_with_strides() {
     let dir = tempfile::tempdir().unwrap();
     let path = dir.path().join("a.h5");
     let values = Values::from((0..300_000).collect::<Vec<i64>>());
-    let output = Output::create(&path).unwrap();
+    let output = Output::create(&path, &path).unwrap();
     output.write("a/b/c", &[100_000, 3], &values, Some(1)).unwrap();
     output.close().unwrap();
     assert!(path.metadata().unwrap().len() < 200_000);

@@ -14,7 +14,7 @@ use crate::array::cell::Number;
 use crate::array::draft::FileDraft;
 use crate::error::Result;
 use crate::io::memory::make_room;
-use crate::io::replace::write_error;
+use crate::io::replace::{sync_folder, write_error};
 use crate::io::text::{is_gzip, marked_encoding};
 
 /// Text is passed on in pieces of about this size.
@@ -181,7 +181,12 @@ fn append_line(path: &Path, start: Option<File>, rest: &[u8]) -> io::Result<()> 
             start.rewind()?;
             io::copy(&mut io::BufReader::with_capacity(PIECE, start), &mut file)?;
         }
-        file.write_all(rest)
+        file.write_all(rest)?;
+        if !file.metadata()?.is_file() {
+            return Ok(());
+        }
+        file.sync_data()?;
+        if old_len == 0 { sync_folder(path) } else { Ok(()) }
     };
     append().inspect_err(|_| {
         // The failure that led here is the one to report.

@@ -5,16 +5,16 @@
 
 use std::fs::File;
 use std::io::Write;
-use std::path::PathBuf;
 
 use rustc_hash::FxHashMap;
 
-use crate::array::{
-    self, ArrayReader, ArrayWriter, Destination, NumberKind, Stored, Values, Window,
-};
-use crate::error::{ErrorKind, Result};
+use crate::array::hdf5::Output;
+use crate::array::{self, ArrayReader, NumberKind, Stored, Values, Window};
+use crate::error::{Error, ErrorKind, Result};
 use crate::format::Arrays;
-use crate::io::replace::{SideFiles, write_error};
+use crate::io::folder::Folder;
+use crate::io::replace::{same_bytes, same_file, write_error};
+use crate::io::side::SideFiles;
 use crate::model::{Content, HDF5, Inline, ObjectId, ObjectStore, PLAIN_TEXT};
 
 /// With more values than this, a resource is large.
@@ -40,7 +40,6 @@ pub(super) enum Placement {
 
 struct TextFile {
     file: File,
-    path: PathBuf,
     href: String,
     next_line: u64,
 }
@@ -50,22 +49,45 @@ pub(super) struct Mover<'m> {
     /// None to leave every resource as it is.
     arrays: Option<Arrays>,
     stored: FxHashMap<ObjectId, Stored>,
-    pub side_files: SideFiles,
+    /// Where the saved document really is.
+    pub folder: Folder,
     text_file: Option<TextFile>,
-    hdf5_file: Option<(PathBuf, String)>,
+    hdf5_file: Option<(Output, String)>,
+    side_files: SideFiles,
 }
 
 impl<'m> Mover<'m> {
     pub fn new(model: &'m ObjectStore, arrays: Option<Arrays>, side_files: SideFiles) -> Self {
-        let stored = if arrays.is_some() { model.stored_types() } else { FxHashMap::default() };
-        Self { model, arrays, stored, side_files, text_file: None, hdf5_file: None }
+        let (stored, folder) = (model.stored_types(), Folder::of(side_files.real_path()));
+        Self { model, arrays, stored, folder, side_files, text_file: None, hdf5_file: None }
+    }
+
+    /// Completes the files, which are removed again unless they are committed.
+    pub fn finish(self) -> Result<SideFiles> {
+        self.hdf5_file.map_or(Ok(()), |(output, _)| output.close())?;
+        Ok(self.side_files)
+    }
+
+    /// Whether a resource's href would lead the saved document astray, because its side file has
+    /// been replaced, or because another save's file has that name in the new folder.
+    fn has_stale_href(&self, id: ObjectId) -> bool {
+        let (Some(file), Ok(href)) = (self.model.side_file(id), self.model.resource_href(id))
+        else {
+            return false;
+        };
+        let is_other = |found: &std::path::Path| {
+            found.exists() && !same_file(found, file.path()) && !same_bytes(found, file.path())
+        };
+        !file.is_in_place() || self.folder.locate(href).is_ok_and(|found| is_other(&found))
     }
 
     /// Decides where a resource goes, and writes it if that is a side file.
     pub fn place(&mut self, id: ObjectId) -> Result<Placement> {
         let resource = self.model.resource(id)?;
         let arrays = match (self.arrays, &resource.content) {
-            (None, _) => return Ok(Placement::Unchanged),
+            (None, _) if !self.has_stale_href(id) => return Ok(Placement::Unchanged),
+            (None, _) if self.model.is_hdf5(id)? => Arrays::Hdf5,
+            (None, _) => Arrays::Text,
             (_, Content::Inline(_)) if resource.sources.is_empty() => Arrays::Inline,
             (Some(Arrays::Automatic), Content::Inline(Inline::Text { bytes, .. }))
                 if bytes.len() <= SMALL =>
@@ -147,30 +169,36 @@ impl<'m> Mover<'m> {
         Ok(windows)
     }
 
+    fn failure(&self, cause: std::io::Error) -> Error {
+        write_error(self.side_files.shown_path(), cause)
+    }
+
     fn write_text_file(&mut self, resource: ObjectId) -> Result<SideFile> {
         let has_room =
             |text: &TextFile| text.file.metadata().is_ok_and(|file| file.len() < SHARED_FILE_BYTES);
         let mut text = match self.text_file.take().filter(has_room) {
             Some(text) => text,
             None => {
-                let (path, href) = self.side_files.create("txt")?;
-                let file = File::create(&path).map_err(|cause| write_error(&path, cause))?;
-                TextFile { file, path, href, next_line: 1 }
+                let (path, href) = self.side_files.create("", "txt")?;
+                let file = File::create(&path).map_err(|cause| self.failure(cause))?;
+                TextFile { file, href, next_line: 1 }
             }
         };
-        let TextFile { file, path, next_line, .. } = &mut text;
+        let TextFile { file, next_line, .. } = &mut text;
         let windows = self.write_text(resource, next_line, &mut |chunk| {
-            file.write_all(chunk).map_err(|cause| write_error(path, cause))
+            file.write_all(chunk).map_err(|cause| self.failure(cause))
         })?;
         let href = self.text_file.insert(text).href.clone();
         Ok(SideFile { href, format: PLAIN_TEXT, windows })
     }
 
     fn write_hdf5(&mut self, resource: ObjectId) -> Result<SideFile> {
-        let mut append = self.hdf5_file.is_some();
-        let (path, href) = match self.hdf5_file.clone() {
+        let (output, href) = match self.hdf5_file.take() {
             Some(file) => file,
-            None => self.hdf5_file.insert(self.side_files.create("h5")?).clone(),
+            None => {
+                let (path, href) = self.side_files.create("", "h5")?;
+                (Output::create(&path, self.side_files.shown_path())?, href)
+            }
         };
         let mut windows = Vec::new();
         for &source in &self.model.resource(resource)?.sources {
@@ -179,26 +207,15 @@ impl<'m> Mover<'m> {
                 .name
                 .replace(|c: char| !c.is_ascii_alphanumeric() && !"._-".contains(c), "_");
             let (values, window) = self.load(source, format!("/{name}.{}", source.0))?;
-            let stored = match (&values, self.stored.get(&source)) {
-                (_, Some(&stored)) => stored,
-                (Values::Real(_), None) => Stored::Real,
-                (_, None) => Stored::Long,
-            };
-            let (offsets, sizes) = (&window.offsets, &window.sizes);
-            let mut writer =
-                ArrayWriter::open(Destination::Hdf5(path.clone()), &window, stored, sizes, append)?;
-            match &values {
-                Values::Int(flags) if stored == Stored::Boolean => {
-                    writer.write_flags(offsets, sizes, flags)?
+            match (&values, self.stored.get(&source)) {
+                (Values::Int(flags), Some(Stored::Boolean)) => {
+                    output.write_flags(&window.location, &window.sizes, flags)?
                 }
-                Values::Int(values) => writer.write(offsets, sizes, values)?,
-                Values::Long(values) => writer.write(offsets, sizes, values)?,
-                Values::Real(values) => writer.write(offsets, sizes, values)?,
+                _ => output.write(&window.location, &window.sizes, &values, None)?,
             }
-            writer.close()?;
-            append = true;
             windows.push(window);
         }
+        self.hdf5_file = Some((output, href.clone()));
         Ok(SideFile { href, format: HDF5, windows })
     }
 }

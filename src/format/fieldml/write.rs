@@ -14,9 +14,10 @@ use super::write_order::{outermost, top_level};
 use crate::array::{self, Window};
 use crate::error::{Diagnostic, ErrorKind, Result, bail, error};
 use crate::format::Arrays;
-use crate::format::xml::XmlWriter;
+use crate::format::xml::{XmlWriter, named_files};
 use crate::io::folder::{Folder, relative_href};
-use crate::io::replace::{Replacement, SideFiles, write_error};
+use crate::io::replace::{Replacement, write_error};
+use crate::io::side::SideFiles;
 use crate::limits;
 use crate::model::library::Library;
 use crate::model::{
@@ -33,54 +34,44 @@ pub(crate) fn write(
     path: &Path,
     arrays: Option<Arrays>,
 ) -> Result<Vec<Diagnostic>> {
-    write_with(model, path, arrays, None)
+    write_with(model, arrays, SideFiles::beside(path, named_files)?)
 }
 
 /// The same, for a model that may refer to `side_files`, which are new and come into use with it.
 pub(crate) fn write_with(
     model: &ObjectStore,
-    path: &Path,
     arrays: Option<Arrays>,
-    side_files: Option<SideFiles>,
+    side_files: SideFiles,
 ) -> Result<Vec<Diagnostic>> {
-    let has_side_files = arrays.is_some() || side_files.is_some();
-    let mut mover =
-        Mover::new(model, arrays, side_files.unwrap_or_else(|| SideFiles::beside(path)));
-    let mut document = Replacement::begin(path)?;
-    let warnings = write_document(model, &mut document, &mut mover, path)
-        .map_err(|error| error.in_file(path))?;
+    let (path, real) = (&side_files.shown_path().to_owned(), side_files.real_path().to_owned());
+    let mut document = side_files.document()?;
+    let mut mover = Mover::new(model, arrays, side_files);
+    let warnings =
+        write_document(model, &mut document, &mut mover).map_err(|error| error.in_file(path))?;
     if model
         .scope()
         .imports
         .values()
         .any(|source| source.key == SourceKey::Library(Library::Extension))
     {
-        write_extension_library(&path.with_file_name(Library::Extension.href()))?;
+        write_extension_library(&real.with_file_name(Library::Extension.href()))?;
     }
-    if has_side_files {
-        mover.side_files.commit(document, &model.files())?
-    } else {
-        document.commit()?
-    }
+    mover.finish()?.commit(document, &model.sources())?;
     Ok(warnings)
 }
 
 fn write_extension_library(path: &Path) -> Result<()> {
     let library = Library::Extension.model()?;
     let mut text = Vec::new();
-    write_document(
-        &library,
-        &mut text,
-        &mut Mover::new(&library, None, SideFiles::beside(path)),
-        path,
-    )?;
+    let mut mover = Mover::new(&library, None, SideFiles::adding_to(path, named_files)?);
+    write_document(&library, &mut text, &mut mover)?;
     // The library only grows, so a longer one is from a later release and serves as well.
     if std::fs::read(path).is_ok_and(|old| {
         old == text || (old.len() > text.len() && old.starts_with(&text[..text.len() / 2]))
     }) {
         return Ok(());
     }
-    let mut file = Replacement::begin(path)?;
+    let mut file = Replacement::begin_part(path)?;
     file.write_all(&text).map_err(|cause| write_error(path, cause))?;
     file.commit()
 }
@@ -89,10 +80,10 @@ fn write_document(
     model: &ObjectStore,
     out: &mut dyn Write,
     mover: &mut Mover<'_>,
-    path: &Path,
 ) -> Result<Vec<Diagnostic>> {
     let xml = XmlWriter::with_declaration(out as &mut dyn Write, "ISO-8859-1")?;
-    let mut writer = FieldmlWriter { model, xml, folder: Folder::of(path), warnings: Vec::new() };
+    let mut writer =
+        FieldmlWriter { model, xml, folder: mover.folder.clone(), warnings: Vec::new() };
     let scope = model.scope();
     writer.xml.start(
         "Fieldml",

@@ -17,5 +17,6 @@ pub(crate) use cells::CellType;
 pub use grids::GridEntry;
 pub(crate) use read::{read, recognises};
 pub(crate) use write::{
-    AttributeHead, CellListing, Emitter, GridChild, ItemContent, SeriesWriter, StoredItem, write,
+    AttributeHead, CellListing, Emitter, GridChild, ItemContent, SeriesWriter, StoredItem,
+    dataset_name, write,
 };

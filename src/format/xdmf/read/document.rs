@@ -58,7 +58,8 @@ pub(super) struct Document {
     pub files: Vec<File>,
     pub by_path: FxHashMap<PathBuf, usize>,
     pub pointers: FxHashMap<(usize, String), Vec<XmlNodeId>>,
-    pub texts: FxHashMap<PathBuf, Text>,
+    /// The included texts, each with the name of its file.
+    pub texts: FxHashMap<PathBuf, (Bytes, Arc<str>)>,
     /// The nodes and bytes that includes have repeated.
     pub repeated: usize,
     pub warnings: Vec<Diagnostic>,

@@ -4,6 +4,9 @@
 //! here, within the limits on depth and repetition, so that the rest of the reader sees none.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use bytes::Bytes;
 
 use super::document::{Document, TOP, View, XmlNodeId};
 use super::xpath;
@@ -47,9 +50,9 @@ impl Document {
                 self.expand(child, depth)?;
                 limits::push(&mut children, child)?;
             } else if self.node(child).get(&["parse"]) == Some("text") {
-                let text = self.include_text(child).map_err(|error| self.blame(child, error))?;
-                limits::expect_room(text.as_str().len().min(1 << 16))?;
-                limits::push(&mut texts, (text.share(text.as_str()), Some((text.name, 1))))?;
+                let text = self.include_text(child, self.is_plain_array(id));
+                let (text, name) = text.map_err(|error| self.blame(child, error))?;
+                limits::push(&mut texts, (text, Some((name, 1))))?;
             } else {
                 let targets = self.include(child, depth);
                 limits::extend(&mut children, targets.map_err(|error| self.blame(child, error))?)?;
@@ -99,19 +102,35 @@ impl Document {
         Limit::Expansion.check(self.repeated, "what the includes repeat")
     }
 
-    fn include_text(&mut self, include: XmlNodeId) -> Result<Text> {
+    /// Whether an element is an array of a grid that holds nothing but one include. However often
+    /// a text is included in that way, it is parsed and stored once.
+    fn is_plain_array(&self, id: XmlNodeId) -> bool {
+        let (node, entry) = (self.node(id), &self.entries[id]);
+        let mut owners = std::iter::successors(self.parent(id), |&id| self.parent(id))
+            .map(|id| self.node(id).tag());
+        node.is("DataItem")
+            && node.get(&["ItemType", "Type", "Reference"]).is_none()
+            && node.keyword(&["Format"]).is_none_or(|format| format == "xml")
+            && entry.text.is_empty()
+            && matches!(entry.written[..], [only] if self.entries[only].tail.is_empty())
+            && matches!(owners.next(), Some("Topology" | "Geometry" | "Attribute" | "Set"))
+            && owners.all(|tag| tag != "Information")
+    }
+
+    /// The text, and the name of its file.
+    fn include_text(&mut self, include: XmlNodeId, is_shared: bool) -> Result<(Bytes, Arc<str>)> {
         let Some(href) = self.node(include).get(&["href"]).map(String::from) else {
             bail!(Read, "an include of text needs an href");
         };
         let path = self.locate(include, &href)?;
-        if let Some(text) = self.texts.get(&path).cloned() {
-            // Each use is parsed anew, into a number for about this many bytes.
-            self.repeat(text.as_str().len() / 16)?;
-            return Ok(text);
+        if let Some((text, name)) = self.texts.get(&path).cloned() {
+            // Any other use is parsed anew, into a number for about this many bytes.
+            self.repeat(if is_shared { 1 } else { text.len() / 16 })?;
+            return Ok((text, name));
         }
         let text = self.read(&path)?;
-        self.texts.insert(path, text.clone());
-        Ok(text)
+        limits::expect_room(text.as_str().len().min(1 << 16))?;
+        Ok(self.texts.entry(path).or_insert((text.share(text.as_str()), text.name)).clone())
     }
 
     /// The elements that stand in the place of an include.

@@ -26,13 +26,12 @@ mod time;
 mod topology;
 mod xpath;
 
-use std::path::PathBuf;
-
 use self::document::{Document, TOP};
 use self::reader::XdmfReader;
 use crate::error::{Diagnostic, Result};
 use crate::format::xml::Element;
 use crate::io::folder::Folder;
+use crate::io::side::Sources;
 use crate::io::text::Text;
 use crate::mesh::Dataset;
 
@@ -40,21 +39,22 @@ pub(crate) fn recognises(root: &Element) -> bool {
     root.local_name().eq_ignore_ascii_case("Xdmf")
 }
 
-/// Reads a document, apart from the values in other files. `inputs` gets every file that it names.
+/// Reads a document, apart from the values in other files. `sources` gets every file that it names.
 pub(crate) fn read(
     text: &Text,
     root: Element,
     folder: &Folder,
     warnings: &mut Vec<Diagnostic>,
-    inputs: &mut Vec<PathBuf>,
+    sources: &mut Sources,
 ) -> Result<Dataset> {
     let mut document = Document::new(text, root, folder).map_err(|e| e.at(text.name.clone(), 0))?;
     warnings.append(&mut document.warnings);
-    inputs.append(&mut document.inputs);
+    sources.files.append(&mut document.inputs);
     let mut reader = XdmfReader::new(&document);
     let outline = reader.outline(document.node(TOP));
     warnings.extend(reader.warnings.into_values().chain(reader.half_used_files.into_values()));
-    inputs.extend(reader.inputs);
+    sources.files.extend(reader.inputs);
+    sources.array_files.extend(reader.array_files.into_values());
     outline
         .and_then(|outline| reader.regions.finish(&outline))
         .map_err(|e| e.at(text.name.clone(), 0))

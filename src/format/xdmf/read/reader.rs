@@ -17,8 +17,9 @@ use super::place::DocumentPlace;
 use super::regions::Regions;
 use super::slab::Hyperslab;
 use super::xpath;
-use crate::array::{Data, hdf5};
+use crate::array::{Data, Values, hdf5};
 use crate::error::{Diagnostic, Error, ErrorKind, Result, bail, error};
+use crate::io::array_file::ArrayFile;
 use crate::limits::{self, Limit};
 
 /// Reading an element once more counts as this many nodes of expansion, for the memory it takes.
@@ -34,11 +35,15 @@ pub(super) struct XdmfReader<'d> {
     /// Warnings that are withdrawn if another item uses the rest of the file.
     pub half_used_files: IndexMap<PathBuf, Diagnostic>,
     pub inputs: IndexSet<PathBuf>,
+    /// The HDF5 files, by path and by whether tokens name their datasets.
+    pub array_files: FxHashMap<(PathBuf, bool), Arc<ArrayFile>>,
     /// Keeps the latest HDF5 file open, since the next item is likely to be in it too.
     pub open_dataset: Option<hdf5::Hdf5Dataset>,
     references: FxHashMap<(XmlNodeId, &'d str), XmlNode<'d>>,
     pub known_items: FxHashMap<XmlNodeId, DataItem>,
     pub known_slabs: FxHashMap<(PathBuf, String, Hyperslab), Data>,
+    /// By the address of the text, which all includes of one file share, and by its kind.
+    pub known_texts: FxHashMap<(usize, u8), Values>,
     pub known_cells: FxHashMap<TopologyKey, Arc<LeafCells>>,
     /// The elements being read, outermost first.
     ancestors: Vec<XmlNodeId>,
@@ -55,10 +60,12 @@ impl<'d> XdmfReader<'d> {
             warnings: Default::default(),
             half_used_files: Default::default(),
             inputs: Default::default(),
+            array_files: Default::default(),
             open_dataset: None,
             references: Default::default(),
             known_items: Default::default(),
             known_slabs: Default::default(),
+            known_texts: Default::default(),
             known_cells: Default::default(),
             ancestors: Vec::new(),
             visited: Default::default(),

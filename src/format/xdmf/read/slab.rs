@@ -4,12 +4,13 @@
 //! from a selection is made into one, so that only the wanted values are read from the file.
 
 use std::ops::Range;
-use std::path::PathBuf;
+use std::sync::Arc;
 
 use crate::array::hdf5::Hdf5Dataset;
 use crate::array::{Data, NumberKind, Values};
 use crate::error::{Result, bail};
 use crate::format::xdmf::arrays::by_rows;
+use crate::io::array_file::ArrayFile;
 use crate::io::folder::Folder;
 use crate::limits;
 
@@ -108,7 +109,7 @@ impl Hyperslab {
 /// A part of an HDF5 dataset. The file is open only while it is being read.
 #[derive(Clone, Debug)]
 pub(super) struct Slab {
-    pub path: PathBuf,
+    pub file: Arc<ArrayFile>,
     pub name: String,
     pub folder: Folder,
     pub kind: NumberKind,
@@ -132,7 +133,7 @@ impl Slab {
     }
 
     fn open(&self) -> Result<Hdf5Dataset> {
-        Hdf5Dataset::open(&self.path, &self.name, &self.folder)
+        self.file.open(|path| Hdf5Dataset::open(path, &self.name, &self.folder))
     }
 
     fn read(&self, dataset: &Hdf5Dataset, rows: Range<usize>) -> Result<Values> {

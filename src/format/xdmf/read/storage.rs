@@ -3,7 +3,7 @@
 //! The item's element comes in, and an array goes out. Inline text is parsed at once, and a file is
 //! only checked, so that opening a document reads none of its heavy data.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::document::{TOP, XmlNode};
@@ -15,6 +15,9 @@ use crate::array::binary::{Binary, NumberClass};
 use crate::array::hdf5::Hdf5Dataset;
 use crate::array::{Data, NumberKind, Values, parse_text};
 use crate::error::{ErrorKind, Result, bail, error};
+use crate::io::array_file::{ArrayFile, Tolerance};
+use crate::io::side::is_side_name;
+use crate::io::token::Token;
 use crate::limits;
 
 /// What an item says that its numbers are.
@@ -96,7 +99,9 @@ impl<'d> XdmfReader<'d> {
     ) -> Result<DataItem> {
         let (file, line) = node.text_place();
         let parse = |kind| parse_text(node.text().as_bytes(), kind, file, line);
+        let key = (node.text().as_ptr() as usize, number_type.kind() as u8);
         let values = match number_type.kind() {
+            _ if self.known_texts.contains_key(&key) => Ok(self.known_texts[&key].clone()),
             NumberKind::Real => parse(NumberKind::Real),
             _ => parse(NumberKind::Int).or_else(|_| parse(NumberKind::Long)).or_else(|_| {
                 let reals = parse(NumberKind::Real)?;
@@ -110,6 +115,9 @@ impl<'d> XdmfReader<'d> {
             }),
         };
         let values = values.map_err(|error| error.context(&place.what))?;
+        if values.len() > 0 {
+            self.known_texts.insert(key, values.clone());
+        }
         let mut item = DataItem::new(values.clone().into(), vec![values.len()], place);
         item.is_in_memory = true;
         Ok(item)
@@ -139,9 +147,16 @@ impl<'d> XdmfReader<'d> {
         let Some((file, name)) = splits().find(exists).or_else(|| splits().next_back()) else {
             bail!(Inconsistent, "expected file:dataset, found {text:?}");
         };
-        let (path, folder) = (self.locate(node, file)?, node.folder().clone());
+        let (folder, has_token) = (node.folder().clone(), Token::is_in(name));
+        // Beside a link to the document there may be another model's file of this name.
+        let behind_link = has_token.then(|| folder.locate_behind_link(file)).flatten();
+        let path = behind_link.map_or_else(|| self.locate(node, file), Ok)?;
         self.inputs.insert(path.clone());
-        let dataset = Hdf5Dataset::open(&path, name, &folder)?;
+        let file = self.array_file(&path, has_token);
+        let dataset = Hdf5Dataset::open(&path, name, &folder).map_err(|error| match has_token {
+            true => error.context("the file may be missing, or be that of another save"),
+            false => error,
+        })?;
         let found = describe(dataset.kind() == NumberKind::Real, dataset.width());
         let said = describe(number_type.class == NumberClass::Real, number_type.width);
         if found != said {
@@ -154,15 +169,28 @@ impl<'d> XdmfReader<'d> {
         let selection = selection.unwrap_or_else(|| all.clone());
         selection.check(dataset.shape()).map_err(|error| dataset.place(error))?;
         let (name, selection) = (name.into(), selection.within(&all));
-        let slab = Slab { path, name, folder, kind: dataset.kind(), selection };
+        let slab = Slab { file, name, folder, kind: dataset.kind(), selection };
         self.open_dataset = Some(dataset);
         self.slab_item(slab, place)
     }
 
+    fn array_file(&mut self, path: &Path, has_token: bool) -> Arc<ArrayFile> {
+        let tolerance = match has_token {
+            true => Tolerance::Any,
+            false if is_side_name(path) => Tolerance::None,
+            false => Tolerance::Growth,
+        };
+        let known = self.array_files.entry((path.into(), has_token));
+        known.or_insert_with(|| ArrayFile::new(path.into(), tolerance)).clone()
+    }
+
     /// Items that name the same values share one array.
     pub fn slab_item(&mut self, slab: Slab, place: &DocumentPlace) -> Result<DataItem> {
-        let key =
-            (slab.path.clone(), slab.name.trim_start_matches('/').into(), slab.selection.clone());
+        let key = (
+            slab.file.path().into(),
+            slab.name.trim_start_matches('/').into(),
+            slab.selection.clone(),
+        );
         let data = match self.known_slabs.get(&key) {
             Some(data) => data.clone(),
             None => self.known_slabs.entry(key).or_insert(place.watch(slab.data()?)).clone(),

@@ -18,8 +18,9 @@ use crate::error::{Diagnostic, Result, bail};
 use crate::format::SaveOptions;
 use crate::format::cells::{RegionView, Remarks};
 use crate::format::xdmf::outline::{Collection, Grouping, Leaf, OutlineGrid};
+use crate::format::xml::named_files;
 use crate::graph::Graph;
-use crate::io::replace::{Replacement, SideFiles};
+use crate::io::side::SideFiles;
 use crate::mesh::{Dataset, Region};
 
 /// Writes `dataset`, which describes `graph`. The file at `path` is replaced only on success.
@@ -30,9 +31,8 @@ pub(crate) fn write(
     options: &SaveOptions,
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<()> {
-    let remarks =
-        write_files(graph, dataset, path, options).map_err(|error| error.in_file(path))?;
-    warnings.extend(remarks.into_warnings(path));
+    warnings
+        .extend(write_files(graph, dataset, path, options).map_err(|error| error.in_file(path))?);
     Ok(())
 }
 
@@ -41,7 +41,7 @@ fn write_files(
     dataset: &Dataset,
     path: &Path,
     options: &SaveOptions,
-) -> Result<Remarks> {
+) -> Result<Vec<Diagnostic>> {
     let (format, mut remarks) = (HeavyFormat::of(options)?, Remarks::default());
     if options.refinement == Some(0) || options.times.iter().any(|time| !time.is_finite()) {
         bail!(Bad("options"), "the refinement must be at least 1, and each time finite");
@@ -57,8 +57,9 @@ fn write_files(
     for leaf in domain.leaves() {
         waiting.entry(&leaf.region).or_default().push(leaf.time.unwrap_or(0.0));
     }
-    let mut emitter = Emitter::document(Replacement::begin(path)?, &domain.name)?;
-    let heavy = Heavy::new(format, SideFiles::beside(path), String::new());
+    let side_files = SideFiles::beside(path, named_files)?;
+    let mut emitter = Emitter::document(side_files.document()?, &domain.name)?;
+    let heavy = Heavy::new(format, side_files, None);
     let mut writer = OutlineWriter {
         graph,
         regions: dataset.regions.iter().map(|region| (region.path.as_str(), region)).collect(),
@@ -72,8 +73,8 @@ fn write_files(
     let Outlets { heavy, mut remarks } = writer.out;
     emitter.hazards.report(&mut remarks);
     heavy.hazards.report(&mut remarks);
-    heavy.finish()?.commit(emitter.finish()?, &graph.model.files())?;
-    Ok(remarks)
+    let saved = heavy.finish()?.commit(emitter.finish()?, &graph.model.sources())?;
+    Ok(remarks.into_warnings(path).into_iter().chain(saved.warning).collect())
 }
 
 struct OutlineWriter<'a> {

@@ -7,7 +7,7 @@ use std::fs::File;
 use std::io::Write;
 
 use super::emit::{AttributeHead, CellListing, GridChild};
-use super::item::{ItemContent, StoredItem, TextHazards, write_rows};
+use super::item::{ItemContent, StoredItem, TextHazards, dataset_name, write_rows};
 use crate::array::Values;
 use crate::array::hdf5::Output;
 use crate::error::{Result, bail, error};
@@ -15,7 +15,8 @@ use crate::format::cells::{CellRun, Center, Connectivity, ViewerArray};
 use crate::format::xdmf::cells::{CellType, POLYVERTEX};
 use crate::format::xdmf::names::UniqueNames;
 use crate::format::{Arrays, SaveOptions};
-use crate::io::replace::{SideFiles, write_error};
+use crate::io::replace::write_error;
+use crate::io::side::SideFiles;
 use crate::limits;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -41,22 +42,22 @@ impl HeavyFormat {
 
 pub(super) struct Heavy {
     format: HeavyFormat,
-    side_files: SideFiles,
-    /// Goes before the ending of each file's name.
-    infix: String,
+    /// The step of a series that the files are for. Without one, the HDF5 file is `NAME.h5`.
+    step: Option<usize>,
     /// The HDF5 group of the next arrays. It only makes them easy for a person to find.
     pub group: String,
     output: Option<(Output, String)>,
     names: UniqueNames,
     pub hazards: TextHazards,
+    side_files: SideFiles,
 }
 
 impl Heavy {
-    pub fn new(format: HeavyFormat, side_files: SideFiles, infix: String) -> Self {
+    pub fn new(format: HeavyFormat, side_files: SideFiles, step: Option<usize>) -> Self {
         Self {
             format,
             side_files,
-            infix,
+            step,
             group: "step".into(),
             output: None,
             names: UniqueNames::default(),
@@ -70,16 +71,17 @@ impl Heavy {
 
     fn store(&mut self, name: &str, shape: Vec<usize>, values: Values) -> Result<StoredItem> {
         let plain = name.chars().map(|c| if c.is_ascii_alphanumeric() { c } else { '_' });
-        let plain: String = plain.take(64).collect();
+        let plain: String = plain.take(48).collect();
         let dataset = self.names.claim(&format!("/{}/{plain}", self.group), "");
-        let kind = values.kind();
+        let (kind, shown) = (values.kind(), self.side_files.shown_path().to_owned());
+        let step = self.step.map(|step| step.to_string());
         let content = match self.format {
             HeavyFormat::Text if values.len() > 0 => {
-                let ending = format!("{}{}.txt", self.infix, dataset[1..].replace('/', "."));
-                let (path, href) = self.side_files.create(&ending)?;
-                let mut file = File::create(&path).map_err(|cause| write_error(&path, cause))?;
+                let label = dataset[1..].replacen('/', &(step.unwrap_or_default() + "."), 1);
+                let (path, href) = self.side_files.create(&label, "txt")?;
+                let mut file = File::create(&path).map_err(|cause| write_error(&shown, cause))?;
                 write_rows(&values, &shape, &mut self.hazards, &mut |text| {
-                    file.write_all(text).map_err(|cause| write_error(&path, cause))
+                    file.write_all(text).map_err(|cause| write_error(&shown, cause))
                 })?;
                 ItemContent::Text(href)
             }
@@ -87,10 +89,14 @@ impl Heavy {
                 let (output, href) = match &mut self.output {
                     Some(output) => output,
                     none => {
-                        let (path, href) = self.side_files.create(&format!("{}h5", self.infix))?;
-                        none.insert((Output::create(&path)?, href))
+                        let (path, href) = match step {
+                            Some(step) => self.side_files.create(&format!("step{step}"), "h5")?,
+                            None => self.side_files.create_heavy()?,
+                        };
+                        none.insert((Output::create(&path, &shown)?, href))
                     }
                 };
+                let dataset = dataset_name(&dataset, values.token(0), &shape);
                 output.write(&dataset, &shape, &values, level)?;
                 ItemContent::Hdf5 { href: href.clone(), dataset }
             }

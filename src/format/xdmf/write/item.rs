@@ -9,6 +9,7 @@ use crate::array::{NumberKind, Values, write_text};
 use crate::error::Result;
 use crate::format::cells::Remarks;
 use crate::format::xml::XmlWriter;
+use crate::io::token::Token;
 
 /// libxml2, and with it VTK, refuses a longer text.
 const LONGEST_TEXT: usize = 10_000_000;
@@ -60,6 +61,12 @@ impl StoredItem {
         }
         xml.end()
     }
+}
+
+/// The path of a dataset that has `values`. The token in it keeps a stale document from finding the
+/// values of a later save in a file of the same name.
+pub(crate) fn dataset_name(stem: &str, values: Token, shape: &[usize]) -> String {
+    format!("{stem}.{}", values.with_sizes(shape.iter().map(|&size| size as u64)))
 }
 
 /// What VTK would get wrong in the arrays that have been written as text.

@@ -5,6 +5,7 @@
 //! | Module | Job |
 //! |---|---|
 //! | `document`, `series` | Write a whole model, or a simulation step by step |
+//! | `resume` | Finds the steps that a restarted simulation keeps |
 //! | `arrange` | Decides which grids a document has |
 //! | `region` | Gives the children of each grid |
 //! | `heavy` | Stores their arrays |
@@ -16,9 +17,10 @@ mod emit;
 mod heavy;
 mod item;
 mod region;
+mod resume;
 mod series;
 
 pub(crate) use document::write;
 pub(crate) use emit::{AttributeHead, CellListing, Emitter, GridChild};
-pub(crate) use item::{ItemContent, StoredItem};
+pub(crate) use item::{ItemContent, StoredItem, dataset_name};
 pub(crate) use series::SeriesWriter;

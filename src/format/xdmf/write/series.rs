@@ -4,7 +4,6 @@
 //! file too. No file is ever changed in place, so a viewer can have any of them open, and a run
 //! that is killed leaves all its earlier steps.
 
-use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -14,17 +13,18 @@ use super::arrange;
 use super::emit::{Emitter, GridChild};
 use super::heavy::{Heavy, HeavyFormat};
 use super::region::{Outlets, RegionGrids};
+use super::resume::Steps;
 use crate::array::Values;
 use crate::convert::checks;
-use crate::error::{Diagnostic, Error, Result, bail, error};
+use crate::error::{Diagnostic, Error, Result, bail};
 use crate::field::OpenField;
 use crate::format::cells::{CellPlan, Center, RegionView, Remarks, ViewerArray, is_steady};
 use crate::format::xdmf::outline::COORDINATES;
-use crate::format::xml::{self, Element};
+use crate::format::xml::named_files;
 use crate::graph::Graph;
-use crate::io::number::{format_real, parse_real};
-use crate::io::replace::{Replacement, SideFiles};
-use crate::io::text::Text;
+use crate::io::number::format_real;
+use crate::io::replace::{Replacement, write_error};
+use crate::io::side::{FinalNames, Saved, SideFiles};
 use crate::limits;
 use crate::mesh::{CoordinateSystem, Dataset, NodeSet};
 
@@ -39,10 +39,10 @@ pub(crate) struct SeriesWriter {
     geometry: (String, CoordinateSystem),
     /// The topology, the geometry, and the steady attributes and sets.
     steady: Vec<GridChild>,
-    /// The XML of the steps so far.
-    steps: Vec<u8>,
-    count: usize,
-    last_time: Option<f64>,
+    /// The names of the files that those are in.
+    steady_names: FinalNames,
+    steps: Steps,
+    latest: Saved,
     /// What the next step gets.
     pending: IndexMap<String, ViewerArray>,
 }
@@ -79,11 +79,11 @@ impl SeriesWriter {
         if dataset.regions.len() > 1 || !root.datapoints.is_empty() {
             remarks.add(root, "subregions and datapoints are left out");
         }
-        let (steps, count, last_time) = match resume {
-            Some(time) => earlier_steps(&path, time)?,
-            None => (Vec::new(), 0, None),
+        let (steps, dropped) = match resume {
+            Some(time) => Steps::up_to(&path, time)?,
+            None => Default::default(),
         };
-        let mut heavy = Heavy::new(HEAVY, SideFiles::beside(&path), String::new());
+        let mut heavy = Heavy::new(HEAVY, SideFiles::beside(&path, named_files)?, None);
         heavy.group = "grid1".into();
         let mut out = Outlets { heavy, remarks };
         let in_file = |error: Error| error.in_file(&path);
@@ -92,25 +92,29 @@ impl SeriesWriter {
         let Outlets { heavy, remarks } = out;
         warnings.extend(remarks.into_warnings(&path));
         let geometry = (view.geometry.name.clone(), view.geometry.system);
-        let series = Self {
+        let mut series = Self {
             path,
             name: leaf.name,
             plan: grids.plan,
             geometry,
             steady,
+            steady_names: FinalNames::default(),
             steps,
-            count,
-            last_time,
+            latest: Saved::default(),
             pending: IndexMap::new(),
         };
-        if series.count > 0 {
-            heavy.finish()?.commit_adding(series.document(b"")?)?;
-            return Ok(series);
-        }
-        // Readers refuse a collection without grids, so until the first step there is just the mesh.
-        let mut emitter = Emitter::document(Replacement::begin(&series.path)?, "")?;
-        emitter.start_uniform(&series.name, None, &series.steady)?;
-        heavy.finish()?.commit(emitter.finish()?, &graph.model.files())?;
+        let side_files = heavy.finish()?;
+        let document = if series.steps.count > 0 {
+            series.document(&side_files, b"")?
+        } else {
+            // Readers refuse a collection without grids, so until the first step there is just the mesh.
+            let mut emitter = Emitter::document(side_files.document()?, "")?;
+            emitter.start_uniform(&series.name, None, &series.steady)?;
+            emitter.finish()?
+        };
+        series.latest = side_files.commit(document, &graph.model.sources())?;
+        series.steady_names = series.latest.names.clone();
+        warnings.extend(series.latest.warning.take().into_iter().chain(dropped));
         Ok(series)
     }
 
@@ -164,24 +168,26 @@ impl SeriesWriter {
 
     /// Writes a step with what has been set since the last. After a failure it can be tried again.
     pub fn append(&mut self, time: f64) -> Result<()> {
-        if !time.is_finite() || self.last_time.is_some_and(|last| time <= last) {
+        if !time.is_finite() || self.steps.last_time.is_some_and(|last| time <= last) {
             let last = self
+                .steps
                 .last_time
                 .map(|last| format!(" after {}", format_real(last)))
                 .unwrap_or_default();
             bail!(Bad("time"), "expected a finite time{last}, found {}", format_real(time));
         }
-        limits::expect_room(2 * self.steps.len())?;
-        let step = self.write_step(time).map_err(|error| error.in_file(&self.path))?;
-        self.steps.extend(step);
-        (self.count, self.last_time) = (self.count + 1, Some(time));
+        limits::expect_room(2 * self.steps.xml.len())?;
+        let (step, saved) = self.write_step(time).map_err(|error| error.in_file(&self.path))?;
+        self.steps.push(&step, time);
+        self.latest = saved;
         self.pending.clear();
         Ok(())
     }
 
-    fn write_step(&self, time: f64) -> Result<Vec<u8>> {
-        let infix = format!("step{}.", self.count + 1);
-        let mut heavy = Heavy::new(HEAVY, SideFiles::beside(&self.path), infix);
+    /// Returns the step's XML too.
+    fn write_step(&self, time: f64) -> Result<(Vec<u8>, Saved)> {
+        let side_files = SideFiles::adding_to(&self.path, named_files)?;
+        let mut heavy = Heavy::new(HEAVY, side_files, Some(self.steps.count + 1));
         let mut children = Vec::new();
         for child in &self.steady {
             match self.pending.get(COORDINATES) {
@@ -196,15 +202,25 @@ impl SeriesWriter {
         }
         let mut emitter = Emitter::fragment(Vec::new());
         emitter.start_uniform(&self.name, Some(time), &children)?;
-        let step = emitter.finish()?;
-        heavy.finish()?.commit_adding(self.document(&step)?)?;
-        Ok(step)
+        let step = self.with_names(&emitter.finish()?, &self.steady_names)?;
+        let side_files = heavy.finish()?;
+        let document = self.document(&side_files, &step)?;
+        let saved = side_files.commit_adding(document, &self.latest)?;
+        Ok((self.with_names(&step, &saved.names)?, saved))
     }
 
-    fn document(&self, new_step: &[u8]) -> Result<Replacement> {
-        let mut emitter = Emitter::document(Replacement::begin(&self.path)?, "")?;
+    fn with_names(&self, xml: &[u8], names: &FinalNames) -> Result<Vec<u8>> {
+        let mut named = Vec::new();
+        names.fill_in(xml, &mut named).map_err(|cause| write_error(&self.path, cause))?;
+        Ok(named)
+    }
+
+    fn document(&self, side_files: &SideFiles, new_step: &[u8]) -> Result<Replacement> {
+        let mut emitter = Emitter::document(side_files.document()?, "")?;
         emitter.start_collection(&arrange::series(Vec::new()))?;
-        [b"\n", &self.steps[..], new_step].into_iter().try_for_each(|text| emitter.paste(text))?;
+        [b"\n", &self.steps.xml[..], new_step]
+            .into_iter()
+            .try_for_each(|text| emitter.paste(text))?;
         emitter.finish()
     }
 
@@ -224,42 +240,4 @@ fn check_values(name: &str, values: &Values, width: usize, rows: usize, what: &s
     checks::expect_components(name, width, false)?;
     checks::expect_rows(name, values.len(), width, rows, what)
         .map_err(|error| error.blaming("values"))
-}
-
-/// The XML of the steps up to `time`, their number, and the time of the last.
-fn earlier_steps(path: &Path, time: f64) -> Result<(Vec<u8>, usize, Option<f64>)> {
-    fn stands_alone(element: &Element) -> bool {
-        !element.span.is_empty()
-            && ["Reference", "xpointer"].iter().all(|name| element.attribute(name).is_none())
-            && element.children.iter().all(stands_alone)
-    }
-    if time.is_nan() {
-        bail!(Bad("time"), "the time is not a number");
-    }
-    let text = Text::read(path)?;
-    let root = xml::parse(&text)?;
-    let refusal = || {
-        error!(Unsupported, "only a series that was written step by step can be resumed")
-            .in_file(path)
-    };
-    let Some([grid]) = root.child("Domain").map(|domain| &domain.children[..]) else {
-        return Err(refusal());
-    };
-    let steps = match (grid.attribute("GridType"), grid.attribute("CollectionType")) {
-        (_, Some("Temporal")) if stands_alone(grid) => &grid.children[..],
-        (Some("Uniform"), _) => &[],
-        _ => return Err(refusal()),
-    };
-    let (mut xml, mut count, mut last) = (Vec::new(), 0, None::<f64>);
-    for step in steps {
-        let value = step.child("Time").and_then(|time| time.attribute("Value"));
-        let own =
-            value.and_then(|value| parse_real(value.trim().as_bytes())).ok_or_else(refusal)?;
-        if own <= time {
-            writeln!(xml, "{}", &text.as_str()[step.span.clone()])
-                .map_err(|cause| error!(Internal, "{cause}"))?;
-            (count, last) = (count + 1, Some(last.map_or(own, |last| last.max(own))));
-        }
-    }
-    Ok((xml, count, last))
 }
