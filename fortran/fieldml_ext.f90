@@ -2202,7 +2202,8 @@ contains
   end function
 
   ! As `Fieldml_CreateSeries`, for a run that restarts at `time`: the steps of the series in
-  ! `filename` up to and including that time stay, and later ones are taken out of it.
+  ! `filename` up to and including that time stay, and later ones are taken out of it with a
+  ! warning that names them. A step that is later only by rounding stays.
   function Fieldml_ResumeSeries(handle, filename, time) result(c_result)
     integer(c_int), intent(in) :: handle
     character(*), intent(in) :: filename

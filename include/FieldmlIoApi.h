@@ -187,6 +187,7 @@ FmlIoErrorNumber Fieldml_WriteBooleanSlab(FmlWriterHandle writerHandle,
 
 /**
  * Completes the output and ends the writer. The resource changes only now, so test the result.
+ * The exception is a new dataset that is appended to an HDF5 file, which is written in place.
  */
 FmlIoErrorNumber Fieldml_CloseWriter(FmlWriterHandle writerHandle);
 

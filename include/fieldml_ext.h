@@ -720,7 +720,8 @@ FmlSeriesHandle Fieldml_CreateSeries(FmlSessionHandle handle, const char *filena
 
 /**
  * As `Fieldml_CreateSeries`, for a run that restarts at `time`: the steps of the series in
- * `filename` up to and including that time stay, and later ones are taken out of it.
+ * `filename` up to and including that time stay, and later ones are taken out of it with a
+ * warning that names them. A step that is later only by rounding stays.
  */
 FmlSeriesHandle Fieldml_ResumeSeries(FmlSessionHandle handle, const char *filename, double time);
 

@@ -81,7 +81,7 @@ require_build_tools() {
 # Installs what the tests and benchmarks need, and sets FIELDML_PEERS to the peers' Python.
 require_peers() {
     require_build_tools git valgrind libxml2-utils python3-venv libgl1 libglu1-mesa libosmesa6 \
-        openmpi-bin libhdf5-openmpi-dev
+        openmpi-bin libhdf5-openmpi-dev python3-dolfinx strace
     local peers=${XDG_CACHE_HOME:-$HOME/.cache}/fieldml/peers
     local wanted=$root/scripts/requirements.txt
     export FIELDML_PEERS=$peers/bin/python

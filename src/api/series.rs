@@ -47,7 +47,8 @@ impl Series {
     }
 
     /// As [`create`](Self::create), for a run that restarts at `time`. The steps of the series up to
-    /// and including that time stay, and later ones are taken out of it.
+    /// and including that time stay, and later ones are taken out of it with a
+    /// [warning](Self::warnings) that names them. A step that is later only by rounding stays.
     pub fn resume(model: &Model, path: impl AsRef<Path>, time: f64) -> Result<Self> {
         Self::open(model, path.as_ref(), Some(time))
     }
@@ -60,7 +61,7 @@ impl Series {
         Ok(Self { writer, warnings })
     }
 
-    /// What the series approximates or leaves out of the model.
+    /// What the series approximates or leaves out of the model, and which steps resuming took out.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.warnings
     }

@@ -351,6 +351,7 @@ pub unsafe extern "C" fn Fieldml_WriteBooleanSlab(
 }
 
 /// Completes the output and ends the writer. The resource changes only now, so test the result.
+/// The exception is a new dataset that is appended to an HDF5 file, which is written in place.
 #[unsafe(no_mangle)]
 pub extern "C" fn Fieldml_CloseWriter(writerHandle: FmlWriterHandle) -> FmlIoErrorNumber {
     enter(|| close_writer(writerHandle))

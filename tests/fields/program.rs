@@ -186,13 +186,20 @@ fn graph_shows_what_a_field_uses_and_keeps_odd_names() {
     assert_eq!(json["regions"][0]["fields"][3]["name"], "a\"b\\c<d>\n!");
 }
 
+fn files_without_tokens(folder: &std::path::Path) -> Vec<String> {
+    let strip = |name: &String| {
+        name.split('.').filter(|part| part.len() != 16).collect::<Vec<_>>().join(".")
+    };
+    files(folder).iter().map(strip).collect()
+}
+
 #[test]
 fn convert_keeps_side_files_beside_its_output_and_spares_its_inputs() {
     let dir = folder();
     let out = dir.path().join("out");
     std::fs::create_dir(&out).unwrap();
     assert_eq!(run(dir.path(), "convert plate.fieldml out/A.FIELDML --arrays text", "").0, 0);
-    assert_eq!(files(&out), ["A.FIELDML", "A.FIELDML-data.txt"]);
+    assert_eq!(files_without_tokens(&out), ["A.FIELDML", "A.FIELDML-data.txt"]);
     assert_eq!(run(dir.path(), "eval out/A.FIELDML --field heat --xi -", "4 0.5 0.5").1, "3.5\n");
     assert_eq!(run(dir.path(), "convert plate.fieldml out/A.FIELDML", "").0, 0);
     assert_eq!(files(&out), ["A.FIELDML"]);
@@ -218,7 +225,7 @@ fn large_arrays_go_to_side_files_unless_asked_inline() {
     run(dir.path(), "convert a.fieldml b.fieldml --arrays inline", "");
     run(dir.path(), "convert b.fieldml c.fieldml", "");
     assert_eq!(
-        files(dir.path()),
+        files_without_tokens(dir.path()),
         ["a.fieldml", "a.fieldml-data.txt", "b.fieldml", "c.fieldml", "c.fieldml-data.txt"]
     );
     assert_eq!(run(dir.path(), "eval c.fieldml --field x --xi -", "60000 0.5").1, "59999.5\n");

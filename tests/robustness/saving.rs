@@ -1,4 +1,5 @@
-//! A save that fails, or is killed, leaves the previous model whole, side files and all.
+//! A save that meets a full disk or a closed folder leaves the previous model whole, and no file
+//! of its own. `tests/saving/` breaks saves at every system call.
 
 use std::path::Path;
 
@@ -8,7 +9,10 @@ use crate::{project, shell};
 fn outputs() -> Vec<&'static str> {
     let with_hdf5 =
         ["m.fieldml --arrays hdf5", "m.xdmf"].into_iter().filter(|_| cfg!(feature = "hdf5"));
-    ["m.fieldml --arrays text", "m.exf"].into_iter().chain(with_hdf5).collect()
+    ["m.fieldml --arrays text", "m.xdmf --arrays text", "m.exf"]
+        .into_iter()
+        .chain(with_hdf5)
+        .collect()
 }
 
 /// Saves a small model in `out`, and returns the command that saves a larger one over it.
@@ -54,39 +58,6 @@ fn a_write_that_fails() {
             assert_eq!(shell(dir.path(), "ls -A out"), before, "{output}, {kilobytes}");
         }
         assert_old_model_is_whole(dir.path(), output);
-    }
-}
-
-/// Kills each save one step later than the last, until one gets through.
-#[test]
-#[cfg_attr(not(slow), ignore = "needs FIELDML_SLOW")]
-fn a_kill_at_any_write() {
-    for output in outputs() {
-        let dir = tempfile::tempdir().unwrap();
-        let save = prepare(dir.path(), output);
-        let compile = format!(
-            "cc -Wall -Wextra -Werror -shared -fPIC -o kill.so '{}'",
-            project("tests/robustness/kill.c").display()
-        );
-        assert_eq!(shell(dir.path(), &compile), (Some(0), String::new()));
-        let is_killed = |step: &usize| match shell(
-            dir.path(),
-            &format!("KILL_AT={step} LD_PRELOAD=./kill.so {save}; exit $?"),
-        ) {
-            (Some(0), _) => false,
-            (status, messages) => {
-                assert_eq!(status, Some(128 + libc::SIGKILL), "{messages}");
-                assert_old_model_is_whole(dir.path(), output);
-                true
-            }
-        };
-        assert!((1..).take_while(is_killed).count() >= 3, "{output}");
-        let file = output.split(' ').next().unwrap();
-        assert!(
-            shell(dir.path(), &format!("fieldml check out/{file} && fieldml info out/{file}"))
-                .1
-                .contains("8000 nodes")
-        );
     }
 }
 

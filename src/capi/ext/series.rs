@@ -55,7 +55,8 @@ pub unsafe extern "C" fn Fieldml_CreateSeries(
 }
 
 /// As `Fieldml_CreateSeries`, for a run that restarts at `time`: the steps of the series in
-/// `filename` up to and including that time stay, and later ones are taken out of it.
+/// `filename` up to and including that time stay, and later ones are taken out of it with a
+/// warning that names them. A step that is later only by rounding stays.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn Fieldml_ResumeSeries(
     handle: FmlSessionHandle,
