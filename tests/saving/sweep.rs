@@ -1,17 +1,30 @@
 //! Each kind of save is killed, and made to fail, at each of its system calls in turn.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::os::unix::process::ExitStatusExt;
 use std::path::Path;
 
 use fieldml::{Arrays, Model};
 
 use crate::c_api::{ours, output_of};
-use crate::{assert_tidy, call, copy_of, line, save, saver, value_at};
+use crate::{assert_tidy, call, copy_of, line, names, save, saver, value_at};
 
-/// Calls that concern no file, and how often they come may vary.
-const UNRELATED: [&str; 8] =
-    ["brk", "mmap", "munmap", "mremap", "madvise", "futex", "getpid", "getrandom"];
+/// Calls that concern no file, or that only a debug build makes.
+const UNRELATED: [&str; 9] =
+    ["brk", "mmap", "munmap", "mremap", "madvise", "futex", "getpid", "getrandom", "fcntl"];
+/// Calls that change no file. A kill at one of them leaves the same as a kill at the next other call.
+const HARMLESS: [&str; 10] = [
+    "statx",
+    "newfstatat",
+    "fstat",
+    "read",
+    "pread64",
+    "readlink",
+    "lseek",
+    "getdents64",
+    "close",
+    "prlimit64",
+];
 
 struct Call {
     name: String,
@@ -36,19 +49,34 @@ fn trace(folder: &Path, arguments: &str) -> Vec<Call> {
     calls
 }
 
-/// Makes the save `old`, and then breaks `new` at every call. `judge` gets each folder that is left,
+/// What a folder holds, apart from the processes and times in its hidden files.
+fn contents(folder: &Path) -> Vec<(String, Vec<u8>)> {
+    let content = |name: String| match name.strip_prefix('.').and_then(|name| name.split_once('.'))
+    {
+        Some((_, ending)) => (ending.into(), Vec::new()),
+        None => (name.clone(), std::fs::read(folder.join(name)).unwrap()),
+    };
+    names(folder).into_iter().map(content).collect()
+}
+
+/// Makes the save `old`, and then breaks `new` at every call. `judge` gets each distinct outcome: the folder,
 /// whether the save claimed success, and what was done to it.
 fn break_everywhere(old: &str, new: &str, judge: impl Fn(&Path, bool, &str)) {
     let start = tempfile::tempdir().unwrap();
     output_of(&mut saver(start.path(), &[], old));
     let calls = trace(start.path(), new);
     assert!(calls.len() > 10, "{new}");
+    let mut outcomes = HashSet::new();
     for Call { name, number, line } in calls {
-        for fault in ["signal=KILL", "error=EIO"] {
+        for &fault in &["signal=KILL", "error=EIO"][HARMLESS.contains(&&*name).into()..] {
             let folder = copy_of(start.path(), "");
             let (only, inject) =
                 (format!("trace={name}"), format!("inject={name}:{fault}:when={number}"));
-            let strace = ["-o", "/dev/null", "-e", &only, "-e", &inject];
+            let mut strace = vec!["-o", "/dev/null", "-e", &only, "-e", &inject];
+            if fault == "error=EIO" {
+                // This is faster, but delivers no signal.
+                strace.extend(["-f", "--seccomp-bpf"]);
+            }
             let status = saver(folder.path(), &strace, new).output().unwrap().status;
             let what = format!("{new}, with {fault} at {line}: {status}");
             match fault {
@@ -56,7 +84,9 @@ fn break_everywhere(old: &str, new: &str, judge: impl Fn(&Path, bool, &str)) {
                 _ if name.ends_with("sync") => assert_eq!(status.code(), Some(1), "{what}"),
                 _ => assert!(matches!(status.code(), Some(0 | 1)), "{what}"),
             }
-            judge(folder.path(), status.success(), &what);
+            if outcomes.insert((contents(folder.path()), status.success())) {
+                judge(folder.path(), status.success(), &what);
+            }
         }
     }
 }
@@ -147,6 +177,7 @@ fn each_change_is_on_the_disk_before_one_that_depends_on_it() {
     for (old, new, expected) in [
         ("export m.xdmf 3 1", "export m.xdmf 3 2", "side, document, side, document, removal"),
         ("export m.xdmf 1 1", "export m.xdmf 3 2", "side, document,"),
+        // The topology has not changed, so it keeps its file.
         ("export m.xdmf 2 1", "export m.xdmf 2 2", "side side, document, removal removal"),
         ("export m.fieldml 2 1", "export m.fieldml 3 2", "side, document, removal"),
         ("export m.fieldml 3 1", "classic m.fieldml 0 2", "document, removal"),
@@ -177,7 +208,6 @@ fn each_change_is_on_the_disk_before_one_that_depends_on_it() {
                 _ => {}
             }
         }
-        // An array that has not changed keeps its file, so there are two of each where there is text.
         assert_eq!(changes.trim(), expected, "{new}");
     }
 }

@@ -30,6 +30,10 @@ impl Hdf5Dataset {
         match self {}
     }
 
+    pub(super) fn flush(&self) -> Result<()> {
+        match *self {}
+    }
+
     pub fn shape(&self) -> &[usize] {
         match *self {}
     }

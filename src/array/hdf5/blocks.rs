@@ -298,10 +298,10 @@ impl BlockWriter {
                 self.sharing.is_collective,
             )?;
         }
-        // The dataset stays open, so that a failure to write what it holds shows in the flush.
-        self.output.close()?;
+        // The output keeps the dataset open, so a failure to write what it holds shows there.
         #[cfg_attr(not(feature = "hdf5"), allow(clippy::drop_non_drop))]
         drop(self.dataset);
+        self.output.close()?;
         CLOSED_WRITERS.fetch_add(1, Ordering::Release);
         ranks.agree(Ok(()))?;
         ranks.agree(self.draft.map_or(Ok(()), |draft| draft.commit()))

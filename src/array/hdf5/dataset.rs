@@ -108,6 +108,13 @@ impl Hdf5Dataset {
         })
     }
 
+    /// Writes out the values that HDF5 still holds, since a failure to do so on dropping is lost.
+    pub(super) fn flush(&self) -> Result<()> {
+        // SAFETY: the dataset is open.
+        let flushed = quietly(|| check(unsafe { h5d::H5Dflush(*self.id) }));
+        flushed.map(drop).map_err(|error| self.place(error.with_kind(ErrorKind::Write)))
+    }
+
     pub(super) fn id(&self) -> hid_t {
         *self.id
     }

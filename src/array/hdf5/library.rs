@@ -12,7 +12,7 @@ use std::ptr::null_mut;
 use hdf5_sys::h5::herr_t;
 use hdf5_sys::h5e::{self, H5E_DEFAULT, H5E_auto2_t, H5E_error2_t};
 use hdf5_sys::h5i::{H5I_INVALID_HID, H5Idec_ref, hid_t};
-use hdf5_sys::{h5f, h5p, h5t};
+use hdf5_sys::{h5d, h5f, h5i, h5p, h5t};
 
 use super::lifetime::{self, Life};
 use super::turn::in_turn;
@@ -116,9 +116,24 @@ impl Id {
     /// Closes the identifier, which for a file is when the last of it is written.
     pub fn close(mut self) -> Result<()> {
         // SAFETY: the identifier is ours, and is not used again.
-        let closed = quietly(|| check(unsafe { H5Idec_ref(*self) }).map(drop));
+        let closed = quietly(|| check(unsafe { release(*self) }).map(drop));
         self.0 = H5I_INVALID_HID;
         closed
+    }
+}
+
+/// If closing fails, HDF5 keeps an identifier to what it has freed, and crashes on that at exit.
+/// Only `H5Dclose` does not.
+///
+/// # Safety
+/// The caller must own a reference to the identifier.
+unsafe fn release(id: hid_t) -> herr_t {
+    // SAFETY: the identifier is open.
+    unsafe {
+        match h5i::H5Iget_type(id) {
+            h5i::H5I_type_t::H5I_DATASET => h5d::H5Dclose(id),
+            _ => H5Idec_ref(id),
+        }
     }
 }
 
@@ -138,7 +153,7 @@ impl Drop for Id {
     fn drop(&mut self) {
         if self.0 != H5I_INVALID_HID && !self.1.has_ended() {
             // SAFETY: the identifier is ours, and is not used again.
-            quietly(|| unsafe { H5Idec_ref(**self) });
+            quietly(|| unsafe { release(**self) });
         }
     }
 }

@@ -62,7 +62,8 @@ impl Output {
             let cause = crate::error::error!(Write, "it exists, as {:?}", dataset.shape());
             return Err(dataset.place(cause));
         }
-        dataset.write_values(&vec![0; shape.len()], shape, values)
+        dataset.write_values(&vec![0; shape.len()], shape, values)?;
+        dataset.flush()
     }
 
     /// Writes a whole dataset of booleans, of which all but 0 are true.
@@ -70,7 +71,8 @@ impl Output {
         let mut flags = crate::limits::reserve(values.len())?;
         flags.extend(values.iter().map(|&value| value != 0));
         let dataset = self.dataset(name, Stored::Boolean, shape, None)?;
-        dataset.write(&vec![0; shape.len()], shape, Stored::Boolean, bytes_of(&flags))
+        dataset.write(&vec![0; shape.len()], shape, Stored::Boolean, bytes_of(&flags))?;
+        dataset.flush()
     }
 
     /// Creates a dataset on all ranks, of which each writes the whole rows from `first_row` on.

@@ -7,10 +7,11 @@ use std::fs::{File, OpenOptions};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::ptr::null;
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use hdf5_sys::h5p::H5P_DEFAULT;
-use hdf5_sys::{h5a, h5d, h5f, h5p, h5s};
+use hdf5_sys::{h5a, h5d, h5f, h5i, h5p, h5s};
 
 use super::dataset::UNFINISHED;
 use super::library::{Id, c_path, c_text, check, dimensions, native, open_file, quietly};
@@ -29,6 +30,9 @@ const HEADER: u64 = 1 << 13;
 /// A file that datasets are added to, in place. It is complete once `close` succeeds.
 pub(crate) struct Output {
     file: Id,
+    /// The first dataset. It is closed last, and the file with it, since only the closing of a
+    /// dataset can fail safely.
+    anchor: OnceLock<Id>,
     /// The same file, for claiming space. Of several ranks, only the first has it.
     on_disk: Option<File>,
     claimed: AtomicU64,
@@ -74,7 +78,15 @@ impl Output {
         };
         let file = quietly(open).map_err(|cause| write_error(shown, cause))?;
         let claimed = AtomicU64::new(if keep { old.len() } else { 0 });
-        Ok(Self { file, on_disk, claimed, ranks, is_kept: keep, path: shown.into() })
+        Ok(Self {
+            file,
+            anchor: OnceLock::new(),
+            on_disk,
+            claimed,
+            ranks,
+            is_kept: keep,
+            path: shown.into(),
+        })
     }
 
     pub(super) fn ranks(&self) -> Ranks {
@@ -143,6 +155,10 @@ impl Output {
             // SAFETY: the file is open, and the name is a live C string.
             let old = Id::new(unsafe { h5d::H5Dopen2(*self.file, c_name.as_ptr(), H5P_DEFAULT) });
             let id = old.or_else(|_| self.create_dataset(&c_name, stored, shape, deflate))?;
+            // SAFETY: the dataset is open, and the anchor owns the new reference.
+            if self.anchor.get().is_none() && unsafe { h5i::H5Iinc_ref(*id) } > 0 {
+                let _ = self.anchor.set(Id::new(*id)?);
+            }
             let dataset = Hdf5Dataset::new(id, &self.path, name)?;
             let found = dataset.shape();
             if found.len() != shape.len() || found.iter().zip(shape).any(|(old, new)| old < new) {
@@ -216,12 +232,13 @@ impl Output {
     /// Writes out what HDF5 still holds, and releases the file.
     pub fn close(self) -> Result<()> {
         let synced = quietly(|| self.sync());
-        let Self { file, on_disk, ranks, path, .. } = self;
+        let Self { file, mut anchor, on_disk, ranks, path, .. } = self;
         quietly(|| {
-            synced?;
             // The other ranks wait, so that none makes the file longer meanwhile.
-            ranks.agree(Ok(on_disk.as_ref().map(space::release)))?;
-            ranks.agree(file.close())
+            let released =
+                synced.and_then(|()| ranks.agree(Ok(on_disk.as_ref().map(space::release))));
+            let closed = file.close().and(anchor.take().map_or(Ok(()), Id::close));
+            ranks.agree(released.and(closed))
         })
         .map_err(|cause| write_error(&path, cause))
     }

@@ -77,7 +77,7 @@ fn read_block(from: &mut impl Read, head: &mut [usize], bytes: &mut Vec<u8>) -> 
     }
     let len = usize::from_ne_bytes(word);
     bytes.clear();
-    make_room(bytes, len)?;
+    make_room(bytes, len).map_err(io::Error::other)?;
     bytes.resize(len, 0);
     from.read_exact(bytes)
 }
