@@ -178,15 +178,21 @@ fn file_id(id: hid_t) -> Result<Id> {
     Ok(file)
 }
 
+/// Whether the latest opening failed because the file system has no locks, or because the file is
+/// open already without one.
+#[cfg(all(unix, hdf5_file_locking))]
+fn is_lock_missing() -> bool {
+    let cause = std::io::Error::last_os_error().raw_os_error();
+    matches!(cause, Some(libc::ENOLCK | libc::ENOSYS | libc::EOPNOTSUPP))
+        || check(-1).is_err_and(|error| error.to_string().contains("file locking flag"))
+}
+
 /// Opens a file on all of `ranks`. `open` gets the file access list.
 pub(super) fn open_file(ranks: Ranks, open: impl Fn(hid_t) -> hid_t) -> Result<Id> {
     if !ranks.is_mpi() {
         let id = open(h5p::H5P_DEFAULT);
         #[cfg(all(unix, hdf5_file_locking))]
-        if id < 0
-            && let Some(libc::ENOLCK | libc::ENOSYS | libc::EOPNOTSUPP) =
-                std::io::Error::last_os_error().raw_os_error()
-        {
+        if id < 0 && is_lock_missing() {
             // SAFETY: the library is open, so the class exists.
             let access = Id::new(unsafe { h5p::H5Pcreate(*h5p::H5P_CLS_FILE_ACCESS) })?;
             // SAFETY: the list is open. The file system has no locks, so none is asked for.
