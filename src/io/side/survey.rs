@@ -70,11 +70,23 @@ impl SideFiles {
             }
         }
         // A model that came from another document shows that this other one needs its files.
-        if !sources.files.iter().any(|file| same_file(file, document)) {
+        if !self.is_source(sources)? {
             needed.extend(sources.files.iter().filter_map(|file| self.name_of(file)));
         }
         survey.spare = &survey.own - &needed;
         Ok(survey)
+    }
+
+    /// Whether the model was loaded from the document that it replaces.
+    fn is_source(&self, sources: &Sources) -> io::Result<bool> {
+        for file in sources.files.iter().filter(|file| !names::is_side_name(file)) {
+            let is_document = *file == self.document.path
+                || (file.exists() && file.canonicalize()? == self.document.path);
+            if is_document {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     /// The name of a file, if it is in the document's folder.
