@@ -371,6 +371,7 @@ impl ObjectStore {
         extents: &[usize],
         append: bool,
     ) -> Result<ArrayWriter> {
+        limits::expect_headroom()?;
         let (destination, window) = self.destination(source, element_type)?;
         ArrayWriter::open(destination, window, self.stored_type(element_type), extents, append)
     }

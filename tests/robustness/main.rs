@@ -11,6 +11,7 @@ mod calls;
 mod documents;
 #[cfg(feature = "cli")]
 mod hostile;
+mod memory;
 #[cfg(feature = "cli")]
 mod saving;
 mod targets;

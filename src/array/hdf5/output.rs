@@ -26,6 +26,8 @@ use crate::mpi::Ranks;
 const CHUNK_VALUES: usize = 1 << 16;
 /// The bytes that describe a dataset, and the groups made for it.
 const HEADER: u64 = 1 << 13;
+/// What HDF5 may allocate when it writes out its cache of headers.
+const METADATA_BYTES: usize = 2 << 20;
 
 /// A file that datasets are added to, in place. It is complete once `close` succeeds.
 pub(crate) struct Output {
@@ -149,7 +151,7 @@ impl Output {
         shape: &[usize],
         deflate: Option<u8>,
     ) -> Result<Hdf5Dataset> {
-        self.ranks.agree(limits::expect_headroom())?;
+        self.ranks.agree(limits::expect_room(METADATA_BYTES))?;
         let open = || {
             let c_name = c_text(name.as_bytes())?;
             // SAFETY: the file is open, and the name is a live C string.

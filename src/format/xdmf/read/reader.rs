@@ -141,7 +141,7 @@ impl<'d> XdmfReader<'d> {
 
     /// Fails unless there is memory to read one more element, and to remember it.
     pub fn expect_room_for_part(&self) -> Result<()> {
-        let items = self.known_items.len() * size_of::<DataItem>();
+        let items = 2 * self.known_items.len() * size_of::<DataItem>();
         limits::expect_growth(
             4096,
             items + 128 * (self.known_slabs.len() + self.regions.part_count()),
