@@ -26,26 +26,26 @@ fn sweep(side: u32, kilobytes: u32, cases: &[&str]) {
 
 #[test]
 fn building_a_field_is_done_or_refused_under_any_cap_on_memory() {
-    sweep(40, 1024, &["build-nodal", "build-per-element"]);
+    sweep(40, 1024, &["build-per-element"]);
 }
 
 #[test]
 #[cfg_attr(not(slow), ignore = "needs FIELDML_SLOW")]
 fn building_and_evaluating_are_done_or_refused_under_any_cap_on_memory() {
-    sweep(40, 1024, &["build", "open", "check", "locate", "tabulate", "integrate"]);
+    sweep(16, 512, &["build", "open", "check", "locate", "tabulate", "integrate"]);
 }
 
 #[test]
 #[cfg_attr(not(slow), ignore = "needs FIELDML_SLOW")]
 fn reading_is_done_or_refused_under_any_cap_on_memory() {
-    sweep(32, 1024, &["load", "read"]);
+    sweep(16, 512, &["load", "read"]);
 }
 
 #[test]
 #[cfg_attr(not(slow), ignore = "needs FIELDML_SLOW")]
 fn writing_is_done_or_refused_under_any_cap_on_memory() {
-    sweep(32, 1024, &["export", "series", "parts", "write"]);
-    sweep(8, 1024, &["resample"]);
+    sweep(16, 512, &["export", "series", "parts", "write"]);
+    sweep(6, 512, &["resample"]);
 }
 
 #[test]

@@ -54,7 +54,10 @@ impl State {
         let stays = |id: ObjectId| id.index() < position;
         self.arrays.retain(|_, (_, id)| stays(*id));
         self.constants.retain(|_, id| stays(*id));
-        self.interpolators.retain(|_, objects| stays(objects.evaluator));
+        // A library's interpolator may be older than its import, and is found again by its name.
+        self.interpolators.retain(|(basis, angle), objects| {
+            stays(objects.evaluator) && (angle.is_some() || basis.standard_name().is_none())
+        });
         self.time_functions.retain(|_, objects| stays(objects.evaluator));
         for mesh in self.region.meshes.iter_mut().flatten() {
             mesh.layouts.retain(|_, (_, id)| stays(*id));
