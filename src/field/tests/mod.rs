@@ -18,7 +18,7 @@ fn basis(name: &str) -> Basis {
 }
 
 fn info(shapes: Vec<(Shape, Members)>, components: usize, system: CoordinateSystem) -> FieldInfo {
-    let elements = Members::union(shapes.iter().map(|(_, members)| members));
+    let elements = Members::union(shapes.iter().map(|(_, members)| members)).unwrap();
     FieldInfo {
         name: "test".into(),
         components,

@@ -195,10 +195,10 @@ mod tests {
         let pattern = Pattern::cut(Shape::Line, 1).unwrap();
         let mut sampling = Sampling::new(vec![(pattern, Members::counted(2))]).unwrap();
         let positions = [0.0, 1.0, 0.5, 1.0 + 1e-15, 2.0, 1.5];
-        sampling.separate(&positions, 1);
-        assert!(sampling.connectivity().eq([vec![0, 1, 2, 1, 3, 4]]));
-        assert_eq!(sampling.at_points(&positions, 1), [0.0, 1.0, 0.5, 2.0, 1.5]);
-        sampling.separate(&[7.0, 7.0, 7.0, 7.001, 7.0, 7.0], 1);
-        assert!(sampling.connectivity().eq([vec![0, 1, 2, 3, 4, 5]]));
+        sampling.separate(&positions, 1).unwrap();
+        assert!(sampling.connectivity().eq([Ok(vec![0, 1, 2, 1, 3, 4])]));
+        assert_eq!(sampling.at_points(&positions, 1).unwrap(), [0.0, 1.0, 0.5, 2.0, 1.5]);
+        sampling.separate(&[7.0, 7.0, 7.0, 7.001, 7.0, 7.0], 1).unwrap();
+        assert!(sampling.connectivity().eq([Ok(vec![0, 1, 2, 3, 4, 5])]));
     }
 }
