@@ -64,6 +64,8 @@ enum Listing {
 impl Dialect {
     pub fn declared<'a>(&'a self, model: &'a ObjectStore, id: ObjectId) -> &'a [ObjectId] {
         match model[id].as_evaluator().map_or(&[][..], |evaluator| evaluator.declared_arguments()) {
+            [] if self.declared.is_empty() => &[],
+            declared @ [_, ..] if self.divided.is_empty() => declared,
             [] => self.declared.get(&id).map_or(&[], Vec::as_slice),
             declared => self.divided.get(&id).map_or(declared, Vec::as_slice),
         }

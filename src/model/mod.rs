@@ -34,7 +34,7 @@ pub(crate) use resources::{Extent, HDF5, PLAIN_TEXT};
 pub(crate) use scope::Scope;
 pub(crate) use types::component_name;
 
-use self::persistent::{PersistentList, PersistentMap, PersistentSet};
+use self::persistent::{PagedList, PersistentList, PersistentMap, PersistentSet};
 use crate::error::{Diagnostic, Error, Result, bail, error};
 use crate::io::array_file::ArrayFile;
 use crate::limits::{self, Limit};
@@ -45,7 +45,7 @@ const OBJECT_BYTES: usize = 2048;
 /// The objects of a FieldML region, with all that it imports. A clone copies none of them.
 #[derive(Clone, Debug)]
 pub(crate) struct ObjectStore {
-    objects: PersistentList<Object>,
+    objects: PagedList<Object>,
     /// One for each document. The first is the model's own.
     scopes: Vec<Arc<Scope>>,
     /// The scope that new objects go into, which is the first except while an import loads.
@@ -77,8 +77,7 @@ impl ObjectStore {
     /// A model whose document is about to be read. It ends with `finish_scope`.
     pub(crate) fn loading(scope: Scope) -> Self {
         Self {
-            // Wide nodes keep the way to an object short, which evaluation takes all the time.
-            objects: PersistentList::new_with_bits(7),
+            objects: PagedList::new(),
             scopes: vec![Arc::new(scope)],
             current: 0,
             finished: Vec::new(),
@@ -203,7 +202,7 @@ impl ObjectStore {
         let id = ObjectId(number);
         let object = Object::new(name, self.current, body);
         self.by_kind[object.kind() as usize].push_back_mut(id);
-        self.objects.push_back_mut(object);
+        self.objects.push(object);
         self.scope_mut().names.insert_mut(name.into(), id);
         if !self.declared.contains_key(name) {
             self.declared.insert_mut(name.into(), id);

@@ -7,10 +7,8 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
-
 use super::imports::{ImportSource, SourceKey};
-use super::persistent::PersistentMap;
+use super::persistent::{PersistentMap, PersistentSet};
 use super::{Kind, ObjectId, ObjectStore};
 use crate::io::folder::Folder;
 
@@ -33,7 +31,7 @@ pub(crate) struct Scope {
     /// By source index.
     pub imports: Arc<BTreeMap<usize, ImportSource>>,
     /// Names that [`ObjectStore::free_name`] leaves for objects that are still to come.
-    pub reserved: FxHashSet<String>,
+    pub reserved: PersistentSet<String>,
     pub(super) names: PersistentMap<String, ObjectId>,
     /// The name that each imported object reports, with the index of the source that gave it.
     pub(super) import_names: PersistentMap<ObjectId, (usize, String)>,

@@ -89,9 +89,9 @@ impl Raiser<'_> {
     ) -> Result<Evaluators> {
         limits::expect_room(field.components.len().saturating_mul(COMPONENT_BYTES))?;
         let own = format!("{}{}", self.state.region.prefix, field.name);
-        self.model.scope_mut().reserved.remove(&own);
+        self.model.scope_mut().reserved.remove_mut(&own);
         let name = self.model.free_name(&printable(&own));
-        self.model.scope_mut().reserved.insert(name.clone());
+        self.model.scope_mut().reserved.insert_mut(name.clone());
         let storage = self.storage(&name, field)?;
         let (binds, table) = match &field.kind {
             FieldKind::General => (self.at_nodes(field, &storage)?, None),

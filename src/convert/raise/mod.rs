@@ -51,7 +51,7 @@ pub(crate) fn raise_named(
             .region(region, &mut mesh_names)
             .map_err(|error| error.context(format!("the region {}", region.path)))
     });
-    model.scope_mut().reserved.clear();
+    model.scope_mut().reserved = Default::default();
     raised
 }
 
