@@ -101,8 +101,8 @@ static void callbacks(void)
     upset_arithmetic();
     expected = arithmetic(), caller = pthread_self();
     const FmlFieldHandle field = open_called_back(copy);
-    OK(Fieldml_EvaluateField(field, 1, &(int){1}, &(double){0.25}, &value, NULL));
-    CHECK(value == 2 && calls_elsewhere == 0);
+    expect_one(field);
+    CHECK(calls_elsewhere == 0 && arithmetic() == expected);
     OK(Fieldml_SetThreadCount(2));
     expect_many(field);
     CHECK(calls_elsewhere > 0 && arithmetic() == expected);

@@ -9,7 +9,7 @@ static pid_t start_child(void (*work)(void))
 {
     const pid_t child = fork();
     if (child != 0) return child;
-    alarm(120);
+    alarm(60);
     work();
     exit(0);
 }
@@ -41,8 +41,7 @@ static void with_threads(void)
 static void use_everything(void)
 {
     const FmlFieldHandle own = Fieldml_OpenField(shared, Fieldml_GetObjectByName(shared, "ramp"));
-    double value;
-    CHECK(Fieldml_EvaluateField(own, 1, &(int){1}, &(double){0.25}, &value, NULL) == 0 && value == 2);
+    expect_one(own);
     CHECK(Fieldml_CloseField(own) == 0);
 #ifdef HAS_HDF5
     CHECK(read_number("a.h5") == 7);
@@ -73,9 +72,11 @@ static int wait_for_fork(void *data, const double *arguments, double *values, do
     return data || jacobian;
 }
 
+static void (*evaluation)(FmlFieldHandle) = expect_one;
+
 static void *call_back(void *unused)
 {
-    expect_many(open_called_back(wait_for_fork));
+    evaluation(open_called_back(wait_for_fork));
     return unused;
 }
 
@@ -100,6 +101,7 @@ static void expect_refusal(void)
 static void during_an_endless_call(void)
 {
     Fieldml_SetThreadCount(2);
+    evaluation = expect_many;
     fork_during_callback(expect_refusal);
 }
 
@@ -129,10 +131,12 @@ static int gate[2];
 
 static void wait_for_parent(void) { CHECK(read(gate[0], &(char){0}, 1) == 1); }
 
-/* The child has a copy of what HDF5 has yet to write, and exits after the file is complete. */
+/* The child shares HDF5's locks, has a copy of what it has yet to write, and exits last. */
 static void with_an_open_writer(void)
 {
     const FmlWriterHandle writer = filled_writer("a.h5", 1, &(double){7});
+    write_number("b.h5", 1);
+    reader = Fieldml_OpenReader(shared, hdf5_source(shared, "b.h5"));
     CHECK(pipe(gate) == 0);
     const pid_t child = start_child(wait_for_parent);
     int size = 1;
@@ -140,6 +144,9 @@ static void with_an_open_writer(void)
     const FmlWriterHandle later = Fieldml_OpenArrayWriter(shared, source, Fieldml_CreateContinuousType(shared, "r"), 1, &size, 1);
     CHECK(Fieldml_WriteDoubleSlab(later, &(int){0}, &size, &(double){8}) == 0);
     CHECK(Fieldml_CloseWriter(later) == 0 && Fieldml_CloseWriter(writer) == 0);
+    CHECK(read_number("a.h5") == 7 && Fieldml_CloseReader(reader) == 0);
+    const FmlObjectHandle real = Fieldml_GetObjectByName(shared, "r");
+    CHECK(Fieldml_OpenArrayWriter(shared, file_source(shared, "HDF5", "b.h5", "more", 1), real, 1, &size, 1) >= 0);
     CHECK(write(gate[1], "", 1) == 1);
     expect_success(child);
     CHECK(read_number("a.h5") == 7 && first_of(shared, source) == 8);

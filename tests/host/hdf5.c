@@ -35,8 +35,7 @@ static void closes_the_library(void)
         CHECK(message_has(FML_INVALID_HANDLE, "ones.h5: dataset \"u\": HDF5 was shut down"));
         CHECK(Fieldml_CloseReader(reader) == 0);
         CHECK(Fieldml_CloseWriter(writer) == FML_IOERR_CLOSE_FAILED && message_has(FML_INVALID_HANDLE, "shut down"));
-        const FmlFieldHandle field = Fieldml_OpenField(lazy, Fieldml_GetObjectByName(lazy, "ramp"));
-        CHECK(Fieldml_EvaluateField(field, 1, &(int){1}, &(double){0.25}, &value, NULL) == 0 && value == 2);
+        expect_one(Fieldml_OpenField(lazy, Fieldml_GetObjectByName(lazy, "ramp")));
         Fieldml_Destroy(lazy);
         CHECK(read_number("ones.h5") == 1 && read_number("twos.h5") == 2);
         for (int i = 0; i < OWN; i++) CHECK(H5Iget_ref(files[i]) == 1 && H5Iget_ref(datasets[i]) == 1);

@@ -142,10 +142,17 @@ static inline FmlFieldHandle open_called_back(FmlExternalCallback callback)
     return Fieldml_OpenField(s, field);
 }
 
-/* Enough points to be shared among threads. */
-enum { MANY = 40000 };
+/* Enough points to be shared among threads, and enough values to be read in one transfer. */
+enum { MANY = 8200 };
 
-/* Evaluates a field like the ramp at many points, all a quarter of the way along. */
+/* Evaluates a field like the ramp a quarter of the way along. */
+static inline void expect_one(FmlFieldHandle field)
+{
+    double value;
+    CHECK(Fieldml_EvaluateField(field, 1, &(int){1}, &(double){0.25}, &value, NULL) == 0 && value == 2);
+}
+
+/* The same, many times in one call. */
 static inline void expect_many(FmlFieldHandle field)
 {
     FmlEnsembleValue *elements = malloc(MANY * sizeof *elements);

@@ -198,7 +198,7 @@ mod hdf5 {
     }
 
     #[test]
-    fn a_childs_exit_leaves_its_parents_file_alone() {
+    fn a_child_neither_locks_nor_spoils_its_parents_files() {
         Host::new("forks.c").run(&["with_an_open_writer"]);
     }
 

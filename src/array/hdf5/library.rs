@@ -4,7 +4,7 @@
 //! results come in, and owned identifiers and errors with HDF5's own cause go out.
 
 use std::cell::Cell;
-use std::ffi::{CStr, CString, c_char, c_uint, c_void};
+use std::ffi::{CStr, CString, c_char, c_int, c_uint, c_void};
 use std::ops::Deref;
 use std::path::Path;
 use std::ptr::null_mut;
@@ -14,6 +14,7 @@ use hdf5_sys::h5e::{self, H5E_DEFAULT, H5E_auto2_t, H5E_error2_t};
 use hdf5_sys::h5i::{H5I_INVALID_HID, H5Idec_ref, hid_t};
 use hdf5_sys::{h5d, h5f, h5i, h5p, h5t};
 
+use super::descriptor::Descriptor;
 use super::lifetime::{self, Life};
 use super::turn::in_turn;
 use crate::array::Stored;
@@ -105,20 +106,37 @@ impl Drop for HostHandler {
 /// An identifier of any kind, which is closed when dropped.
 ///
 /// After an `H5close` its number may be one of the host's. It then gives one that every call refuses.
-pub(super) struct Id(hid_t, Life);
+pub(super) struct Id {
+    number: hid_t,
+    life: Life,
+    /// That of the file which this keeps open.
+    descriptor: Option<Descriptor>,
+}
 
 impl Id {
     /// Owns the result of a call that makes an identifier.
     pub fn new(id: hid_t) -> Result<Self> {
-        check(id).map(|id| Self(id, Life::present()))
+        check(id).map(|number| Self { number, life: Life::present(), descriptor: None })
+    }
+
+    /// For a dataset, which may outlive the identifier of its file.
+    pub fn within(mut self, file: &Self) -> Self {
+        self.descriptor = file.descriptor;
+        self
     }
 
     /// Closes the identifier, which for a file is when the last of it is written.
     pub fn close(mut self) -> Result<()> {
+        quietly(|| check(self.release()).map(drop))
+    }
+
+    /// Runs inside `quietly`.
+    fn release(&mut self) -> c_int {
         // SAFETY: the identifier is ours, and is not used again.
-        let closed = quietly(|| check(unsafe { release(*self) }).map(drop));
-        self.0 = H5I_INVALID_HID;
-        closed
+        let close = || unsafe { release(**self) };
+        let status = self.descriptor.map_or_else(close, |file| file.unlock_after(close));
+        self.number = H5I_INVALID_HID;
+        status
     }
 }
 
@@ -141,28 +159,25 @@ impl Deref for Id {
     type Target = hid_t;
 
     fn deref(&self) -> &hid_t {
-        if self.1.has_ended() {
+        if self.life.has_ended() {
             HAS_MET_ENDED.set(true);
             return &H5I_INVALID_HID;
         }
-        &self.0
+        &self.number
     }
 }
 
 impl Drop for Id {
     fn drop(&mut self) {
-        if self.0 != H5I_INVALID_HID && !self.1.has_ended() {
-            // SAFETY: the identifier is ours, and is not used again.
-            quietly(|| unsafe { release(**self) });
+        if self.number != H5I_INVALID_HID && !self.life.has_ended() {
+            quietly(|| self.release());
         }
     }
 }
 
-/// Owns the result of a call that opens a file. HDF5 lets programs that the host starts inherit
-/// the descriptor, and with it the file's lock, so that is turned off.
+/// Owns the result of a call that opens a file.
 fn file_id(id: hid_t) -> Result<Id> {
-    let file = Id::new(id)?;
-    #[cfg(unix)]
+    let mut file = Id::new(id)?;
     // SAFETY: the file is open, and the handle of the `sec2` driver is a pointer to a descriptor.
     unsafe {
         let access = Id::new(h5f::H5Fget_access_plist(*file))?;
@@ -172,7 +187,7 @@ fn file_id(id: hid_t) -> Result<Id> {
         if h5p::H5Pget_driver(*access) == h5p::H5Pget_driver(*plain)
             && h5f::H5Fget_vfd_handle(*file, *access, &mut handle) >= 0
         {
-            libc::fcntl(*handle.cast(), libc::F_SETFD, libc::FD_CLOEXEC);
+            file.descriptor = Descriptor::adopt(*handle.cast());
         }
     }
     Ok(file)

@@ -72,7 +72,7 @@ impl LinkCheck<'_> {
                 check(h5p::H5Pset_elink_cb(*access, Some(admit_link), (&raw mut fence).cast()))?;
                 check(h5p::H5Pset_efile_prefix(*access, c"${ORIGIN}".as_ptr()))?;
             }
-            Id::new(h5d::H5Dopen2(*file, c_name.as_ptr(), *access))
+            Id::new(h5d::H5Dopen2(*file, c_name.as_ptr(), *access)).map(|id| id.within(&file))
         };
         if let Some(refusal) = fence.refusal {
             return Err(refusal.cause_of("external link"));

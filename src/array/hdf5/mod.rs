@@ -9,6 +9,8 @@ mod blocks;
 #[cfg(feature = "hdf5")]
 mod dataset;
 #[cfg(feature = "hdf5")]
+mod descriptor;
+#[cfg(feature = "hdf5")]
 mod library;
 #[cfg(feature = "hdf5")]
 mod lifetime;

@@ -159,9 +159,9 @@ impl Output {
             let id = old.or_else(|_| self.create_dataset(&c_name, stored, shape, deflate))?;
             // SAFETY: the dataset is open, and the anchor owns the new reference.
             if self.anchor.get().is_none() && unsafe { h5i::H5Iinc_ref(*id) } > 0 {
-                let _ = self.anchor.set(Id::new(*id)?);
+                let _ = self.anchor.set(Id::new(*id)?.within(&self.file));
             }
-            let dataset = Hdf5Dataset::new(id, &self.path, name)?;
+            let dataset = Hdf5Dataset::new(id.within(&self.file), &self.path, name)?;
             let found = dataset.shape();
             if found.len() != shape.len() || found.iter().zip(shape).any(|(old, new)| old < new) {
                 bail!(Write, "it exists with a shape of {found:?}, which cannot hold {shape:?}");
