@@ -131,7 +131,10 @@ static void use_model(int count, const char *const *files)
         free(elements);
         OK(Fieldml_CloseField(field));
     }
-    printf("saved %d\n", Fieldml_Export(s, "saved.vtu", 0));
+    /* Sampling a large model takes minutes in a debug build. */
+    const int is_small = Fieldml_GetMemberCount(s, Fieldml_GetFieldMesh(s, Fieldml_GetField(s, 1))) <= 4;
+    remove("saved.vtu");
+    printf("saved %d\n", Fieldml_Export(s, is_small ? "saved.vtu" : "saved.fieldml", 0));
     Fieldml_Destroy(s);
     CHECK(arithmetic() == expected);
 }
