@@ -130,6 +130,23 @@ static void locate(void)
     Fieldml_CloseField(fresh);
 }
 
+/* Builds, opens and evaluates one field after another on a line, as a solver does in each step. */
+static void rounds(const char *count)
+{
+    const FmlShape shape = FML_SHAPE_LINE;
+    const FmlEnsembleValue nodes[] = {1, 2}, element = 1;
+    session = Fieldml_Create("", "rod");
+    FmlObjectHandle mesh = Fieldml_BuildMesh(session, "mesh", 2, 1, 1, &shape, 1, nodes, NULL, NULL);
+    for (int step = 0; step < atoi(count); step++) {
+        char name[16];
+        double given[] = {0, 2 * step}, xi = 0.5, value;
+        sprintf(name, "u%d", step);
+        field = Fieldml_OpenField(session, Fieldml_BuildNodalField(session, mesh, name, 1, given, 0));
+        REQUIRE(!Fieldml_EvaluateField(field, 1, &element, &xi, &value, NULL) && value == step);
+        Fieldml_CloseField(field);
+    }
+}
+
 /* Reads the two arrays of cube.fieldml.in, and nothing else. */
 static void parse(const char *path)
 {
@@ -156,7 +173,9 @@ int main(int argc, char **argv)
 #ifndef ZINC
     if (argc == 3) {
         double start = cpu_seconds();
-        (strcmp(action, "parse") ? load : parse)(argv[2]);
+        if (!strcmp(action, "rounds")) rounds(argv[2]);
+        else if (!strcmp(action, "parse")) parse(argv[2]);
+        else load(argv[2]);
         report(cpu_seconds() - start, 0);
         return 0;
     }

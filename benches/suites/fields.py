@@ -142,6 +142,9 @@ class Suite:
             idle = bench.once([self.ours, "open", "1.fieldml"])
             added = replace(opened, peak_mb=opened.peak_mb - idle.peak_mb)
             bench.memory(f"{case}, added peak memory", added, 2 * binary / 1e6)
+        if bench.wants(case := "Build and open 20,000 fields in turn"):
+            many, few = bench.best(*([self.ours, "rounds", count] for count in (20_000, 2_000)))
+            bench.within(case, many, "2,000", few, 15)
 
     def growth(self) -> None:
         bench, sizes = self.bench, (LARGE, CELLS["trilinear"])
