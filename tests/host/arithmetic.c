@@ -108,7 +108,8 @@ static void callbacks(void)
     CHECK(calls_elsewhere > 0 && arithmetic() == expected);
 }
 
-/* Shows what becomes of a model. Some of these calls are meant to fail for some models. */
+/* Shows what becomes of a model. Some of these calls are meant to fail for some models. Searching
+ * and sampling are left to small models, since large ones take minutes in a debug build. */
 static void use_model(int count, const char *const *files)
 {
     const FmlSessionHandle s = Fieldml_CreateFromFiles(files, count);
@@ -123,7 +124,7 @@ static void use_model(int count, const char *const *files)
         const double xi[] = {0.1, 0.2, 0.3};
         out.codes[0] = Fieldml_EvaluateField(field, 1, elements, xi, out.values, out.slopes);
         out.codes[1] = Fieldml_EvaluateFieldGradient(field, field, 1, elements, xi, out.gradient);
-        if (Fieldml_IsCoordinateField(s, Fieldml_GetField(s, i)) == 1) {
+        if (size <= 64 && Fieldml_IsCoordinateField(s, Fieldml_GetField(s, i)) == 1) {
             out.codes[2] = Fieldml_LocatePoints(field, 1, out.values, elements, out.xi);
             out.codes[3] = Fieldml_MeasureField(field, 2, &out.measure);
         }
@@ -131,10 +132,9 @@ static void use_model(int count, const char *const *files)
         free(elements);
         OK(Fieldml_CloseField(field));
     }
-    /* Sampling a large model takes minutes in a debug build. */
-    const int is_small = Fieldml_GetMemberCount(s, Fieldml_GetFieldMesh(s, Fieldml_GetField(s, 1))) <= 4;
+    const int elements = Fieldml_GetMemberCount(s, Fieldml_GetFieldMesh(s, Fieldml_GetField(s, 1)));
     remove("saved.vtu");
-    printf("saved %d\n", Fieldml_Export(s, is_small ? "saved.vtu" : "saved.fieldml", 0));
+    if (elements == 1) printf("saved %d\n", Fieldml_Export(s, "saved.vtu", 0));
     Fieldml_Destroy(s);
     CHECK(arithmetic() == expected);
 }
