@@ -170,9 +170,16 @@ impl Error {
         cause: impl Into<Box<dyn std::error::Error + Send + Sync>>,
     ) -> Self {
         let cause = cause.into();
-        let is_out_of_memory = cause.downcast_ref().is_some_and(Self::is_out_of_memory)
-            || cause.downcast_ref().map(std::io::Error::kind)
-                == Some(std::io::ErrorKind::OutOfMemory);
+        let is_out_of_memory = match cause.downcast_ref::<std::io::Error>() {
+            Some(system) => {
+                system.kind() == std::io::ErrorKind::OutOfMemory
+                    || system
+                        .get_ref()
+                        .and_then(|inner| inner.downcast_ref())
+                        .is_some_and(Self::is_out_of_memory)
+            }
+            None => cause.downcast_ref().is_some_and(Self::is_out_of_memory),
+        };
         let message = format!("cannot {action}: {cause}");
         let error =
             if is_out_of_memory { Self::out_of_memory(message) } else { Self::new(kind, message) };

@@ -12,6 +12,7 @@ use super::{NamedFile, SideFiles, Sources, names};
 use crate::io::folder::Folder;
 use crate::io::replace::{Replacement, if_found, same_file};
 use crate::io::scratch::names_beside;
+use crate::limits;
 
 #[derive(Default)]
 pub(super) struct Survey {
@@ -99,6 +100,7 @@ impl SideFiles {
 
     /// The files in the folder that a document names, each by its name alone.
     fn named_by(&self, document: Vec<u8>) -> crate::error::Result<Vec<NamedFile>> {
+        limits::expect_headroom()?;
         let folder = Folder::of(&self.document.path);
         let here = |file: NamedFile| {
             Some(NamedFile { href: self.name_of(&folder.locate(&file.href).ok()?)?, ..file })
@@ -112,7 +114,8 @@ impl SideFiles {
             return Ok(Vec::new());
         }
         let bytes = if_readable(std::fs::read(document))?;
-        Ok(bytes.and_then(|bytes| self.named_by(bytes).ok()).unwrap_or_default())
+        limits::watch(|| Ok(bytes.and_then(|bytes| self.named_by(bytes).ok()).unwrap_or_default()))
+            .map_err(io::Error::other)
     }
 
     pub(super) fn named_in_new(
