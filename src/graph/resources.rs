@@ -12,14 +12,16 @@ use crate::io::array_file::Stamp;
 use crate::model::persistent::{PersistentList, PersistentMap, PersistentSet};
 use crate::model::{Body, Definition, Kind, ObjectId, ObjectStore, Parameters};
 
+/// A file as it was, with its resources.
+type WatchedFile = (Option<Stamp>, PersistentList<ObjectId>);
+
 #[derive(Clone, Default)]
 pub(super) struct ResourceUses {
     /// The resources that hold members, keys, orders or connectivity.
     structural: PersistentSet<ObjectId>,
     /// The parameter evaluators that take real values from each resource.
     tables: PersistentMap<ObjectId, PersistentList<ObjectId>>,
-    /// Each file as it was, with its resources.
-    files: Arc<IndexMap<PathBuf, (Option<Stamp>, PersistentList<ObjectId>)>>,
+    files: Arc<IndexMap<PathBuf, WatchedFile>>,
 }
 
 impl ResourceUses {

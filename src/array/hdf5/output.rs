@@ -98,8 +98,8 @@ impl Output {
     /// Whether the file has a dataset of this name.
     pub(super) fn has(&self, name: &str) -> bool {
         let Ok(name) = c_text(name.as_bytes()) else { return false };
-        // SAFETY: the file is open, and the name is a live C string.
         quietly(|| {
+            // SAFETY: the file is open, and the name is a live C string.
             Id::new(unsafe { h5d::H5Dopen2(*self.file, name.as_ptr(), H5P_DEFAULT) }).is_ok()
         })
     }

@@ -74,7 +74,7 @@ fn write_files(
     emitter.hazards.report(&mut remarks);
     heavy.hazards.report(&mut remarks);
     let saved = heavy.finish()?.commit(emitter.finish()?, &graph.model.sources())?;
-    Ok(remarks.into_warnings(path).into_iter().chain(saved.warning).collect())
+    Ok(remarks.into_warnings(path).chain(saved.warning).collect())
 }
 
 struct OutlineWriter<'a> {
