@@ -33,6 +33,9 @@ impl Location {
     }
 }
 
+/// The elements of some points, and their xi.
+type FlatPoints<'a> = (Cow<'a, [i32]>, Cow<'a, [f64]>);
+
 /// The numbers of a view in row-major order. They are copied only if they do not lie so already.
 pub(super) fn flat<'a, T: Copy, D: Dimension>(view: ArrayView<'a, T, D>) -> Cow<'a, [T]> {
     view.to_slice().map_or_else(|| view.iter().copied().collect(), Cow::Borrowed)
@@ -71,7 +74,7 @@ impl Field {
         &self,
         elements: impl AsArray<'a, i32, Ix1>,
         xi: impl AsArray<'a, f64, Ix2>,
-    ) -> Result<(Cow<'a, [i32]>, Cow<'a, [f64]>)> {
+    ) -> Result<FlatPoints<'a>> {
         let (elements, (xi, count)) = (flat(elements.into()), rows(xi, self.dimension(), "xi")?);
         if count != elements.len() {
             bail!(Bad("xi"), "xi has {count} rows, and there are {} elements", elements.len());
