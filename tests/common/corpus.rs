@@ -29,7 +29,7 @@ pub fn cases(format: &str) -> Vec<Case> {
             serde_json::from_slice(&std::fs::read(folder.join("expected.json")).unwrap()).unwrap();
         let files = expected["files"]
             .as_array()
-            .unwrap()
+            .map_or(std::slice::from_ref(&expected["file"]), Vec::as_slice)
             .iter()
             .map(|name| folder.join(name.as_str().unwrap()))
             .collect();
