@@ -1,8 +1,8 @@
 //! Translates expressions that do not depend on xi into a [`ParameterRule`], and finds where each
 //! element's values lie for it.
 
-use indexmap::{IndexMap, IndexSet};
-use rustc_hash::FxBuildHasher;
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::columns::{Columns, LoadedMembers, Varying};
 use super::expr::{Expr, ExprId, Exprs, Lookup};
@@ -25,11 +25,10 @@ pub(super) enum Origin {
 pub(super) type Origins = IndexSet<Origin, FxBuildHasher>;
 
 /// What a column of starts has for each element.
-#[derive(PartialEq, Eq, Hash)]
-enum Start {
+enum Start<'e> {
     Zero,
-    /// Where the values of lookups begin that differ only by a fixed distance.
-    Position(Varying),
+    /// Where the values begin of this lookup, and of all that differ from it by a fixed distance.
+    Position(&'e Lookup),
     Member(ExprId),
 }
 
@@ -38,8 +37,9 @@ pub(super) struct Translation<'e> {
     /// The step that is taken of each array whose time is open.
     step: usize,
     operations: Vec<Operation>,
-    /// With one of the lookups, for a position.
-    columns: IndexMap<Start, Option<&'e Lookup>, FxBuildHasher>,
+    columns: Vec<Start<'e>>,
+    /// The column of each kind of lookup.
+    positions: FxHashMap<Varying, usize>,
 }
 
 impl Exprs {
@@ -89,8 +89,8 @@ impl Exprs {
 impl<'e> Translation<'e> {
     /// The arrays that are read are added to `origins`, and are known by their positions there.
     pub fn of(exprs: &'e Exprs, ids: &[ExprId], step: usize, origins: &mut Origins) -> Self {
-        let columns = [(Start::Zero, None)].into_iter().collect();
-        let mut translation = Self { exprs, step, operations: Vec::new(), columns };
+        let (columns, positions) = (vec![Start::Zero], FxHashMap::default());
+        let mut translation = Self { exprs, step, operations: Vec::new(), columns, positions };
         ids.iter().for_each(|&id| translation.push(id, origins));
         translation
     }
@@ -110,8 +110,11 @@ impl<'e> Translation<'e> {
             _ => {
                 let (origin, lookup) = self.exprs.stored(id)?;
                 let (varying, offset) = self.exprs.split(lookup);
-                let start = Start::Position((lookup.table, varying));
-                (origin, self.columns.insert_full(start, Some(lookup)).0, offset)
+                let column = self.positions.entry((lookup.table, varying)).or_insert_with(|| {
+                    self.columns.push(Start::Position(lookup));
+                    self.columns.len() - 1
+                });
+                (origin, *column, offset)
             }
         };
         Some(Read { array: origins.insert_full(origin).0 as u32, column: column as u32, offset })
@@ -141,16 +144,19 @@ impl<'e> Translation<'e> {
                 steps.into_iter().for_each(|step| self.push(step, origins));
                 Operation::Blend(rounding, f64::from_bits(weight))
             }
-            _ => Operation::PushMember(self.columns.insert_full(Start::Member(id), None).0 as u32),
+            _ => {
+                self.columns.push(Start::Member(id));
+                Operation::PushMember(self.columns.len() as u32 - 1)
+            }
         };
         self.operations.push(operation);
     }
 
     /// Fills `[element][column]`, which begins as zeros.
     pub fn find_starts(&self, chunk: &mut Columns<'_>, starts: &mut [usize]) -> Result<()> {
-        for (column, (start, lookup)) in self.columns.iter().enumerate() {
+        for (column, start) in self.columns.iter().enumerate() {
             let slots = starts[column..].iter_mut().step_by(self.width());
-            if let Some(lookup) = lookup {
+            if let Start::Position(lookup) = start {
                 let (positions, _) = chunk.positions(lookup)?;
                 slots.zip(positions.iter()).for_each(|(slot, &position)| *slot = position);
             } else if let &Start::Member(id) = start {
