@@ -214,6 +214,7 @@ fn named(parts: &[String], prefix: &str) -> Model {
 }
 
 #[test]
+#[cfg_attr(not(slow), ignore = "needs FIELDML_SLOW")]
 fn compiled_and_interpreted_agree_whatever_the_names_and_the_order() {
     let (mut defined, mut undefined, mut compiled) = (0, 0, 0);
     for seed in 0..120 {
@@ -256,6 +257,7 @@ fn compiled_and_interpreted_agree_whatever_the_names_and_the_order() {
 
 /// EX is written from the model as plain data, and read by raising that again.
 #[test]
+#[cfg_attr(not(slow), ignore = "needs FIELDML_SLOW")]
 fn describing_and_raising_keep_the_values() {
     let dir = tempfile::tempdir().unwrap();
     let path = dir.path().join("a.exf");

@@ -172,6 +172,7 @@ mod hdf5 {
     }
 
     #[test]
+    #[cfg_attr(not(slow), ignore = "needs FIELDML_SLOW")]
     fn an_exit_handler_completes_a_file_and_the_hosts_own_are_still_completed() {
         for library in [our_library(), our_library().with_extension("a")] {
             let host = host_of(library);

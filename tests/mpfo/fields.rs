@@ -111,6 +111,7 @@ fn a_formula_field_converts_its_inputs_and_has_exact_derivatives() {
 }
 
 #[test]
+#[cfg_attr(not(slow), ignore = "needs FIELDML_SLOW")]
 fn batches_and_tables_agree_with_the_interpreter() {
     let (mut plate, load) = Plate::loaded();
     let xml = symbolic(

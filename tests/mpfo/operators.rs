@@ -230,6 +230,7 @@ fn random_arithmetic_is_the_same_in_a_batch_to_the_last_bit() {
 }
 
 #[test]
+#[cfg_attr(not(slow), ignore = "needs FIELDML_SLOW")]
 fn batches_of_random_pieces_choose_and_round_as_single_points_do() {
     fn expression(random: &mut fastrand::Rng, depth: u32) -> String {
         if depth == 0 || random.u8(..6) == 0 {

@@ -93,6 +93,7 @@ fn seeded_mutations_of_each_format_end_in_a_result_or_an_error() {
 }
 
 #[test]
+#[cfg_attr(not(slow), ignore = "needs FIELDML_SLOW")]
 fn eight_threads_make_random_calls_with_stale_and_wrong_handles() {
     std::thread::scope(|scope| {
         for mut random in (0..8).map(Rng::with_seed) {

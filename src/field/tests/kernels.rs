@@ -122,6 +122,7 @@ fn every_level_evaluates_every_basis() {
 }
 
 #[test]
+#[cfg_attr(not(slow), ignore = "needs FIELDML_SLOW")]
 fn every_level_tabulates_every_basis() {
     let mut rng = Rng::with_seed(2);
     for basis in examples() {

@@ -61,6 +61,7 @@ fn coil(element: usize, [a, b, c]: [f64; 3]) -> [f64; 3] {
 }
 
 #[test]
+#[cfg_attr(not(slow), ignore = "needs FIELDML_SLOW")]
 fn points_are_found_in_curved_elements_of_every_shape() {
     for shape in &Shape::ALL[..9] {
         let field = nodal(&Basis::lagrange(*shape, 2).unwrap(), 3, Cartesian, coil);

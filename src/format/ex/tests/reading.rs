@@ -220,6 +220,7 @@ fn no_count_in_a_file_is_trusted() {
 }
 
 #[test]
+#[cfg_attr(not(slow), ignore = "needs FIELDML_SLOW")]
 fn whatever_survives_damage_is_written_and_read_back() {
     let mut random = fastrand::Rng::with_seed(4);
     let mut survivors = 0;

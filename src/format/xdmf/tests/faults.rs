@@ -77,6 +77,7 @@ fn files_that_include_each_other_are_refused() {
 }
 
 #[test]
+#[cfg_attr(not(slow), ignore = "needs FIELDML_SLOW")]
 fn doubling_references_meet_a_limit() {
     let levels = |level: &dyn Fn(usize) -> String| (1..=30).map(level).collect::<String>();
     let twice =
@@ -99,6 +100,7 @@ fn doubling_references_meet_a_limit() {
 }
 
 #[test]
+#[cfg_attr(not(slow), ignore = "needs FIELDML_SLOW")]
 fn no_mutation_of_a_document_panics() {
     let text = include_str!("../../../../tests/xdmf/fixtures/features.xdmf");
     let words = [
